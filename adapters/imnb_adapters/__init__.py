@@ -1,0 +1,1 @@
+"""Any source to labelled edge arrays. Private to imnb: call `imnb.load`."""

@@ -1,0 +1,10 @@
+"""Influence maximization: which k people to start with, and how close to the best that is.
+
+The names in ``__all__`` are the public interface. Modules with a leading underscore are private.
+"""
+
+import lazy_loader
+
+from imnb._version import __version__ as __version__
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

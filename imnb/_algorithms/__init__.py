@@ -1,0 +1,1 @@
+"""Algorithms: how many samples to draw, and what can be proved of the answer."""

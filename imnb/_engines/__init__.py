@@ -1,0 +1,1 @@
+"""Where a job runs: this process, an MPI communicator or ipyparallel engines."""

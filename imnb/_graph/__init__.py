@@ -1,0 +1,1 @@
+"""The graph: its labels, its probabilities and its saved form."""

@@ -1,0 +1,1 @@
+"""What every rank needs: compiled kernels, threads, a communicator, cancellation and clocks."""

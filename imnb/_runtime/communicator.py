@@ -1,0 +1,88 @@
+"""How ranks talk. Algorithms and selectors are written against this protocol alone.
+
+Every array is one-dimensional, contiguous and of the same dtype on all ranks. Only the thread that runs the
+job calls these methods. Results may share memory with the input, so callers treat both as read-only.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+
+@dataclass
+class Traffic:
+    """What one rank has sent so far.
+
+    `bytes` is its payload for other ranks: an array given to `sum`, `gather`, `gather_all` or (at the root)
+    `broadcast` counts once. `collectives` counts calls of the collective methods, `messages` calls of `post`.
+    """
+
+    bytes: int = 0
+    collectives: int = 0
+    messages: int = 0
+
+
+class Communicator(Protocol):
+    rank: int
+    size: int
+    traffic: Traffic
+
+    def sum(self, values: np.ndarray) -> np.ndarray:
+        """Add equally long arrays over the ranks; every rank gets the total."""
+
+    def broadcast(self, values: np.ndarray) -> np.ndarray:
+        """Rank 0's array on every rank. The others pass any array of the right dtype."""
+
+    def gather(self, values: np.ndarray) -> list[np.ndarray]:
+        """Each rank's array, of any length, on rank 0; an empty list elsewhere."""
+
+    def gather_all(self, values: np.ndarray) -> list[np.ndarray]:
+        """Each rank's array, of any length, on every rank."""
+
+    def exchange(self, pieces: Sequence[np.ndarray]) -> list[np.ndarray]:
+        """All-to-all: `pieces[r]` goes to rank r, and item r of the answer came from rank r."""
+
+    def post(self, values: np.ndarray, to: int) -> None:
+        """Start sending to another rank and return at once. Messages between two ranks keep their order."""
+
+    def receive(self, source: int, dtype: type[np.generic]) -> np.ndarray:
+        """Wait for the next message that `source` posted to this rank."""
+
+    def flush(self) -> None:
+        """Wait until everything that this rank posted has left it."""
+
+
+class Alone:
+    """The communicator of a process that works by itself."""
+
+    rank = 0
+    size = 1
+
+    def __init__(self) -> None:
+        self.traffic = Traffic()
+
+    def sum(self, values: np.ndarray) -> np.ndarray:
+        return values
+
+    def broadcast(self, values: np.ndarray) -> np.ndarray:
+        return values
+
+    def gather(self, values: np.ndarray) -> list[np.ndarray]:
+        return [values]
+
+    def gather_all(self, values: np.ndarray) -> list[np.ndarray]:
+        return [values]
+
+    def exchange(self, pieces: Sequence[np.ndarray]) -> list[np.ndarray]:
+        return list(pieces)
+
+    def post(self, values: np.ndarray, to: int) -> None:
+        raise RuntimeError("there is no other rank to post to")
+
+    def receive(self, source: int, dtype: type[np.generic]) -> np.ndarray:
+        raise RuntimeError("there is no other rank to receive from")
+
+    def flush(self) -> None:
+        pass

@@ -1,0 +1,50 @@
+"""How kernels are compiled, and how the user hears of it.
+
+numba's cache watches only a kernel's own file. After changing an `inline` function, delete `__pycache__`
+beside the kernels that use it.
+"""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numba
+from numba.core import event
+
+COMPILING = "compiling kernels (first use only)"
+
+# Without numba's runtime there is no reference counting, which threads that share arrays would fight over.
+# So a kernel cannot allocate or return an array: its caller passes every buffer in.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile on first call, release the GIL, and cache on disk wherever a folder is writable."""
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:
+        return numba.njit(**_OPTIONS)(function)
+
+
+def inline(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A step that only kernels call."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+class _CompileListener(event.Listener):
+    def __init__(self, announce: Callable[[str], None]) -> None:
+        self._announce = announce
+
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"].py_func.__module__.startswith("imnb"):
+            self._announce(COMPILING)
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+@contextlib.contextmanager
+def announcing_compilation(announce: Callable[[str], None]) -> Iterator[None]:
+    """Call `announce` whenever one of imnb's kernels is compiled rather than read from the cache."""
+    with event.install_listener("numba:compile", _CompileListener(announce)):
+        yield

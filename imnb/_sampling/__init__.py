@@ -1,0 +1,1 @@
+"""Reverse-reachable samples: drawing them, keeping them and scoring seeds on them."""

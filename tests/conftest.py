@@ -1,0 +1,17 @@
+from pathlib import Path
+
+import pytest
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """Find a public data file, such as "graphs/ca-GrQc.txt.gz", or skip the test."""
+
+    def find(name):
+        if not (SHARED / name).exists():
+            pytest.skip(f"{name} is public data that is not part of the project")
+        return SHARED / name
+
+    return find
