@@ -1,0 +1,31 @@
+"""Errors and the pieces of wording that messages share."""
+
+import difflib
+from collections.abc import Iterable
+from typing import Any
+
+
+class MissingFile(FileNotFoundError, ValueError):
+    """Bad input like any other, and also what callers expect of a missing file."""
+
+
+def suggestion(word: Any, choices: Iterable[Any]) -> str:
+    """A sentence that offers the choice closest to `word`, with a leading space, or nothing."""
+    by_folded = {str(choice).casefold(): choice for choice in choices}
+    close = difflib.get_close_matches(str(word).casefold(), by_folded, n=1)
+    return f" Did you mean {by_folded[close[0]]!r}?" if close else ""
+
+
+def counted(count: int, one: str, many: str | None = None) -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def shown(value: Any, limit: int = 60) -> str:
+    """A `repr` short enough for a message."""
+    text = repr(value)
+    return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+def listed(words: Iterable[str], limit: int = 12) -> str:
+    words = list(words)
+    return ", ".join(words[:limit]) + (f" and {len(words) - limit:,} more" if len(words) > limit else "")

@@ -1,0 +1,45 @@
+"""Which two columns are the ends of an edge, going by the names that people give them."""
+
+import re
+from collections.abc import Sequence
+
+from imnb_adapters.columns import folded
+
+_PAIRS = """
+    source/target from/to src/dst src/dest src/tgt src/trg src/target source/destination source/dest
+    source/sink origin/destination origin/dest start/end sender/receiver sender/recipient ego/alter
+    influencer/influenced influencer/follower parent/child caller/callee
+"""
+# Names that say "this is a header" but not which way influence runs, so the columns keep their order.
+_UNORDERED_PAIRS = """
+    u/v i/j head/tail left/right row/col row/column follower/followee follower/followed follower/following
+    user/follower user/friend user/item citing/cited subject/object person/friend name/friend
+"""
+_FILLER = re.compile(r"node|vertex|user|name|label|ids?$|^id")
+_NUMBERED = re.compile(r"(.+?)(1|a|one|x)")
+_SECOND = {"1": "2", "a": "b", "one": "two", "x": "y"}
+
+
+def _find_pair(names: Sequence[str | None], pairs: str) -> tuple[int, int] | None:
+    exact = [folded(name) for name in names]
+    for words in (exact, [_FILLER.sub("", word) for word in exact]):
+        for first, second in (pair.split("/") for pair in pairs.split()):
+            if first in words and second in words:
+                return words.index(first), words.index(second)
+    return None
+
+
+def named_ends(names: Sequence[str | None]) -> tuple[int, int] | None:
+    """The places of a pair such as Source and Target, in that order."""
+    return _find_pair(names, _PAIRS)
+
+
+def paired_ends(names: Sequence[str | None]) -> tuple[int, int] | None:
+    """The places of a pair such as node1 and node2, or u and v. These could also be names of vertices."""
+    if pair := _find_pair(names, _UNORDERED_PAIRS):
+        return min(pair), max(pair)
+    words = [folded(name) for name in names]
+    for place, word in enumerate(words):
+        if (match := _NUMBERED.fullmatch(word)) and (second := match[1] + _SECOND[match[2]]) in words:
+            return place, words.index(second)
+    return None

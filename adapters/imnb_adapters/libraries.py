@@ -1,0 +1,60 @@
+"""Graphs of igraph and networkx."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from imnb_adapters.arrays import attribute_columns
+from imnb_adapters.columns import Column
+from imnb_adapters.edge_list import EdgeList, labels_at
+from imnb_adapters.errors import shown
+from imnb_adapters.numbering import number_labels, plain_values
+from imnb_adapters.tables import is_blank
+
+
+def from_networkx(graph: Any) -> EdgeList:
+    places = {vertex: place for place, vertex in enumerate(graph)}
+    rows = list(graph.edges(data=True))
+    pairs = [(places[u], places[v]) for u, v, _ in rows]
+    columns = attribute_columns([attributes for _, _, attributes in rows])
+    return numbered_edges("networkx graph", list(places), pairs, columns, graph.is_directed())
+
+
+def from_igraph(graph: Any) -> EdgeList:
+    notes: list[str] = []
+    names = distinct_names(graph, "name", notes, "their igraph indices")
+    return igraph_edges(graph, "igraph graph", names or list(range(graph.vcount())), notes)
+
+
+def igraph_edges(graph: Any, name: str, labels: Any, notes: list[str]) -> EdgeList:
+    columns = [Column(key, None, graph.es[key]) for key in graph.es.attributes()]
+    edges = numbered_edges(name, labels, graph.get_edgelist(), columns, graph.is_directed())
+    edges.notes += notes
+    return edges
+
+
+def distinct_names(graph: Any, attribute: str, notes: list[str], fallback: str) -> list[Any] | None:
+    """A vertex attribute, if it tells all vertices apart. Using one that does not would merge them."""
+    if attribute not in graph.vs.attributes():
+        return None
+    names = plain_values(graph.vs[attribute])
+    if any(map(is_blank, names)):
+        problem = f"some have no {attribute}"
+    elif len(number_labels(names)[0]) < len(names):
+        problem = f"the {attribute} {shown(Counter(names).most_common(1)[0][0])} is repeated"
+    else:
+        return names
+    notes.append(f"Vertices are labelled by {fallback}, because {problem}.")
+    return None
+
+
+def numbered_edges(name: str, vertices: Any, pairs: Any, columns: list[Column], directed: bool) -> EdgeList:
+    """Edges given as pairs of places in `vertices`, a list of distinct labels."""
+    labels, (numbers,) = number_labels(vertices)
+    sources, targets = numbers[np.asarray(pairs, dtype=np.int64).reshape(-1, 2).T]
+
+    def where(row: int) -> str:
+        return f"{name}, edge {tuple(labels_at(labels, [sources[row], targets[row]]))!r}"
+
+    return EdgeList(name, labels, sources, targets, where, columns, directed, ordered_ends=directed)

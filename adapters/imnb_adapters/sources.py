@@ -1,0 +1,71 @@
+"""Choose the adapter for a source."""
+
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from imnb_adapters import arrays, libraries
+from imnb_adapters.edge_list import EdgeList
+from imnb_adapters.errors import shown
+from imnb_adapters.files import read_file
+from imnb_adapters.tables import Ends
+
+
+def read_edges(source: Any, columns: Ends = None) -> EdgeList:
+    """The edges of a path, URL, open file, graph, table, matrix or list. `columns` picks a table's ends.
+
+    >>> edges = read_edges([("b", "a"), ("a", "c")])
+    >>> edges.labels.to_pylist(), edges.sources.tolist(), edges.targets.tolist()
+    (['a', 'b', 'c'], [1, 0], [0, 2])
+    """
+    if _is_a(source, "pandas", "DataFrame"):
+        return arrays.from_pandas(source, columns)
+    if _is_a(source, "polars", "DataFrame") or _is_a(source, "polars", "LazyFrame"):
+        return arrays.from_arrow(source.lazy().collect().to_arrow(), columns, "data frame")
+    if isinstance(source, pa.Table | pa.RecordBatch):
+        return arrays.from_arrow(pa.table(source), columns, "Arrow table")
+    if isinstance(source, np.ndarray):
+        return arrays.from_array(source, columns)
+    if (edges := _read_whole_graph(source)) is not None:
+        if columns is not None:
+            raise ValueError(f"columns= picks the ends in a table, and this {edges.name} has none to pick.")
+        return edges
+    if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
+        return read_file(source, columns)
+    return _read_iterable(source, columns)
+
+
+def _is_a(source: Any, module: str, name: str) -> bool:
+    # A library that nobody has imported cannot have made the source, so none is imported to ask.
+    return isinstance(source, getattr(sys.modules.get(module), name, ()))
+
+
+def _read_whole_graph(source: Any) -> EdgeList | None:
+    if _is_a(source, "igraph", "Graph"):
+        return libraries.from_igraph(source)
+    if _is_a(source, "networkx", "Graph"):
+        return libraries.from_networkx(source)
+    if _is_a(source, "scipy.sparse", "sparray") or _is_a(source, "scipy.sparse", "spmatrix"):
+        return arrays.from_sparse(source)
+    return None
+
+
+def _read_iterable(source: Any, columns: Ends) -> EdgeList:
+    from_networkx = type(source).__module__.startswith("networkx")
+    if from_networkx and type(source).__name__.endswith("MultiEdgeView"):
+        source = source()  # without the keys, which would pass for a third value
+    if isinstance(source, Mapping) and not from_networkx:
+        raise ValueError(
+            "A dict could be several kinds of graph. Pass networkx.DiGraph(d) for lists of neighbours, "
+            "or pandas.DataFrame(d) for columns."
+        )
+    if not isinstance(source, Iterable) or isinstance(source, bytes | bytearray):
+        raise ValueError(
+            f"Cannot read a graph from {shown(source)}. Give a path or URL, an open file, an igraph or "
+            "networkx graph, a data frame, a sparse matrix, or an array or list of (u, v) or (u, v, p)."
+        )
+    return arrays.from_rows(source, columns)

@@ -1,0 +1,166 @@
+"""`imnb.load`."""
+
+import numbers
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from imnb_adapters import EdgeList, read_edges
+from imnb_adapters.errors import shown
+from imnb_adapters.limits import check_size
+from imnb_adapters.tables import Ends
+
+from imnb._graph.build import build_network, settle_direction
+from imnb._graph.graph import Graph
+from imnb._graph.labels import Labels
+from imnb._graph.schemes import Scheme, parse_scheme
+from imnb._graph.weight_columns import choose_weighting
+
+
+def load(
+    source: Any,
+    *,
+    directed: bool | None = None,
+    weights: str | float | None = None,
+    columns: Any = None,
+    weight_seed: int = 0,
+) -> Graph:
+    """Read a graph, in which an edge u → v means that u can influence v.
+
+    Parameters
+    ----------
+    source
+        A path, an http(s) URL or an open file; an igraph or networkx graph; a pandas or polars frame; a
+        SciPy sparse matrix; an array or list of (u, v) or (u, v, p); or a `Graph`, to give it new weights.
+    directed
+        None follows what the source declares, else reads it as directed. False makes each edge two.
+    weights
+        None uses the source's probabilities if it has any, else "wc", which is 1 / in-degree of v. A number
+        is a constant. "uniform:LO,HI", "normal:MEAN,SD" and "trivalency" are drawn for each directed edge.
+        "column:NAME" reads probabilities, and "share:NAME" strengths, from a column or edge attribute.
+    columns
+        The two columns that hold the ends, each by name or by position from 1.
+    weight_seed
+        The seed of the drawn weights.
+
+    Self-loops are dropped and repeats merged. `Graph.notes` tells of that, and of all that was assumed.
+    Bad input raises a ValueError.
+
+    Examples
+    --------
+    >>> graph = load([("ann", "cy"), ("bo", "cy"), ("cy", "cy")])
+    >>> graph.n, graph.m, graph.edges()["p"].tolist()
+    (3, 2, [0.5, 0.5])
+    """
+    scheme = None if weights is None else parse_scheme(weights)
+    options = {
+        "source": os.fsdecode(source) if isinstance(source, str | os.PathLike) else None,
+        "directed": _checked_direction(directed),
+        "weights": weights if weights is None or isinstance(weights, str) else float(weights),
+        "columns": None if columns is None else _checked_columns(columns),
+        "weight_seed": _checked_seed(weight_seed),
+    }
+    if isinstance(source, Graph):
+        return _revised(source, scheme, options)
+    ends: Ends = None if columns is None else tuple(_checked_columns(columns))
+    try:
+        return graph_from_edges(read_edges(source, ends), scheme, options)
+    finally:
+        pa.default_memory_pool().release_unused()
+
+
+def _checked_direction(directed: Any) -> bool | None:
+    if directed is not None and not isinstance(directed, bool | np.bool_):
+        raise ValueError(f"directed must be True, False or None, not {shown(directed)}.")
+    return None if directed is None else bool(directed)
+
+
+def _is_integer(value: Any) -> bool:
+    return isinstance(value, numbers.Integral) and not isinstance(value, bool)
+
+
+def _checked_seed(seed: Any) -> int:
+    if not _is_integer(seed) or seed < 0:
+        raise ValueError(f"weight_seed must be a whole number of at least 0, not {shown(seed)}.")
+    return int(seed)
+
+
+def _checked_columns(columns: Any) -> list[Any]:
+    keys = [key.strip() for key in columns.split(",")] if isinstance(columns, str) else columns
+    is_pair = hasattr(keys, "__getitem__") and hasattr(keys, "__len__") and len(keys) == 2
+    if not is_pair or isinstance(keys, dict) or not all(isinstance(k, str) or _is_integer(k) for k in keys):
+        raise ValueError(
+            'columns must be the two ends, by name or by position from 1, as in ("from", "to") or (1, 2), '
+            f'not {shown(columns)}. A column of probabilities is picked by weights="column:NAME".'
+        )
+    return [str(key) if isinstance(key, str) else int(key) for key in keys]
+
+
+def graph_from_edges(edges: EdgeList, scheme: Scheme | None, options: dict[str, Any]) -> Graph:
+    if len(edges.labels) == 0:
+        raise ValueError(f"{edges.name} is empty: it has no vertices.")
+    notes, weight_notes = list(edges.notes), list[str]()
+    directed = settle_direction(edges, options["directed"], notes)
+    check_size(edges.name, len(edges.labels), len(edges.sources) * (1 if directed else 2))
+    scheme, values = choose_weighting(edges, scheme, weight_notes)
+    edges.columns = []  # frees their memory before the sort
+    network, strengths = build_network(edges, directed, scheme, values, options["weight_seed"], notes)
+    if options["weight_seed"] and not scheme.is_random:
+        weight_notes.append("weight_seed had no effect, as these weights are not random.")
+    labels = Labels(edges.labels)
+    return Graph(
+        network, labels, edges.name, directed, scheme, options, tuple(notes), tuple(weight_notes), strengths
+    )
+
+
+def _revised(graph: Graph, scheme: Scheme | None, options: dict[str, Any]) -> Graph:
+    """A loaded graph under further options, which can draw only on what it still holds."""
+    seed = options["weight_seed"]
+    _refuse_impossible(graph, scheme, options)
+    to_undirected = options["directed"] is False and graph._directed
+    if scheme is None and not to_undirected and seed in (0, graph._options["weight_seed"]):
+        return graph
+    recipe = graph._options | ({"directed": False} if to_undirected else {})
+    notes, weight_notes, values = list(graph._notes), graph._weight_notes, None
+    if scheme is None:
+        scheme, seed = graph._scheme, seed or recipe["weight_seed"]
+        values = graph._edge_values() if scheme.reads_column else None
+    else:
+        recipe["weights"] = options["weights"]
+        weight_notes = ()
+    if to_undirected:
+        notes = [note for note in notes if "pass directed=False" not in note]
+        notes.append("Each edge was made to run both ways, as directed=False asks.")
+    network, strengths = build_network(graph._edge_list(), not to_undirected, scheme, values, seed, notes)
+    return replace(
+        graph,
+        _network=network,
+        _directed=graph._directed and not to_undirected,
+        _scheme=scheme,
+        _options=recipe | {"weight_seed": seed},
+        _notes=tuple(notes),
+        _weight_notes=weight_notes,
+        _strengths=strengths,
+        _saved_at=None,
+    )
+
+
+def _refuse_impossible(graph: Graph, scheme: Scheme | None, options: dict[str, Any]) -> None:
+    if options["columns"] is not None:
+        problem = "columns= cannot apply, as a loaded graph keeps no columns"
+    elif scheme is not None and scheme.reads_column:
+        problem = f"weights={options['weights']!r} cannot apply, as a loaded graph keeps no columns"
+    elif options["directed"] and not graph._directed:
+        problem = "directed=True cannot apply, as its edges already run both ways"
+    elif (
+        options["weight_seed"] not in (0, graph._options["weight_seed"])
+        and not (scheme or graph._scheme).is_random
+    ):
+        problem = "weight_seed cannot apply, as the weights are not random"
+    else:
+        return
+    raise ValueError(
+        f"{graph._name} is already loaded: {problem}. Load the original source with that option."
+    )
