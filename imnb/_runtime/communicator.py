@@ -1,7 +1,7 @@
 """How ranks talk. Algorithms and selectors are written against this protocol alone.
 
 Every array is one-dimensional, contiguous and of the same dtype on all ranks. Only the thread that runs the
-job calls these methods. Results may share memory with the input, so callers treat both as read-only.
+job calls these methods. A result is writable, and may be the input itself.
 """
 
 from collections.abc import Sequence

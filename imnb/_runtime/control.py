@@ -22,6 +22,7 @@ class Control:
     def __init__(self, listener: Callable[[Progress], object] | None = None) -> None:
         self._listener = listener
         self._cancelled = threading.Event()
+        self.delivered: list[object] = []
 
     @property
     def cancelled(self) -> bool:
@@ -38,3 +39,7 @@ class Control:
     def report(self, phase: str, done: int = 0, total: int = 0) -> None:
         if self._listener is not None:
             self._listener(Progress(phase, int(done), int(total)))
+
+    def deliver(self, item: object) -> None:
+        """Hand over a finished part of the answer, which the caller keeps even if the job is then stopped."""
+        self.delivered.append(item)

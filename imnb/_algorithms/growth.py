@@ -1,0 +1,85 @@
+"""Growing a pool in steps, between which it adopts sentinels and keeps to the limits on samples, time and memory."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from imnb._algorithms.memory import bytes_needed, too_large
+from imnb._algorithms.sentinels import adopt_sentinels, has_large_samples, most_sentinels
+from imnb._sampling.pool import Pool
+from imnb._sampling.rank import Rank
+from imnb._selection import greedy
+
+_FIRST_STEP = 128
+_WORK_PER_STEP = 2**25  # for each thread: some tenths of a second
+_ENOUGH_TO_FORECAST = 2**18
+_SCORING_ALLOWANCE = 1.3
+
+
+class Growth:
+    def __init__(self, rank: Rank) -> None:
+        self.rank = rank
+        self.pool = Pool(rank, rank.campaign.included)
+        self.most_sentinels = most_sentinels(rank.campaign)
+        self.halted_by: str | None = None  # the option that stopped the last growth short
+        # How many samples the whole run will want, given the share that its seeds cover.
+        self.forecast: Callable[[float], float] = lambda share: 0
+        # Lower bounds on the optimum's share that IMM has proved on this pool, by k and ε.
+        self.proved: dict[tuple[int, float], float] = {}
+
+    def to(self, wanted: int) -> bool:
+        """Grow to at least `wanted` samples. Returns False if a limit that the user set stopped it."""
+        target = min(wanted, self.rank.settings.get("max_samples") or wanted)
+        self.halted_by = "max_samples" if max(target, self.pool.size) < wanted else None
+        while self.pool.size < target:
+            adopt_sentinels(self.pool, self.most_sentinels)
+            size = min(target, self._next_size())
+            if self._out_of_time(size):
+                self.halted_by = "time_limit"
+                break
+            self._grow(size, target)
+        return self.halted_by is None
+
+    def redraw_with_fewer_sentinels(self) -> None:
+        size, self.most_sentinels = self.pool.size, self.pool.sentinels // 2
+        self.pool = Pool(self.rank, self.rank.campaign.included)
+        halted_by = self.halted_by
+        if self.to(size):
+            self.halted_by = halted_by
+
+    def _next_size(self) -> int:
+        """A power of two, whatever the ranks and threads, so that the sentinels do not depend on them."""
+        careful = self.rank.settings.get("time_limit") or self._may_adopt()
+        return max(_FIRST_STEP, 2 ** (self.pool.size.bit_length() + (0 if careful else 3)))
+
+    def _may_adopt(self) -> bool:
+        return has_large_samples(self.pool) and self.pool.sentinels < self.most_sentinels
+
+    def _out_of_time(self, size: int) -> bool:
+        limit = self.rank.settings.get("time_limit")
+        if not limit or not self.pool.size:
+            return False
+        finish = self.rank.clock.now() * size / self.pool.size * _SCORING_ALLOWANCE
+        return bool(self.rank.agreed(finish > limit))
+
+    def _grow(self, size: int, target: int) -> None:
+        pool, rank = self.pool, self.rank
+        foreseeable = pool.size >= _ENOUGH_TO_FORECAST and not self._may_adopt()
+        if bytes_needed(pool, target if foreseeable and not rank.settings.get("time_limit") else size) > rank.memory:
+            raise too_large(pool, self._whole_need(target))
+        affordable = _WORK_PER_STEP * rank.workers.count * rank.comm.size * pool.size / max(pool.work, 1)
+        # Ranks may differ in threads, and must agree on the steps.
+        steps = math.ceil((size - pool.size) / affordable) if pool.size else 1
+        try:
+            for reached in np.linspace(pool.size, size, rank.agreed(steps) + 1)[1:]:
+                rank.control.report("sampling", pool.size, target)
+                pool.grow(round(reached))
+        except MemoryError:
+            raise too_large(pool, max(target, size)) from None
+
+    def _whole_need(self, target: int) -> int:
+        if not self.pool.size:
+            return target
+        share = (self.pool.dropped + greedy.select(self.pool).cover) / self.pool.size
+        return max(target, int(self.forecast(share)) if share else 0)

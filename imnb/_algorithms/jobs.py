@@ -1,0 +1,128 @@
+"""What every rank runs. A job answers one or more questions about one network, under one model and audience."""
+
+import contextlib
+import importlib
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from imnb._algorithms import scoring
+from imnb._algorithms.choice import Choice
+from imnb._algorithms.growth import Growth
+from imnb._algorithms.outcome import Outcome, conclude
+from imnb._algorithms.reference import against_greedy
+from imnb._graph.network import Network
+from imnb._runtime.site import Site
+from imnb._runtime.workers import Workers
+from imnb._sampling.campaign import Campaign
+from imnb._sampling.rank import Rank
+from imnb._settings.options import BASELINES, SAMPLING
+from imnb._settings.settings import Settings, completed
+
+_SWEEP_PRECISION = 0.01
+_EVALUATION_SPLIT_WORK = 2**26
+
+
+class Question(NamedTuple):
+    """`given` holds checked keywords. Their defaults are filled in here, where the ranks can be counted."""
+
+    campaign: Campaign
+    given: Settings
+
+
+def find_seeds(network: Network, site: Site, questions: Sequence[Question], scored: int | None) -> list[Outcome]:
+    """Answer each question, reusing samples where that is valid, and score all on the same fresh samples.
+
+    `scored` is how many of those, if an earlier job has settled it.
+    """
+    outcomes = []
+    with _ranks(network, site, questions) as ranks:
+        growth, previous = None, None
+        for rank in ranks:
+            if growth is None or not _may_share_pool(previous, rank.settings):
+                growth = None  # let the old samples go first
+                growth = Growth(rank)
+            previous = rank.settings
+            choice = _choose(growth)
+            scored = scored or _common_scoring_size(choice, questions)
+            stop_below = len(choice.pool.stops if rank.settings["algorithm"] in SAMPLING else choice.order)
+            score = scoring.score(choice.pool, choice.order, scored, stop_below, choice.pool.work / 16)
+            outcomes.append(conclude(rank, choice, score))
+            outcomes[-1].fields["settings"] = dict(rank.settings)
+            if len(questions) > 1 and site.comm.rank == 0:
+                site.control.deliver(outcomes[-1])
+            del choice
+    return outcomes
+
+
+def judge_seeds(
+    network: Network, site: Site, questions: Sequence[Question], orders: Sequence[np.ndarray], precision: float
+) -> list[Outcome]:
+    """Score given seeds on common fresh samples, and certify each against the best answer to its question."""
+    outcomes = []
+    with _ranks(network, site, questions) as ranks:
+        reference, size = None, 0
+        for rank, order in zip(ranks, orders, strict=True):
+            rank.settings = {name: rank.settings[name] for name in _JUDGING_SETTINGS}
+            if reference is None or reference[0] != (rank.campaign.k, rank.campaign.rounds):
+                reference = None
+                reference = (rank.campaign.k, rank.campaign.rounds), against_greedy(Growth(rank), order)
+            choice = Choice(order, reference[1].pool, reference[1].upper)
+            size = size or max(
+                scoring.usual_size(choice.pool),
+                *(scoring.size_for_precision(choice.pool, each, precision)[0] for each in orders),
+            )
+            score = scoring.score(choice.pool, order, size, len(order), _EVALUATION_SPLIT_WORK)
+            outcomes.append(conclude(rank, choice, score))
+            outcomes[-1].fields["settings"] = dict(rank.settings)
+    return outcomes
+
+
+_JUDGING_SETTINGS = ("k", "model", "failure", "rounds", "seed", "threads", "device", "max_memory")
+
+
+@contextlib.contextmanager
+def _ranks(network: Network, site: Site, questions: Sequence[Question]) -> Iterator[Iterator[Rank]]:
+    """The one `Rank` of this job, turned to each question in turn."""
+
+    def turned(workers: Workers) -> Iterator[Rank]:
+        rank = None
+        for campaign, given in questions:
+            settings = completed(given, network.n, site.comm.size)
+            rank = rank or Rank(network, site, workers, campaign, settings)
+            rank.campaign, rank.settings = campaign, settings
+            site.comm.sum(np.zeros(1, np.int64))  # so that all ranks' clocks start together
+            rank.start_accounts()
+            yield rank
+
+    with Workers(questions[0].given.get("threads") or site.cores, site.control) as workers:
+        yield turned(workers)
+
+
+def _choose(growth: Growth) -> Choice:
+    """Modules are imported on demand, so that a run pays only for the libraries of its own algorithm."""
+    rank, algorithm = growth.rank, growth.rank.settings["algorithm"]
+    name = "baselines" if algorithm in BASELINES else {"ghc": "climbing", "celf": "climbing"}.get(algorithm, algorithm)
+    module = importlib.import_module(f"imnb._algorithms.{name}")
+    return module.choose(growth) if algorithm in SAMPLING else against_greedy(growth, module.choose(rank))
+
+
+def _may_share_pool(earlier: Settings | None, later: Settings) -> bool:
+    """A pool can only grow, so it passes only to a question that asks for at least as much."""
+    if earlier is None or earlier["algorithm"] != later["algorithm"]:
+        return False
+    return earlier["k"] <= later["k"] and earlier.get("epsilon", 0) >= later.get("epsilon", 0)
+
+
+def _common_scoring_size(first: Choice, questions: Sequence[Question]) -> int:
+    """What the most demanding question would use, judged from the first, but no more than 1% precision takes."""
+    usual = scoring.usual_size(first.pool)
+    settings = first.pool.rank.settings
+    if settings["algorithm"] not in SAMPLING:
+        return max(usual, first.pool.size)
+    if len(questions) == 1:
+        return usual
+    smallest = min(question.given.get("epsilon", settings["epsilon"]) for question in questions)
+    demanding = first.pool.size / 4 * (settings["epsilon"] / smallest) ** 2
+    return int(max(usual, min(demanding, scoring.size_for_share(first.upper / 1.5, _SWEEP_PRECISION))))

@@ -1,0 +1,38 @@
+"""OPIM-C (Tang, Tang, Xiao and Yuan, 2018): double the samples until the seeds certify well enough."""
+
+import math
+
+from imnb._algorithms.bounds import SampleSizes, confidence, share_at_least
+from imnb._algorithms.choice import Choice, checked_selection, optimum_at_most, promised, record_round
+from imnb._algorithms.growth import Growth
+from imnb._selection.selectors import selector_ratio
+
+
+def choose(growth: Growth) -> Choice:
+    rank, settings = growth.rank, growth.rank.settings
+    epsilon = settings["epsilon"]
+    sizes = SampleSizes.of(rank.campaign, epsilon, settings["failure"])
+    target = sizes.ratio - epsilon
+    # Sizes are powers of two, the worst case or max_samples.
+    possible_sizes = sizes.worst_case.bit_length() + 2
+    a = confidence(settings["failure"], possible_sizes)
+    size = 2 ** math.ceil(math.log2(sizes.final_hits * epsilon**2))
+    choice = None
+    while True:
+        before = growth.pool.size
+        growth.to(min(size, sizes.worst_case))
+        if choice is None or growth.pool.size > before:
+            order, best_cover = checked_selection(growth)
+            pool = growth.pool
+            with rank.clock.phase("certificate"):
+                hits = rank.score("validation", pool.size, order, len(order)).sum()
+            lower, upper = share_at_least(hits, pool.size, a), optimum_at_most(pool, best_cover, possible_sizes)
+            record_round(rank, pool.size, lower, upper)
+            choice = Choice(order, pool, upper, lower=lower)
+        if lower >= target * upper:
+            choice.guarantee = max(0.0, target)
+            return choice
+        if growth.halted_by or pool.size >= sizes.worst_case:
+            choice.guarantee = promised(growth, selector_ratio(settings) - epsilon, sizes.assured)
+            return choice
+        size = 2 ** pool.size.bit_length()

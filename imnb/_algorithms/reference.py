@@ -1,0 +1,26 @@
+"""A bound on the optimum for seeds that were not chosen on samples: greedy's, on a pool drawn for the purpose."""
+
+import numpy as np
+
+from imnb._algorithms.best_cover import best_cover_at_most
+from imnb._algorithms.bounds import rounded_size
+from imnb._algorithms.choice import Choice, optimum_at_most
+from imnb._algorithms.growth import Growth
+from imnb._selection import greedy
+
+_LEAST_HITS, _HITS_PER_SEED = 10_000, 200  # the bound is then within about a tenth of its limit
+_MOST_SAMPLES = 2**26
+
+
+def against_greedy(growth: Growth, order: np.ndarray) -> Choice:
+    rank, pool = growth.rank, growth.pool
+    wanted = max(_LEAST_HITS, _HITS_PER_SEED * rank.campaign.picks)
+    size = wanted
+    while True:
+        growth.to(rounded_size(size))
+        with rank.clock.phase("certificate"):
+            selection = greedy.select(pool)
+        hits = pool.dropped + selection.cover
+        if hits >= wanted or pool.size >= _MOST_SAMPLES:
+            return Choice(order, pool, optimum_at_most(pool, best_cover_at_most(pool, selection.picks)))
+        size = min(int(1.25 * pool.size * min(wanted / max(hits, 1), 16)), _MOST_SAMPLES)

@@ -1,0 +1,39 @@
+"""Sketching (Xiaolong Chen, 2022): fewer samples, on the assumption that the optimum covers a given share."""
+
+import math
+
+from imnb._algorithms.bounds import SampleSizes, rounded_size
+from imnb._algorithms.choice import Choice, checked_selection, optimum_at_most, promised
+from imnb._algorithms.growth import Growth
+from imnb._sampling.rank import Rank
+from imnb._selection.selectors import selector_ratio
+
+
+def choose(growth: Growth) -> Choice:
+    campaign, settings = growth.rank.campaign, growth.rank.settings
+    sizes = SampleSizes.of(campaign, settings["epsilon"], settings["failure"])
+    error = settings["sketch_epsilon"]
+    guesses = math.log(sizes.worst_case) / -math.log1p(-error)
+    exponent = -math.log(settings["failure"]) + math.log(max(guesses, 1)) + campaign.picks * math.log(campaign.n)
+    sketched = 12 * exponent / (settings["covered_share"] * error**2)
+    growth.to(rounded_size(min(sizes.worst_case, sketched)))
+    order, best_cover = checked_selection(growth)
+    guarantee = promised(growth, selector_ratio(settings) - settings["epsilon"] - 3 * error)
+    if guarantee == 0:
+        growth.rank.notes.append(
+            "The sketch's guarantee is empty at these settings: epsilon + 3 × sketch_epsilon uses up the "
+            "selector's whole ratio. Lower either, or go by the certified share."
+        )
+    return Choice(order, growth.pool, optimum_at_most(growth.pool, best_cover), guarantee)
+
+
+def confirmed_guarantee(rank: Rank, guarantee: float | None, lower: float) -> float | None:
+    """The guarantee, if the seeds' own lower bound shows that the optimum covers the assumed share."""
+    assumed = rank.settings["covered_share"]
+    if lower >= assumed:
+        return guarantee
+    rank.notes.append(
+        f"The sketch assumed that the best seeds reach {assumed:.1%} of the audience, but only {lower:.1%} "
+        "is confirmed, so it promises nothing. Lower covered_share, or go by the certified share."
+    )
+    return None

@@ -1,0 +1,82 @@
+"""The steps that all public functions share: check the keywords, load the graph, label the answer."""
+
+import inspect
+import textwrap
+import time
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
+
+from imnb._algorithms.jobs import Question
+from imnb._algorithms.outcome import Outcome
+from imnb._api.progress import watching
+from imnb._api.terms import TERMS, Terms
+from imnb._engines.dispatch import check_engines, run_job
+from imnb._graph.graph import Graph
+from imnb._graph.load import load
+from imnb._results.result import Result
+from imnb._runtime.control import Control
+from imnb._settings.options import LOAD_OPTIONS, OPTIONS, PLACEMENT, Option
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_CLIENT_SIDE = (*LOAD_OPTIONS, *TERMS, "engines", "progress")
+
+
+class Request:
+    """A graph and its terms, from keywords that are already checked."""
+
+    def __init__(self, source: Any, given: Mapping[str, Any]) -> None:
+        self.given = given
+        check_engines(given.get("engines"))
+        self.graph: Graph = load(source, **{name: given[name] for name in LOAD_OPTIONS if name in given})
+        self.terms = Terms(self.graph, given)
+        self.started = time.perf_counter()
+
+    def question(self, given: Mapping[str, Any]) -> Question:
+        return Question(self.terms.campaign(given), {n: v for n, v in given.items() if n not in _CLIENT_SIDE})
+
+    def run(self, job: Callable[..., Any], *arguments: Any, control: Control | None = None) -> Any:
+        with watching(self.given.get("progress"), control) as control:
+            return run_job(job, self.graph._network, arguments, engines=self.given.get("engines"), control=control)
+
+    def result(self, outcome: Outcome, seconds: float | None = None) -> Result:
+        graph, fields = self.graph, dict(outcome.fields)
+        settings = {n: v for n, v in fields.pop("settings").items() if v is not None and n not in PLACEMENT}
+        rounds, vertices = divmod(outcome.order, graph.n)
+        return Result(
+            seeds=graph._labels_of(vertices),
+            seconds=time.perf_counter() - self.started if seconds is None else seconds,
+            settings=settings | self.terms.settings,
+            source={
+                "name": graph._name,
+                "n": graph.n,
+                "m": graph.m,
+                "fingerprint": graph._fingerprint,
+                "load": graph._options,
+            },
+            notes=[*graph.notes, *fields.pop("notes")],
+            _rounds=rounds.tolist(),
+            _graph=graph,
+            **fields,
+        )
+
+
+def options_named(names: Iterable[str], *extra: Option) -> dict[str, Option]:
+    return {name: OPTIONS[name] for name in names} | {option.name: option for option in extra}
+
+
+def takes(options: Mapping[str, Option]) -> Callable[[Function], Function]:
+    """Spell out a function's `**options` in its signature, and in its docstring at `{options}`."""
+
+    def describe(function: Function) -> Function:
+        signature = inspect.signature(function)
+        *parameters, _ = signature.parameters.values()
+        keywords = [option for name, option in options.items() if name not in signature.parameters]
+        parameters += [inspect.Parameter(o.name, inspect.Parameter.KEYWORD_ONLY, default=o.default) for o in keywords]
+        function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        entries = (f"{o.name}: {o.help}{' One of ' + ', '.join(o.choices) + '.' if o.choices else ''}" for o in keywords)
+        text = "\n".join(textwrap.fill(entry, 100, initial_indent=" " * 4, subsequent_indent=" " * 8) for entry in entries)
+        function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("    {options}", text)
+        return function
+
+    return describe

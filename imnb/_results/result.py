@@ -1,0 +1,144 @@
+"""The answer to one question."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from imnb._results import result_file, summary
+
+if TYPE_CHECKING:
+    import igraph
+    import networkx
+    import pandas as pd
+
+    from imnb._figures.result_plots import ResultPlots
+    from imnb._graph.graph import Graph
+
+
+@dataclass(repr=False, kw_only=True)
+class Result:
+    """Seeds, how far they spread, and how close to the best that is. `maximize` and `evaluate` make these.
+
+    Attributes:
+        seeds: The user's labels, in the order picked. Over several rounds a label can come once a round.
+        gains: What each seed adds to those before it. They sum to `spread`.
+        schedule: The seeds as one list a round.
+        spread: The expected number of vertices reached, or their value under `audience`.
+        spread_interval: Its 95% interval, from samples that played no part in the choice.
+        certified: Proved for these seeds: they reach at least this share of the best possible spread,
+            except with the chance `settings["failure"]`.
+        guarantee: The share that theory promises in advance for these settings, or None.
+        samples: The size of the pool that the seeds were selected on; 0 if they were not.
+        seconds: The whole call.
+        timings: Seconds by phase on rank 0.
+        timeline: Rows of `rank`, `thread`, `phase`, `start`, `end` and the `seconds` of work between them.
+        traffic: The `bytes`, `collectives` and point-to-point `messages` of all rounds of seed selection.
+        history: A row for each round of sampling, with `lower` and `upper` bounds on spread and optimum.
+        settings: The keywords that repeat the run.
+        source: The graph's name, size and fingerprint, and under `load` the keywords that load it again.
+        notes: What was assumed, dropped or rescaled.
+        details: Diagnostics, which depend on the algorithm.
+
+    >>> import imnb
+    >>> result = imnb.maximize([("a", "b", 1.0), ("b", "c", 1.0), ("d", "c", 0.5)], k=1)
+    >>> result.seeds, round(result.spread)
+    (['a'], 3)
+    """
+
+    seeds: list[Hashable]
+    gains: list[float]
+    spread: float
+    spread_interval: tuple[float, float]
+    certified: float
+    guarantee: float | None
+    samples: int
+    seconds: float
+    timings: dict[str, float]
+    timeline: list[dict[str, Any]]
+    traffic: dict[str, int]
+    history: list[dict[str, Any]]
+    settings: dict[str, Any]
+    source: dict[str, Any]
+    notes: list[str]
+    details: dict[str, Any]
+    _rounds: list[int]  # of each seed, from 0
+    _graph: Graph | None = field(default=None, compare=False)
+
+    @property
+    def schedule(self) -> list[list[Hashable]]:
+        rounds: list[list[Hashable]] = [[] for _ in range(self.settings.get("rounds", 1))]
+        for seed, round_ in zip(self.seeds, self._rounds, strict=True):
+            rounds[round_].append(seed)
+        return rounds
+
+    @property
+    def edge_cut(self) -> float | None:
+        """Under `impart`, the share of the edges that run between parts."""
+        return self.details.get("edge_cut")
+
+    @property
+    def plot(self) -> ResultPlots:
+        """Figures: `plot.seeds()`, `plot.gains()`, `plot.breakdown()` and `plot.convergence()`."""
+        from imnb._figures.result_plots import ResultPlots
+
+        return ResultPlots(self)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each seed: its gain, and the spread up to it with that spread's 95% interval."""
+        import pandas as pd
+
+        frame = pd.DataFrame({"seed": pd.Series(self.seeds, dtype=object).infer_objects(), "gain": self.gains})
+        if len(self.schedule) > 1:
+            frame.insert(1, "round", [round_ + 1 for round_ in self._rounds])
+        frame["spread"] = frame["gain"].cumsum()
+        frame[["low", "high"]] = self.details["prefix_intervals"]
+        frame.index = pd.RangeIndex(1, len(frame) + 1, name="pick")
+        return frame
+
+    def to_igraph(self, graph: Any = None) -> igraph.Graph:
+        """A copy of the graph whose vertices have `seed` (true or false) and `pick` (from 1, or 0)."""
+        graph = self._graph_or(graph)
+        copy, picks = graph.to_igraph(), self._picks(graph)
+        copy.vs["pick"], copy.vs["seed"] = picks, [pick > 0 for pick in picks]
+        return copy
+
+    def to_networkx(self, graph: Any = None) -> networkx.DiGraph:
+        """The same as `to_igraph`, for networkx."""
+        graph = self._graph_or(graph)
+        copy = graph.to_networkx()
+        for label, pick in zip(graph._labels_of(range(graph.n)), self._picks(graph), strict=True):
+            copy.nodes[label].update(seed=pick > 0, pick=pick)
+        return copy
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write versioned JSON, all or nothing. The graph is not saved."""
+        result_file.write(self, path)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Result:
+        """Read what `save` or `imnb run --out` wrote."""
+        return cls(**result_file.read(path))
+
+    def __repr__(self) -> str:
+        return summary.as_text(self)
+
+    def _repr_html_(self) -> str:
+        return summary.as_html(self)
+
+    def _graph_or(self, graph: Any) -> Graph:
+        from imnb._graph.load import load
+
+        if graph is not None:
+            return load(graph)
+        if self._graph is None:
+            raise ValueError("A saved result does not hold its graph. Pass it as graph=imnb.load(...).")
+        return self._graph
+
+    def _picks(self, graph: Graph) -> list[int]:
+        picks = [0] * graph.n
+        for place, vertex in enumerate(graph._numbers(self.seeds, "the result's seeds").tolist(), 1):
+            picks[vertex] = picks[vertex] or place
+        return picks

@@ -1,0 +1,101 @@
+"""A result's file: one JSON object with `format`, `version`, and the fields of `Result`."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from imnb._graph.label_codec import decode_label, encode_label
+from imnb._runtime.files import atomic_write
+from imnb._version import __version__
+
+if TYPE_CHECKING:
+    from imnb._results.result import Result
+
+FORMAT, VERSION = "imnb-result", 1
+
+_NUMBER = (int, float)
+_FIELDS: dict[str, Any] = {
+    "seeds": list,
+    "gains": list,
+    "spread": _NUMBER,
+    "spread_interval": list,
+    "certified": _NUMBER,
+    "guarantee": (*_NUMBER, type(None)),
+    "samples": int,
+    "seconds": _NUMBER,
+    "timings": dict,
+    "timeline": list,
+    "traffic": dict,
+    "history": list,
+    "settings": dict,
+    "source": dict,
+    "notes": list,
+    "details": dict,
+}
+
+
+def as_json(result: Result) -> str:
+    fields = {name: getattr(result, name) for name in _FIELDS}
+    fields["seeds"] = [encode_label(seed) for seed in result.seeds]
+    fields["settings"] = _with_labels(result.settings, encode_label)
+    if isinstance(audience := result.settings.get("audience"), dict):
+        fields["audience_values"] = list(audience.values())
+    header = {"format": FORMAT, "version": VERSION, "imnb": __version__}
+    return json.dumps(header | fields | {"seed_rounds": result._rounds}, allow_nan=False)
+
+
+def write(result: Result, path: str | os.PathLike[str]) -> None:
+    text = as_json(result)
+    with atomic_write(path) as file:
+        file.write(text.encode() + b"\n")
+
+
+def read(path: str | os.PathLike[str]) -> dict[str, Any]:
+    saved = _parsed(path)
+    try:
+        return _fields_of(saved)
+    except (KeyError, TypeError, ValueError) as error:
+        raise ValueError(f"{path} is a damaged imnb result ({error!r}). Save the result again.") from None
+
+
+def _parsed(path: str | os.PathLike[str]) -> dict[str, Any]:
+    try:
+        saved = json.loads(Path(path).expanduser().read_bytes())
+    except OSError as error:
+        raise ValueError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    except (ValueError, RecursionError):
+        saved = None
+    if not isinstance(saved, dict) or saved.get("format") != FORMAT:
+        raise ValueError(f"{path} is not a whole imnb result. Give a file that Result.save wrote.")
+    if saved.get("version") != VERSION:
+        raise ValueError(
+            f"{path} has format version {saved.get('version')!r}, and this imnb reads version {VERSION}. "
+            "Upgrade imnb."
+        )
+    return saved
+
+
+def _fields_of(saved: dict[str, Any]) -> dict[str, Any]:
+    for name, kind in _FIELDS.items():
+        if not isinstance(saved[name], kind):
+            raise TypeError(name)
+    if not len(saved["seeds"]) == len(saved["gains"]) == len(saved["seed_rounds"]):
+        raise ValueError("seeds and gains differ in number")
+    settings = _with_labels(saved["settings"], decode_label)
+    if "audience_values" in saved:
+        settings["audience"] = dict(zip(settings["audience"], saved["audience_values"], strict=True))
+    return {name: saved[name] for name in _FIELDS} | {
+        "seeds": [decode_label(seed) for seed in saved["seeds"]],
+        "spread_interval": tuple(saved["spread_interval"]),
+        "settings": settings,
+        "_rounds": saved["seed_rounds"],
+    }
+
+
+def _with_labels(settings: dict[str, Any], convert: Callable[[Any], Any]) -> dict[str, Any]:
+    labelled = settings.keys() & {"include", "exclude", "audience"}
+    return settings | {name: [convert(label) for label in settings[name]] for name in labelled}

@@ -1,0 +1,110 @@
+"""A result in words, as text and as HTML."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from html import escape
+from typing import TYPE_CHECKING
+
+from imnb._settings.options import EXACT_SELECTORS
+
+if TYPE_CHECKING:
+    from imnb._results.result import Result
+
+_SHOWN_SEEDS = 10
+
+
+def amount(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def duration(seconds: float) -> str:
+    return f"{amount(seconds)} s" if seconds >= 0.9995 else f"{seconds * 1000:.0f} ms"
+
+
+def percent_at_least(share: float) -> str:
+    """Rounded down, so that the words never claim more than was proved."""
+    return f"{math.floor(share * 1000 + 1e-9) / 10:g}%"
+
+
+def title(result: Result) -> str:
+    settings, count = result.settings, len(result.seeds)
+    rounds = f" over {settings['rounds']} rounds" if settings.get("rounds", 1) > 1 else ""
+    method = settings.get("algorithm", "your own choice")
+    if settings.get("selector", "greedy") != "greedy":
+        method += f" with {settings['selector']}"
+    return (
+        f"{count:,} seed{'s' * (count != 1)}{rounds} in {result.source['name']} "
+        f"({settings['model'].upper()}, {method})"
+    )
+
+
+def rows(result: Result) -> list[tuple[str, str]]:
+    """(heading, sentence) pairs of plain text."""
+    lines = [("Spread", _spread(result)), ("Certified", _certified(result))]
+    if result.guarantee is not None:
+        average = "" if result.settings["selector"] in EXACT_SELECTORS else " on average"
+        promise = f"{percent_at_least(result.guarantee)}{average} is all that theory promises in advance"
+        lines.append(("Guarantee", f"{promise}, for any graph at these settings"))
+    if len(schedule := result.schedule) == 1:
+        lines.append(("Seeds", _listed(result.seeds)))
+    else:
+        lines += [(f"Round {number}", _listed(seeds)) for number, seeds in enumerate(schedule[:_SHOWN_SEEDS], 1)]
+    if result.edge_cut is not None:
+        lines.append(("Edge cut", f"{result.edge_cut:.1%} of the edges run between parts"))
+    return [*lines, ("Time", _time(result)), *(("Note", note) for note in result.notes)]
+
+
+def as_text(result: Result) -> str:
+    lines = [title(result)]
+    for heading, sentence in rows(result):
+        lines += textwrap.wrap(
+            sentence, 100, initial_indent=f"  {heading:<10}", subsequent_indent=" " * 12, break_on_hyphens=False
+        )
+    # A label could hold a terminal's control codes.
+    return "\n".join("".join(c if c.isprintable() else ascii(c)[1:-1] for c in line) for line in lines)
+
+
+def as_html(result: Result) -> str:
+    cell = 'style="text-align:left;vertical-align:top;padding:2px 12px 2px 0"'
+    body = "".join(
+        f'<tr style="background:none"><th {cell}>{escape(heading)}</th><td {cell}>{escape(sentence)}</td></tr>'
+        for heading, sentence in rows(result)
+    )
+    # The classes keep MathJax from reading a label with dollar signs as a formula.
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(title(result))}</b>'
+        f'<table style="margin-left:0;table-layout:auto">{body}</table></div>'
+    )
+
+
+def _spread(result: Result) -> str:
+    low, high = result.spread_interval
+    audience = result.settings.get("audience")
+    whole = "vertices" if audience is None else "in value" if isinstance(audience, dict) else "in the audience"
+    return (
+        f"{amount(result.spread)} of {amount(result.details['audience_value'])} {whole}, on average "
+        f"(95% interval {amount(low)} to {amount(high)})"
+    )
+
+
+def _certified(result: Result) -> str:
+    return (
+        f"at least {percent_at_least(result.certified)} of the best possible spread; the chance that this "
+        f"is wrong is at most {result.settings['failure']:.2g}"
+    )
+
+
+def _listed(seeds: list) -> str:
+    more = len(seeds) - _SHOWN_SEEDS
+    return ", ".join(map(str, seeds[:_SHOWN_SEEDS])) + (f" and {more:,} more" if more > 0 else "") or "none"
+
+
+def _time(result: Result) -> str:
+    phases = ", ".join(f"{phase} {duration(seconds)}" for phase, seconds in result.timings.items())
+    ranks, threads = result.details["ranks"], result.details["threads"]
+    where = f"{threads} thread{'s' * (threads != 1)}"
+    where = f"{ranks} ranks of {where}" if ranks > 1 else where
+    samples = f" for {result.samples:,} samples" if result.samples else ""
+    return f"{duration(result.seconds)} on {where}{samples}: {phases}"

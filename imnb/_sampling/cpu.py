@@ -1,0 +1,159 @@
+"""The sampler for processors: each thread draws into its own shard, and later scans that shard."""
+
+import functools
+import math
+
+import numpy as np
+
+from imnb._graph.network import Network
+from imnb._runtime.workers import Workers
+from imnb._sampling.campaign import Campaign
+from imnb._sampling.drawer import Drawer, watch_for
+from imnb._sampling.interface import Lists
+from imnb._sampling.kernel import LANES
+from imnb._sampling.slab import Slab, cover_samples, list_samples, remove_samples
+from imnb._sampling.tables import edges_for, roots_for
+
+_SLAB_MEMBERS = 2**24
+_WORTH_THREADS = 2**17  # members; a shorter scan ends before another thread has woken
+
+
+class CpuSampler:
+    def __init__(self, network: Network, campaign: Campaign, workers: Workers) -> None:
+        edges, roots = edges_for(network, campaign.model), roots_for(campaign.values)
+        self.elements = campaign.elements
+        self.workers = workers
+        self.drawers = [Drawer(edges, roots, campaign.rounds, workers) for _ in range(workers.count)]
+
+    def store(self, stream: np.uint64, memory: int) -> "CpuStore":
+        return CpuStore(self, stream, memory)
+
+    def score(self, stream: np.uint64, numbers: range, order: np.ndarray, stop_below: int) -> np.ndarray:
+        watch = watch_for(order, stop_below)
+        hits = [np.zeros(len(order) + 1, np.int64) for _ in self.drawers]
+        nowhere = [Slab(0, np.empty(0, np.int32)) for _ in self.drawers]
+
+        def score_chunk(worker: int, chunk: range) -> None:
+            self.drawers[worker].draw(stream, chunk, watch, hits[worker], lambda: nowhere[worker])
+
+        self.workers.share(self.chunks(numbers), score_chunk)
+        return np.sum(hits, axis=0)[:-1]
+
+    def chunks(self, numbers: range) -> list[range]:
+        """Pieces that shrink toward the end, so that lanes stay full and the threads finish together."""
+        smallest = max(min(len(numbers) // (2 * self.workers.count), 2048), LANES)
+        pieces = []
+        while numbers:
+            length = max(math.ceil(len(numbers) / (2 * self.workers.count)), smallest)
+            pieces.append(numbers[:length])
+            numbers = numbers[length:]
+        return pieces
+
+
+class CpuStore:
+    def __init__(self, sampler: CpuSampler, stream: np.uint64, memory: int) -> None:
+        self._sampler, self._stream, self._memory = sampler, stream, memory
+        self.workers = sampler.workers
+        self.counts = [np.zeros(sampler.elements, np.int32) for _ in sampler.drawers]
+        self.shards: list[list[Slab]] = [[] for _ in sampler.drawers]
+
+    @property
+    def stored(self) -> int:
+        return sum(slab.stored for shard in self.shards for slab in shard)
+
+    @property
+    def members(self) -> int:
+        return sum(slab.used for shard in self.shards for slab in shard)
+
+    def extend(self, numbers: range, stops: np.ndarray) -> int:
+        watch = watch_for(stops, len(stops))
+        work = []
+
+        def draw_chunk(worker: int, chunk: range) -> None:
+            hits = np.zeros(len(stops) + 1, np.int64)
+            slab_with_room = functools.partial(self._slab_with_room, worker)
+            work.append(self._sampler.drawers[worker].draw(self._stream, chunk, watch, hits, slab_with_room))
+
+        self.workers.share(self._sampler.chunks(numbers), draw_chunk)
+        return sum(work)
+
+    def cut(self, stops: np.ndarray) -> None:
+        marginals = self.marginals()
+        marginals.cover(stops)
+        for shard, covered, counts, left in zip(
+            self.shards, marginals.covered, self.counts, marginals.shard_counts, strict=True
+        ):
+            counts[:] = left
+            for slab, flags in zip(shard, covered, strict=True):
+                slab.stored = remove_samples(*slab.contents(), flags)
+
+    def marginals(self) -> "CpuMarginals":
+        return CpuMarginals(self)
+
+    def flat(self) -> tuple[np.ndarray, np.ndarray]:
+        slabs = [slab.contents() for shard in self.shards for slab in shard]
+        sizes = np.concatenate([np.zeros(1, np.int64), *(np.diff(starts) for starts, _ in slabs)])
+        return np.cumsum(sizes), np.concatenate([np.empty(0, np.uint32), *(members for _, members in slabs)])
+
+    def _slab_with_room(self, worker: int) -> Slab:
+        if 4 * (self.members + self.stored) > self._memory:
+            raise MemoryError
+        shard, in_flight = self.shards[worker], self._sampler.drawers[worker].in_flight
+        if not shard or not _has_room(shard[-1], in_flight):
+            shard.append(Slab(max(_SLAB_MEMBERS, 2 * in_flight), self.counts[worker]))
+        return shard[-1]
+
+
+def _has_room(slab: Slab, in_flight: int) -> bool:
+    return slab.used + in_flight <= len(slab.members) and slab.stored + LANES + 2 <= len(slab.starts)
+
+
+class CpuMarginals:
+    def __init__(self, store: CpuStore) -> None:
+        self._store = store
+        self._threaded = store.members > _WORTH_THREADS
+        self.shard_counts = list(store.counts)  # copied at the first change
+        self.covered = [[np.zeros(slab.stored, np.bool_) for slab in shard] for shard in store.shards]
+
+    def counts(self) -> np.ndarray:
+        first, *others = self.shard_counts
+        return functools.reduce(np.add, others, first) if others else first.copy()
+
+    def cover(self, elements: np.ndarray) -> int:
+        is_seed = self._flags(elements)
+
+        def cover_shard(worker: int) -> int:
+            if self.shard_counts[worker] is self._store.counts[worker]:
+                self.shard_counts[worker] = self.shard_counts[worker].copy()
+            newly = 0
+            for slab, covered in zip(self._store.shards[worker], self.covered[worker], strict=True):
+                self._store.workers.control.check()
+                newly += cover_samples(*slab.contents(), is_seed, covered, self.shard_counts[worker])
+            return newly
+
+        return sum(self._store.workers.each(cover_shard, threaded=self._threaded))
+
+    def lists(self, elements: np.ndarray, first_id: int) -> Lists:
+        # Each shard knows its own counts, so each can write straight to its stretch of every list.
+        lengths = np.array([counts[elements] for counts in self.shard_counts])
+        offsets = np.zeros(len(elements) + 1, np.int64)
+        np.cumsum(lengths.sum(axis=0), out=offsets[1:])
+        ids = np.empty(offsets[-1], np.uint32)
+        is_wanted = self._flags(elements)
+
+        def list_shard(worker: int) -> None:
+            cursors = np.empty(len(is_wanted), np.uint64)
+            cursors[elements] = offsets[:-1] + lengths[:worker].sum(axis=0)
+            next_id = first_id + sum(len(flags) for shard in self.covered[:worker] for flags in shard)
+            for slab, covered in zip(self._store.shards[worker], self.covered[worker], strict=True):
+                self._store.workers.control.check()
+                list_samples(*slab.contents(), is_wanted, covered, next_id, cursors, ids)
+                next_id += slab.stored
+
+        self._store.workers.each(list_shard, threaded=self._threaded)
+        return Lists(elements, offsets, ids)
+
+    def _flags(self, elements: np.ndarray) -> np.ndarray:
+        flags = np.zeros(len(self.shard_counts[0]), np.bool_)
+        flags[elements] = True
+        return flags

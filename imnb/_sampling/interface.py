@@ -1,0 +1,65 @@
+"""What a device must offer to draw and keep one rank's samples.
+
+Samples are named by a stream's key and a range of numbers. Elements and orders of them are int64 arrays.
+"""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+
+class Lists(NamedTuple):
+    """`ids[offsets[i]:offsets[i + 1]]` are the samples that hold `elements[i]`, in no particular order."""
+
+    elements: np.ndarray  # int64
+    offsets: np.ndarray  # int64
+    ids: np.ndarray  # uint32
+
+    def of(self, slot: int) -> np.ndarray:
+        return self.ids[self.offsets[slot] : self.offsets[slot + 1]]
+
+
+class Marginals(Protocol):
+    """A store's samples as seeds cover them. It starts with none covered, and leaves the store unchanged."""
+
+    def counts(self) -> np.ndarray:
+        """For each element, the uncovered samples that hold it: a new int32 array."""
+
+    def cover(self, elements: np.ndarray) -> int:
+        """Mark the samples that hold any of these. Returns how many were not yet covered."""
+
+    def lists(self, elements: np.ndarray, first_id: int) -> Lists:
+        """The uncovered samples of these distinct elements. Stored samples are numbered from `first_id`."""
+
+
+class Store(Protocol):
+    """Samples kept for selection. One that meets a *stop* is counted as dropped instead."""
+
+    @property
+    def stored(self) -> int: ...
+
+    @property
+    def members(self) -> int: ...
+
+    def extend(self, numbers: range, stops: np.ndarray) -> int:
+        """Draw these samples too. Returns the work done: the vertices visited."""
+
+    def cut(self, stops: np.ndarray) -> None:
+        """Drop the stored samples that meet any of these."""
+
+    def marginals(self) -> Marginals: ...
+
+    def flat(self) -> tuple[np.ndarray, np.ndarray]:
+        """(int64 starts, uint32 members) of all stored samples, in the order of their ids."""
+
+
+class Sampler(Protocol):
+    def store(self, stream: np.uint64, memory: int) -> Store:
+        """An empty store, which raises MemoryError rather than grow past `memory` bytes."""
+
+    def score(self, stream: np.uint64, numbers: range, order: np.ndarray, stop_below: int) -> np.ndarray:
+        """Count samples, keeping none, by the earliest place in `order` that they meet.
+
+        A sample ends at the first seed with a place below `stop_below`, so among those places only the
+        total has a meaning.
+        """

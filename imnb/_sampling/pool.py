@@ -1,0 +1,63 @@
+"""The samples that seeds are selected on, spread over the ranks."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from imnb._sampling.rank import Rank
+
+Derived = TypeVar("Derived")
+
+
+class Pool:
+    """The first `size` samples of a stream. Every rank calls the methods together.
+
+    `stops` are seeds that are already settled: `include`, then the sentinels. A sample that meets one is
+    only counted, so the pool can judge only seed sets that hold them all.
+    """
+
+    def __init__(self, rank: Rank, stops: np.ndarray) -> None:
+        self.rank = rank
+        self.store = rank.sampler.store(rank.stream("selection"), rank.memory)
+        self.stops = stops
+        self.size = self.stored = self.members = self.first_id = 0
+        self.work = 0  # vertices visited
+        self.whole_sample_work = 1.0  # on average, before any sentinel cut samples short
+        self._derived: dict[Hashable, Any] = {}
+
+    @property
+    def dropped(self) -> int:
+        return self.size - self.stored
+
+    @property
+    def sentinels(self) -> int:
+        return len(self.stops) - len(self.rank.campaign.included)
+
+    def grow(self, size: int) -> None:
+        self._derived.clear()
+        with self.rank.clock.phase("sampling"):
+            self._tally(self.store.extend(self.rank.share_of(self.size, size), self.stops))
+        self.size = size
+        if not self.sentinels:
+            self.whole_sample_work = self.work / size
+
+    def add_stops(self, elements: np.ndarray) -> None:
+        self._derived.clear()
+        self.stops = np.concatenate([self.stops, elements])
+        self.store.cut(elements)
+        self._tally(0)
+
+    def derived(self, key: Hashable, build: Callable[[], Derived]) -> Derived:
+        """`build()`, kept until the samples change or something else is derived from them."""
+        if key not in self._derived:
+            self._derived.clear()
+            self._derived[key] = build()
+        return self._derived[key]
+
+    def _tally(self, work: int) -> None:
+        comm = self.rank.comm
+        rows = np.array(comm.gather_all(np.array([self.store.stored, self.store.members, work], np.int64)))
+        self.stored, self.members, all_work = rows.sum(axis=0).tolist()
+        self.first_id = int(rows[: comm.rank, 0].sum())
+        self.work += all_work

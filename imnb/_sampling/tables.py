@@ -1,0 +1,94 @@
+"""What the samplers read: the network's rows, with a little computed ahead for each model."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from imnb._graph.network import Network
+from imnb._runtime.jit import kernel
+
+LT_SCALE = 2**31
+_ROUNDING = 1e-6  # float32 weights that should sum to 1 miss it by less than this
+_NO_SUMS = np.empty(0, np.uint32)
+
+
+class Edges(NamedTuple):
+    """`even` says that each vertex's in-edges share one probability, as under weighted cascade."""
+
+    offsets: np.ndarray
+    sources: np.ndarray
+    probabilities: np.ndarray
+    bounds: np.ndarray  # float32 per vertex. IC: its largest in-probability. LT: its chance to keep an edge.
+    sums: np.ndarray  # uint32 per edge, for uneven LT: the row's running sum, in units of 1 / LT_SCALE
+    even: bool
+    linear_threshold: bool
+
+
+class Roots(NamedTuple):
+    """Who counts, and the running sum of their shares. Both are empty where everyone counts alike."""
+
+    vertices: np.ndarray
+    sums: np.ndarray
+
+
+def edges_for(network: Network, model: str) -> Edges:
+    return network.table(_lt_edges if model == "lt" else _ic_edges)
+
+
+def roots_for(values: np.ndarray | None) -> Roots:
+    if values is None:
+        return Roots(np.empty(0, np.uint32), np.empty(0))
+    vertices = np.flatnonzero(values).astype(np.uint32)
+    sums = np.cumsum(values[vertices])
+    return Roots(vertices, sums / sums[-1])
+
+
+def rescaled_under_lt(network: Network) -> int:
+    """How many vertices have incoming weights that sum past 1."""
+    return network.table(_count_overweight)
+
+
+def _count_overweight(network: Network) -> int:
+    return int(np.count_nonzero(_rows(network)[1] > 1 + _ROUNDING))
+
+
+def _rows(network: Network) -> tuple[np.ndarray, np.ndarray, bool]:
+    largest, totals = np.zeros(network.n, np.float32), np.zeros(network.n)
+    return largest, totals, _summarise(network.offsets, network.probabilities, largest, totals)
+
+
+def _ic_edges(network: Network) -> Edges:
+    largest, _, even = _rows(network)
+    return Edges(network.offsets, network.sources, network.probabilities, largest, _NO_SUMS, even, False)
+
+
+def _lt_edges(network: Network) -> Edges:
+    _, totals, even = _rows(network)
+    divisors = np.where(totals > 1 - _ROUNDING, totals, 1.0)
+    sums = _NO_SUMS if even else np.empty(network.m, np.uint32)
+    if not even:
+        _accumulate(network.offsets, network.probabilities, divisors, sums)
+    chances = (totals / divisors).astype(np.float32)
+    return Edges(network.offsets, network.sources, network.probabilities, chances, sums, even, True)
+
+
+@kernel
+def _summarise(offsets: np.ndarray, p: np.ndarray, largest: np.ndarray, totals: np.ndarray) -> bool:
+    even = True
+    for vertex in range(len(totals)):
+        start, end = offsets[vertex], offsets[vertex + 1]
+        if start < end:
+            largest[vertex] = p[start]
+            even &= p[start] == p[end - 1]
+        for edge in range(start, end):
+            totals[vertex] += p[edge]
+    return even
+
+
+@kernel
+def _accumulate(offsets: np.ndarray, p: np.ndarray, divisors: np.ndarray, sums: np.ndarray) -> None:
+    for vertex in range(len(divisors)):
+        total = 0.0
+        for edge in range(offsets[vertex], offsets[vertex + 1]):
+            total += p[edge]
+            sums[edge] = total / divisors[vertex] * LT_SCALE

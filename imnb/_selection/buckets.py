@@ -1,0 +1,154 @@
+"""The receiver's one-pass max-cover: a bucket for each guess of the optimum, filled by its own threads.
+
+With l the largest single cover, bucket b takes a vertex while it has room and the vertex adds at least
+l(1 + δ)^b / 2k. Buckets come in groups of 8 that share a byte for each sample, one bit a bucket, so one pass
+over a vertex's list counts its gain in all 8.
+"""
+
+import math
+import queue
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import uint64
+
+from imnb._runtime.clock import Clock
+from imnb._runtime.jit import inline, kernel
+
+GROUP = 8
+_BYTE_PER_BIT = np.array([sum((mask >> b & 1) << 8 * b for b in range(GROUP)) for mask in range(256)], uint64)
+_MOST_TRACED_BUCKETS, _MOST_TRACED_MOMENTS = 64, 40
+
+
+class Arrival(NamedTuple):
+    number: int
+    element: int
+    ids: np.ndarray
+
+
+def bucket_count(k: int, delta: float) -> int:
+    return math.ceil(math.log(k) / math.log1p(delta)) + 1
+
+
+class Buckets:
+    """Call `offer` for each vertex as it arrives, the largest first, and then `close`."""
+
+    def __init__(self, k: int, delta: float, samples: int, threads: int, clock: Clock) -> None:
+        self.count = bucket_count(k, delta)
+        groups = math.ceil(self.count / GROUP)
+        self._spacing = (1 + delta) ** np.arange(self.count) / (2 * k)
+        self.thresholds = np.full(groups * GROUP, np.inf)
+        self.sizes = np.zeros(groups * GROUP, np.int64)
+        self.taken, self.gains = np.zeros((2, groups * GROUP, k), np.int64)  # arrival numbers; what each added
+        self.accepted: dict[int, Arrival] = {}  # by arrival number; other lists are let go
+        self.arrivals = 0
+        self._covered = np.zeros((groups, samples), np.uint8)
+        self._clock = clock
+        self._inboxes: list[queue.SimpleQueue[Arrival | None]] = [
+            queue.SimpleQueue() for _ in range(min(threads, groups))
+        ]
+        self._executor = ThreadPoolExecutor(len(self._inboxes), thread_name_prefix="imnb-bucket")
+        self._workers = [self._executor.submit(self._work, thread) for thread in range(len(self._inboxes))]
+
+    def offer(self, element: int, ids: np.ndarray) -> None:
+        if not self.arrivals:
+            self.thresholds[: self.count] = len(ids) * self._spacing
+        for inbox in self._inboxes:
+            inbox.put(Arrival(self.arrivals, element, ids))
+        self.arrivals += 1
+
+    def close(self) -> None:
+        for inbox in self._inboxes:
+            inbox.put(None)
+        self._executor.shutdown()
+        for worker in self._workers:
+            worker.result()
+
+    def best(self) -> list[Arrival]:
+        bucket = int(self.gains.sum(axis=1).argmax())
+        return [self.accepted[number] for number in self.taken[bucket, : self.sizes[bucket]].tolist()]
+
+    def trace(self) -> dict[str, Any]:
+        """For some buckets, the seeds held and samples covered after some numbers of arrivals."""
+        shown = np.unique(np.linspace(0, self.count - 1, _MOST_TRACED_BUCKETS).round().astype(int))
+        moments = np.unique(np.geomspace(1, max(self.arrivals, 1), _MOST_TRACED_MOMENTS).round().astype(int))
+        sizes = np.array([np.searchsorted(self.taken[b, : self.sizes[b]], moments) for b in shown])
+        covers = np.cumsum(np.pad(self.gains[shown], ((0, 0), (1, 0))), axis=1)
+        return {
+            "buckets": shown.tolist(),
+            "thresholds": np.nan_to_num(self.thresholds[shown], posinf=0).tolist(),
+            "room": self.taken.shape[1],
+            "arrivals": moments.tolist(),
+            "sizes": sizes.tolist(),
+            "covers": np.take_along_axis(covers, sizes, axis=1).tolist(),
+        }
+
+    def _work(self, thread: int) -> None:
+        inbox, clock = self._inboxes[thread], self._clock.for_thread()
+        groups = np.arange(thread, len(self._covered), len(self._inboxes))
+        closed = False
+        while not closed:
+            waiting = [inbox.get()] + [inbox.get() for _ in range(min(inbox.qsize(), 255))]
+            closed = waiting[-1] is None
+            if batch := [arrival for arrival in waiting if arrival is not None]:
+                with clock.phase("bucket work"):
+                    self._insert(batch, groups)
+
+    def _insert(self, batch: list[Arrival], groups: np.ndarray) -> None:
+        ends = np.cumsum([len(arrival.ids) for arrival in batch])
+        ids = np.concatenate([arrival.ids for arrival in batch])
+        accepted = np.zeros(len(batch), np.bool_)
+        state = (self._covered, self.thresholds, self.sizes, self.taken, self.gains)
+        _insert_all(ids, ends, batch[0].number, groups, *state, np.empty(GROUP, np.int64), accepted)
+        for at in np.flatnonzero(accepted):
+            self.accepted[batch[at].number] = batch[at]
+
+
+@inline
+def _count_gains(ids: np.ndarray, start: int, end: int, covered: np.ndarray, gains: np.ndarray) -> None:
+    for bit in range(GROUP):
+        gains[bit] = end - start
+    for first in range(start, end, 255):
+        counters = uint64(0)
+        for at in range(uint64(first), uint64(min(first + 255, end))):
+            counters += _BYTE_PER_BIT[covered[ids[at]]]
+        for bit in range(GROUP):
+            gains[bit] -= np.int64(counters >> uint64(8 * bit)) & 255
+
+
+@kernel
+def _insert_all(
+    ids: np.ndarray,
+    ends: np.ndarray,
+    first_number: int,
+    groups: np.ndarray,
+    covered: np.ndarray,
+    thresholds: np.ndarray,
+    sizes: np.ndarray,
+    taken: np.ndarray,
+    added: np.ndarray,
+    gains: np.ndarray,
+    accepted: np.ndarray,
+) -> None:
+    room = taken.shape[1]
+    for group in groups:
+        for item in range(len(ends)):
+            start, end = ends[item - 1] if item else 0, ends[item]
+            hopeful = False
+            for bucket in range(group * GROUP, (group + 1) * GROUP):
+                hopeful |= sizes[bucket] < room and end - start >= thresholds[bucket]
+            if not hopeful:
+                continue
+            _count_gains(ids, start, end, covered[group], gains)
+            takers = 0
+            for bit in range(GROUP):
+                bucket = group * GROUP + bit
+                if sizes[bucket] < room and gains[bit] >= thresholds[bucket]:
+                    taken[bucket, sizes[bucket]], added[bucket, sizes[bucket]] = first_number + item, gains[bit]
+                    sizes[bucket] += 1
+                    takers |= 1 << bit
+            if takers:
+                accepted[item] = True
+                for at in range(uint64(start), uint64(end)):
+                    covered[group, ids[at]] |= takers

@@ -1,0 +1,62 @@
+"""Exact greedy in a few rounds of three collectives, on one rank or many.
+
+Only the best few candidates' lists are gathered. Lazy greedy on them is exact for as long as its pick beats
+the best element left out; then the ranks mark what is covered and go round again.
+"""
+
+import numpy as np
+
+from imnb._sampling.interface import Lists, Marginals
+from imnb._sampling.pool import Pool
+from imnb._selection.counts import open_counts
+from imnb._selection.heap import largest, numbers_of
+from imnb._selection.lazy import NOTHING, LazyGreedy, Selection
+from imnb._selection.lists import lengths_of, merged
+
+_CANDIDATES_PER_PICK = 8
+_ALWAYS_AFFORDABLE = 2**20  # ids
+
+
+def select(pool: Pool) -> Selection:
+    return select_within(pool, pool.rank.campaign.room(pool.stops))
+
+
+def select_within(pool: Pool, room: np.ndarray) -> Selection:
+    """Greedy that takes at most `room[t]` elements of round t."""
+    rank, marginals = pool.rank, pool.store.marginals()
+    chosen, width = NOTHING, _CANDIDATES_PER_PICK * int(room.sum())
+    while room.any():
+        candidates, rival = _candidates(pool, open_counts(rank, marginals.counts(), room), width)
+        if not len(candidates):
+            break
+        lists = _gathered_lists(pool, marginals, candidates)
+        found = LazyGreedy(pool, lists, room, rival).finish() if lists else NOTHING
+        del lists
+        found = Selection.unpacked(rank.comm.broadcast(found.packed()))
+        chosen = Selection(np.concatenate([chosen.picks, found.picks]), chosen.cover + found.cover)
+        room = room - np.bincount(found.picks // rank.campaign.n, minlength=len(room))
+        if not rival:
+            break
+        if room.any():
+            marginals.cover(found.picks)
+            width *= 2
+    return chosen
+
+
+def _candidates(pool: Pool, counts: np.ndarray, width: int) -> tuple[np.ndarray, int]:
+    """The best elements whose lists fit the budget, ascending, and the heap key of the best one left out."""
+    keys = largest(counts, width + 1)
+    budget = max(pool.members // (2 + pool.rank.comm.size), _ALWAYS_AFFORDABLE)
+    taken = min(width, max(1, int(np.searchsorted(np.cumsum(keys >> 32), budget, side="right"))))
+    return np.sort(numbers_of(keys[:taken])), int(keys[taken]) if taken < len(keys) else 0
+
+
+def _gathered_lists(pool: Pool, marginals: Marginals, candidates: np.ndarray) -> Lists | None:
+    local = marginals.lists(candidates, pool.first_id)
+    if pool.rank.comm.size == 1:
+        return local
+    messages = pool.rank.comm.gather(np.concatenate([lengths_of(local), local.ids]))
+    if not messages:
+        return None
+    split = len(candidates)
+    return merged(candidates, [message[:split] for message in messages], [message[split:] for message in messages])

@@ -1,0 +1,1 @@
+"""The one declaration of the options. The functions, the magics, the shell and the panel derive from it."""

@@ -1,0 +1,85 @@
+"""From the keywords that a user gave to the complete settings of a run."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from imnb._settings.checks import suggestion
+from imnb._settings.options import EXACT_SELECTORS, RUN_OPTIONS, SAMPLING, Option
+
+# Only the options that apply to the run are present, so reading one that does not is an error.
+Settings = Mapping[str, Any]
+
+_STREAMING_ONLY = ("alpha", "delta", "polish")
+
+
+def checked(given: Mapping[str, Any], known: Mapping[str, Option]) -> dict[str, Any]:
+    """The keywords in plain form, without those left at None. This needs no graph, so it comes first."""
+    for name in given:
+        if name not in known:
+            raise ValueError(f"There is no option {name!r}. {suggestion(name, known)}")
+    return {name: known[name].check(name, value) for name, value in given.items() if value is not None}
+
+
+def chosen_selector(given: Mapping[str, Any], ranks: int) -> str | None:
+    if given.get("algorithm", "imm") not in SAMPLING:
+        return None
+    if "selector" in given:
+        return given["selector"]
+    if given.get("rounds", 1) > 1:
+        return "greedy"
+    streams = ranks > 1 or any(name in given for name in (*_STREAMING_ONLY, "parts"))
+    return "greediris" if streams else "greedy"
+
+
+def refuse_conflicts(given: Mapping[str, Any]) -> None:
+    """Name any keyword that the chosen algorithm or selector cannot honour."""
+    algorithm, selector = given.get("algorithm", "imm"), chosen_selector(given, ranks=1)
+    if given.get("rounds", 1) > 1 and selector not in (None, *EXACT_SELECTORS):
+        raise ValueError(
+            f"The selector {selector!r} cannot keep k seeds to each of several rounds. "
+            f"Leave out selector, or use {_either(EXACT_SELECTORS)}."
+        )
+    for name, value in given.items():
+        option = RUN_OPTIONS.get(name)
+        if option is None or option.applies(algorithm, selector) or (name, value) == ("rounds", 1):
+            continue
+        if algorithm not in option.algorithms:
+            culprit, cure = f"algorithm={algorithm!r}", f"the algorithm {_either(option.algorithms)}"
+        elif "selector" in given:
+            culprit, cure = f"selector={selector!r}", f"the selector {_either(option.selectors)}"
+        else:
+            culprit, cure = "a campaign of several rounds", "one round"
+        raise ValueError(f"{name} has no effect with {culprit}. Leave it out, or use {cure}.")
+    if "parts" in given and given.get("partitioner") == "grappolo":
+        raise ValueError(
+            "parts has no effect with partitioner='grappolo', which takes the communities that it finds. "
+            "Leave it out, or use the partitioner 'gratis' or 'metis'."
+        )
+
+
+def completed(given: Mapping[str, Any], n: int, ranks: int) -> dict[str, Any]:
+    """Every option that applies, with defaults filled in for this graph and this many ranks."""
+    algorithm, selector = given.get("algorithm", "imm"), chosen_selector(given, ranks)
+    settings = {
+        name: given.get(name, option.default)
+        for name, option in RUN_OPTIONS.items()
+        if option.applies(algorithm, selector)
+    }
+    settings["failure"] = settings["failure"] or min(1 / n, 0.01)
+    if selector:
+        settings["selector"] = selector
+    if settings.get("partitioner") == "grappolo":
+        del settings["parts"]
+    elif "parts" in settings and settings["parts"] is None:
+        settings["parts"] = default_parts(ranks, settings.get("alpha", 1)) if selector else max(ranks, 4)
+    return settings
+
+
+def default_parts(ranks: int, alpha: float) -> int:
+    return max(ranks - 1, math.ceil(4 / alpha))
+
+
+def _either(names: tuple[str, ...]) -> str:
+    *others, last = map(repr, names)
+    return f"{', '.join(others)} or {last}" if others else last
