@@ -98,5 +98,7 @@ class SampleSizes:
         # L′ = L + ln⌈λ*(L′)⌉ is a contraction, so a few turns settle it.
         for _ in range(8):
             raised = self.log_failure + math.log(math.ceil(n * sizes.final_hits)) + 1e-6
-            sizes = SampleSizes(self.epsilon, raised, self.log_sets, self.ratio, self.least_share, self.assured)
+            sizes = SampleSizes(
+                self.epsilon, raised, self.log_sets, self.ratio, self.least_share, self.assured
+            )
         return sizes

@@ -66,7 +66,10 @@ class Growth:
     def _grow(self, size: int, target: int) -> None:
         pool, rank = self.pool, self.rank
         foreseeable = pool.size >= _ENOUGH_TO_FORECAST and not self._may_adopt()
-        if bytes_needed(pool, target if foreseeable and not rank.settings.get("time_limit") else size) > rank.memory:
+        if (
+            bytes_needed(pool, target if foreseeable and not rank.settings.get("time_limit") else size)
+            > rank.memory
+        ):
             raise too_large(pool, self._whole_need(target))
         affordable = _WORK_PER_STEP * rank.workers.count * rank.comm.size * pool.size / max(pool.work, 1)
         # Ranks may differ in threads, and must agree on the steps.

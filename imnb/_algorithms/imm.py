@@ -36,8 +36,12 @@ def _bound_optimum(growth: Growth, sizes: SampleSizes) -> Selection | None:
         if selection is None or pool.size > selected_at:
             selection, selected_at = select(pool), pool.size
             # These seeds were chosen on this pool, so their bound must hold for every seed set at once.
-            lower = share_at_least(pool.dropped + selection.cover, pool.size, sizes.log_sets + sizes.log_failure)
-            record_round(rank, pool.size, lower, optimum_at_most(pool, best_cover_at_most(pool, no_elements())))
+            lower = share_at_least(
+                pool.dropped + selection.cover, pool.size, sizes.log_sets + sizes.log_failure
+            )
+            record_round(
+                rank, pool.size, lower, optimum_at_most(pool, best_cover_at_most(pool, no_elements()))
+            )
         least_share = (pool.dropped + selection.cover) / pool.size / (1 + sizes.test_error)
         if least_share >= guess:
             growth.proved[key] = least_share

@@ -31,7 +31,9 @@ class Question(NamedTuple):
     given: Settings
 
 
-def find_seeds(network: Network, site: Site, questions: Sequence[Question], scored: int | None) -> list[Outcome]:
+def find_seeds(
+    network: Network, site: Site, questions: Sequence[Question], scored: int | None
+) -> list[Outcome]:
     """Answer each question, reusing samples where that is valid, and score all on the same fresh samples.
 
     `scored` is how many of those, if an earlier job has settled it.
@@ -57,7 +59,11 @@ def find_seeds(network: Network, site: Site, questions: Sequence[Question], scor
 
 
 def judge_seeds(
-    network: Network, site: Site, questions: Sequence[Question], orders: Sequence[np.ndarray], precision: float
+    network: Network,
+    site: Site,
+    questions: Sequence[Question],
+    orders: Sequence[np.ndarray],
+    precision: float,
 ) -> list[Outcome]:
     """Score given seeds on common fresh samples, and certify each against the best answer to its question."""
     outcomes = []
@@ -103,7 +109,11 @@ def _ranks(network: Network, site: Site, questions: Sequence[Question]) -> Itera
 def _choose(growth: Growth) -> Choice:
     """Modules are imported on demand, so that a run pays only for the libraries of its own algorithm."""
     rank, algorithm = growth.rank, growth.rank.settings["algorithm"]
-    name = "baselines" if algorithm in BASELINES else {"ghc": "climbing", "celf": "climbing"}.get(algorithm, algorithm)
+    name = (
+        "baselines"
+        if algorithm in BASELINES
+        else {"ghc": "climbing", "celf": "climbing"}.get(algorithm, algorithm)
+    )
     module = importlib.import_module(f"imnb._algorithms.{name}")
     return module.choose(growth) if algorithm in SAMPLING else against_greedy(growth, module.choose(rank))
 

@@ -26,7 +26,10 @@ def choose(growth: Growth) -> Choice:
             pool = growth.pool
             with rank.clock.phase("certificate"):
                 hits = rank.score("validation", pool.size, order, len(order)).sum()
-            lower, upper = share_at_least(hits, pool.size, a), optimum_at_most(pool, best_cover, possible_sizes)
+            lower, upper = (
+                share_at_least(hits, pool.size, a),
+                optimum_at_most(pool, best_cover, possible_sizes),
+            )
             record_round(rank, pool.size, lower, upper)
             choice = Choice(order, pool, upper, lower=lower)
         if lower >= target * upper:

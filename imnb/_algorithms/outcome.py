@@ -37,7 +37,9 @@ def conclude(rank: Rank, choice: Choice, score: Score) -> Outcome:
     traffic = sum((Counter(account["traffic"]) for account in accounts), Counter())
     timings: Counter[str] = Counter()
     for span in rank.clock.spans:
-        timings["selection" if span.phase in ("sender selection", "receiver waiting") else span.phase] += span.seconds  # type: ignore[assignment]
+        timings["selection" if span.phase in ("sender selection", "receiver waiting") else span.phase] += (
+            span.seconds
+        )  # type: ignore[assignment]
     fields = {
         "gains": (np.diff(score.shares, prepend=0) * total).tolist(),
         "spread": float(score.shares[-1] * total),

@@ -82,4 +82,6 @@ def score(pool: Pool, order: np.ndarray, size: int, stop_below: int, split_work:
 def own_share(rank: Rank, order: np.ndarray) -> float:
     """What the seeds are worth themselves, which they reach for certain."""
     campaign, vertices = rank.campaign, np.unique(order % rank.campaign.n)
-    return (len(vertices) if campaign.values is None else campaign.values[vertices].sum()) / campaign.total_value
+    return (
+        len(vertices) if campaign.values is None else campaign.values[vertices].sum()
+    ) / campaign.total_value

@@ -12,7 +12,7 @@ from imnb._sampling.campaign import Campaign
 from imnb._sampling.pool import Pool
 from imnb._selection.counts import open_counts
 
-_LARGE_SAMPLE = 12  # stored members for each sample drawn
+_LARGE_SAMPLE = 64  # stored members for each sample drawn
 _WORTH_CUTTING = 2**18  # members
 
 

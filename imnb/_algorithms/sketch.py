@@ -14,7 +14,9 @@ def choose(growth: Growth) -> Choice:
     sizes = SampleSizes.of(campaign, settings["epsilon"], settings["failure"])
     error = settings["sketch_epsilon"]
     guesses = math.log(sizes.worst_case) / -math.log1p(-error)
-    exponent = -math.log(settings["failure"]) + math.log(max(guesses, 1)) + campaign.picks * math.log(campaign.n)
+    exponent = (
+        -math.log(settings["failure"]) + math.log(max(guesses, 1)) + campaign.picks * math.log(campaign.n)
+    )
     sketched = 12 * exponent / (settings["covered_share"] * error**2)
     growth.to(rounded_size(min(sizes.worst_case, sketched)))
     order, best_cover = checked_selection(growth)

@@ -10,7 +10,9 @@ from imnb._results.result import Result
 from imnb._settings.options import LOAD_OPTIONS, PLACEMENT, PRECISION
 from imnb._settings.settings import checked
 
-JUDGING_OPTIONS = options_named(["model", "failure", *TERMS, "seed", "device", *PLACEMENT, *LOAD_OPTIONS], PRECISION)
+JUDGING_OPTIONS = options_named(
+    ["model", "failure", *TERMS, "seed", "device", *PLACEMENT, *LOAD_OPTIONS], PRECISION
+)
 
 
 @takes(JUDGING_OPTIONS)
@@ -39,7 +41,9 @@ def judge(graph: Any, candidates: Sequence[Any], options: Mapping[str, Any]) -> 
     request = Request(graph, given)
     placed = [_placed(request, seeds) for seeds in candidates]
     if len({rounds for _, _, rounds in placed}) > 1:
-        raise ValueError("These schedules differ in their number of rounds. Compare them one length at a time.")
+        raise ValueError(
+            "These schedules differ in their number of rounds. Compare them one length at a time."
+        )
     questions = [request.question(given | {"k": k, "rounds": rounds}) for _, k, rounds in placed]
     outcomes = request.run(judge_seeds, questions, [order for order, _, _ in placed], precision)
     results = [request.result(outcome) for outcome in outcomes]
@@ -63,8 +67,14 @@ def _terms_of_results(candidates: Sequence[Any], given: Mapping[str, Any]) -> di
             continue
         agreed = all(value == values[0] for value in values)
         if name in ("model", "audience") and not agreed:
-            raise ValueError(f"These results differ in their {name}. Pass {name}= to say which to judge them by.")
-        if agreed and values[0] is not None and (name in ("model", "audience") or len(results) == len(candidates)):
+            raise ValueError(
+                f"These results differ in their {name}. Pass {name}= to say which to judge them by."
+            )
+        if (
+            agreed
+            and values[0] is not None
+            and (name in ("model", "audience") or len(results) == len(candidates))
+        ):
             terms[name] = values[0]
     return terms
 
@@ -74,13 +84,18 @@ def schedule_of(request: Request, seeds: Any) -> list[np.ndarray]:
     labels = seeds.schedule if isinstance(seeds, Result) else label_list(seeds, "seeds")
     # Tuples can be labels, so only lists, sets and arrays make rounds.
     nested = bool(labels) and all(isinstance(item, list | set | np.ndarray) for item in labels)
-    schedule = [request.graph._numbers(label_list(item, "seeds"), "seeds") for item in (labels if nested else [labels])]
+    schedule = [
+        request.graph._numbers(label_list(item, "seeds"), "seeds")
+        for item in (labels if nested else [labels])
+    ]
     if not any(len(vertices) for vertices in schedule):
         raise ValueError("seeds is empty. Name at least one vertex.")
     for vertices in schedule:
         distinct, counts = np.unique(vertices, return_counts=True)
         if len(repeated := distinct[counts > 1]):
-            raise ValueError(f"seeds names {named(request.graph, repeated)} more than once. Keep one of each.")
+            raise ValueError(
+                f"seeds names {named(request.graph, repeated)} more than once. Keep one of each."
+            )
     return schedule
 
 
@@ -89,8 +104,12 @@ def _placed(request: Request, seeds: Any) -> tuple[np.ndarray, int, int]:
     graph, schedule = request.graph, schedule_of(request, seeds)
     for vertices in schedule:
         if len(barred := np.intersect1d(vertices, request.terms.exclude)):
-            raise ValueError(f"seeds holds {named(graph, barred)}, which exclude bars. Take it out of one of them.")
+            raise ValueError(
+                f"seeds holds {named(graph, barred)}, which exclude bars. Take it out of one of them."
+            )
         if len(missing := np.setdiff1d(request.terms.include, vertices)):
-            raise ValueError(f"seeds lacks {named(graph, missing)}, which include names. Add it to the seeds.")
+            raise ValueError(
+                f"seeds lacks {named(graph, missing)}, which include names. Add it to the seeds."
+            )
     order = np.concatenate([vertices + round_ * graph.n for round_, vertices in enumerate(schedule)])
     return order, max(map(len, schedule)), len(schedule)

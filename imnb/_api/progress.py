@@ -29,7 +29,9 @@ class _Bar:
 
             self._bar = tqdm(delay=0 if self._forced else _LONG_RUN, leave=False, miniters=0, unit_scale=True)
         self._bar.set_description_str(progress.phase, refresh=False)
-        self._bar.bar_format = "{desc} |{bar}| {n_fmt}/{total_fmt} [{elapsed}]" if progress.total else "{desc} [{elapsed}]"
+        self._bar.bar_format = (
+            "{desc} |{bar}| {n_fmt}/{total_fmt} [{elapsed}]" if progress.total else "{desc} [{elapsed}]"
+        )
         self._bar.total = progress.total or None
         self._bar.update(progress.done - self._bar.n)
 
@@ -39,7 +41,9 @@ class _Bar:
 
 
 @contextlib.contextmanager
-def watching(progress: bool | Callable[[Progress], object] | None, control: Control | None) -> Iterator[Control]:
+def watching(
+    progress: bool | Callable[[Progress], object] | None, control: Control | None
+) -> Iterator[Control]:
     """The run's control: the caller's own if it brings one, else one that reports as `progress` asks."""
     if control is not None:
         yield control

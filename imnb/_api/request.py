@@ -37,7 +37,9 @@ class Request:
 
     def run(self, job: Callable[..., Any], *arguments: Any, control: Control | None = None) -> Any:
         with watching(self.given.get("progress"), control) as control:
-            return run_job(job, self.graph._network, arguments, engines=self.given.get("engines"), control=control)
+            return run_job(
+                job, self.graph._network, arguments, engines=self.given.get("engines"), control=control
+            )
 
     def result(self, outcome: Outcome, seconds: float | None = None) -> Result:
         graph, fields = self.graph, dict(outcome.fields)
@@ -72,10 +74,17 @@ def takes(options: Mapping[str, Option]) -> Callable[[Function], Function]:
         signature = inspect.signature(function)
         *parameters, _ = signature.parameters.values()
         keywords = [option for name, option in options.items() if name not in signature.parameters]
-        parameters += [inspect.Parameter(o.name, inspect.Parameter.KEYWORD_ONLY, default=o.default) for o in keywords]
+        parameters += [
+            inspect.Parameter(o.name, inspect.Parameter.KEYWORD_ONLY, default=o.default) for o in keywords
+        ]
         function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-        entries = (f"{o.name}: {o.help}{' One of ' + ', '.join(o.choices) + '.' if o.choices else ''}" for o in keywords)
-        text = "\n".join(textwrap.fill(entry, 100, initial_indent=" " * 4, subsequent_indent=" " * 8) for entry in entries)
+        entries = (
+            f"{o.name}: {o.help}{' One of ' + ', '.join(o.choices) + '.' if o.choices else ''}"
+            for o in keywords
+        )
+        text = "\n".join(
+            textwrap.fill(entry, 100, initial_indent=" " * 4, subsequent_indent=" " * 8) for entry in entries
+        )
         function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("    {options}", text)
         return function
 

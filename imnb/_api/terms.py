@@ -39,10 +39,13 @@ class Terms:
     def __init__(self, graph: Graph, given: Mapping[str, Any]) -> None:
         self.graph = graph
         self.include, self.exclude = (
-            distinct_numbers(graph, given[name], name) if name in given else no_elements() for name in TERMS[:2]
+            distinct_numbers(graph, given[name], name) if name in given else no_elements()
+            for name in TERMS[:2]
         )
         if len(both := np.intersect1d(self.include, self.exclude)):
-            raise ValueError(f"Both include and exclude name {named(graph, both)}. Take each out of one of them.")
+            raise ValueError(
+                f"Both include and exclude name {named(graph, both)}. Take each out of one of them."
+            )
         self.settings: dict[str, Any] = {
             name: graph._labels_of(vertices)
             for name, vertices in (("include", self.include), ("exclude", self.exclude))
@@ -73,11 +76,15 @@ class Terms:
             pairs = list(audience.items())
             for label, value in pairs:
                 if not isinstance(value, numbers.Real | np.bool_) or not 0 <= value < math.inf:
-                    raise ValueError(f"audience gives {label!r} the value {value!r}. Values are numbers from 0 up.")
+                    raise ValueError(
+                        f"audience gives {label!r} the value {value!r}. Values are numbers from 0 up."
+                    )
             vertices = self.graph._numbers([label for label, _ in pairs], "audience")
             distinct, counts = np.unique(vertices, return_counts=True)
             if len(repeated := distinct[counts > 1]):
-                raise ValueError(f"audience has several values for {named(self.graph, repeated)}. Keep one each.")
+                raise ValueError(
+                    f"audience has several values for {named(self.graph, repeated)}. Keep one each."
+                )
             values[vertices] = [value for _, value in pairs]
             labels = self.graph._labels_of(vertices)
             self.settings["audience"] = dict(zip(labels, values[vertices].tolist(), strict=True))
@@ -86,7 +93,9 @@ class Terms:
             values[vertices] = 1
             self.settings["audience"] = self.graph._labels_of(vertices)
         if not 0 < values.sum() < math.inf:
-            raise ValueError("audience is empty or worth nothing. Name at least one vertex, with a value above 0.")
+            raise ValueError(
+                "audience is empty or worth nothing. Name at least one vertex, with a value above 0."
+            )
         return values
 
 

@@ -90,7 +90,9 @@ class Result:
         """A row for each seed: its gain, and the spread up to it with that spread's 95% interval."""
         import pandas as pd
 
-        frame = pd.DataFrame({"seed": pd.Series(self.seeds, dtype=object).infer_objects(), "gain": self.gains})
+        frame = pd.DataFrame(
+            {"seed": pd.Series(self.seeds, dtype=object).infer_objects(), "gain": self.gains}
+        )
         if len(self.schedule) > 1:
             frame.insert(1, "round", [round_ + 1 for round_ in self._rounds])
         frame["spread"] = frame["gain"].cumsum()

@@ -50,7 +50,9 @@ def rows(result: Result) -> list[tuple[str, str]]:
     if len(schedule := result.schedule) == 1:
         lines.append(("Seeds", _listed(result.seeds)))
     else:
-        lines += [(f"Round {number}", _listed(seeds)) for number, seeds in enumerate(schedule[:_SHOWN_SEEDS], 1)]
+        lines += [
+            (f"Round {number}", _listed(seeds)) for number, seeds in enumerate(schedule[:_SHOWN_SEEDS], 1)
+        ]
     if result.edge_cut is not None:
         lines.append(("Edge cut", f"{result.edge_cut:.1%} of the edges run between parts"))
     return [*lines, ("Time", _time(result)), *(("Note", note) for note in result.notes)]
@@ -60,7 +62,11 @@ def as_text(result: Result) -> str:
     lines = [title(result)]
     for heading, sentence in rows(result):
         lines += textwrap.wrap(
-            sentence, 100, initial_indent=f"  {heading:<10}", subsequent_indent=" " * 12, break_on_hyphens=False
+            sentence,
+            100,
+            initial_indent=f"  {heading:<10}",
+            subsequent_indent=" " * 12,
+            break_on_hyphens=False,
         )
     # A label could hold a terminal's control codes.
     return "\n".join("".join(c if c.isprintable() else ascii(c)[1:-1] for c in line) for line in lines)
@@ -82,7 +88,9 @@ def as_html(result: Result) -> str:
 def _spread(result: Result) -> str:
     low, high = result.spread_interval
     audience = result.settings.get("audience")
-    whole = "vertices" if audience is None else "in value" if isinstance(audience, dict) else "in the audience"
+    whole = (
+        "vertices" if audience is None else "in value" if isinstance(audience, dict) else "in the audience"
+    )
     return (
         f"{amount(result.spread)} of {amount(result.details['audience_value'])} {whole}, on average "
         f"(95% interval {amount(low)} to {amount(high)})"

@@ -41,7 +41,12 @@ class Drawer:
         )
 
     def draw(
-        self, stream: np.uint64, numbers: range, watch: Watch, hits: np.ndarray, slab_with_room: Callable[[], Slab]
+        self,
+        stream: np.uint64,
+        numbers: range,
+        watch: Watch,
+        hits: np.ndarray,
+        slab_with_room: Callable[[], Slab],
     ) -> int:
         """Draw these samples into slabs, adding to `hits`. Returns the vertices visited."""
         overflowed = np.empty(2 * LANES + 1, np.int64)

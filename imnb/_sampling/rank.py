@@ -62,4 +62,6 @@ class Rank:
 
     def score(self, purpose: str, size: int, order: np.ndarray, stop_below: int) -> np.ndarray:
         """`Sampler.score` on the first `size` samples of a stream, over all ranks."""
-        return self.comm.sum(self.sampler.score(self.stream(purpose), self.share_of(0, size), order, stop_below))
+        return self.comm.sum(
+            self.sampler.score(self.stream(purpose), self.share_of(0, size), order, stop_below)
+        )

@@ -136,7 +136,9 @@ def _within_rows(edges: Edges, cursors: Cursors, count: int, halted: uint64) -> 
 
 
 @inline
-def _arrive(edges: Edges, marks: np.ndarray, arrivals: Arrivals, at: uint64, key: uint64, edge: uint64) -> None:
+def _arrive(
+    edges: Edges, marks: np.ndarray, arrivals: Arrivals, at: uint64, key: uint64, edge: uint64
+) -> None:
     source = edges.sources[edge]
     arrivals.keys[at], arrivals.vertices[at] = key, source
     prefetch(marks, source)

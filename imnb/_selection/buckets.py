@@ -40,7 +40,9 @@ class Buckets:
         self._spacing = (1 + delta) ** np.arange(self.count) / (2 * k)
         self.thresholds = np.full(groups * GROUP, np.inf)
         self.sizes = np.zeros(groups * GROUP, np.int64)
-        self.taken, self.gains = np.zeros((2, groups * GROUP, k), np.int64)  # arrival numbers; what each added
+        self.taken, self.gains = np.zeros(
+            (2, groups * GROUP, k), np.int64
+        )  # arrival numbers; what each added
         self.accepted: dict[int, Arrival] = {}  # by arrival number; other lists are let go
         self.arrivals = 0
         self._covered = np.zeros((groups, samples), np.uint8)
@@ -145,7 +147,10 @@ def _insert_all(
             for bit in range(GROUP):
                 bucket = group * GROUP + bit
                 if sizes[bucket] < room and gains[bit] >= thresholds[bucket]:
-                    taken[bucket, sizes[bucket]], added[bucket, sizes[bucket]] = first_number + item, gains[bit]
+                    taken[bucket, sizes[bucket]], added[bucket, sizes[bucket]] = (
+                        first_number + item,
+                        gains[bit],
+                    )
                     sizes[bucket] += 1
                     takers |= 1 << bit
             if takers:

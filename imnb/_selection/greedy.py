@@ -59,4 +59,6 @@ def _gathered_lists(pool: Pool, marginals: Marginals, candidates: np.ndarray) ->
     if not messages:
         return None
     split = len(candidates)
-    return merged(candidates, [message[:split] for message in messages], [message[split:] for message in messages])
+    return merged(
+        candidates, [message[:split] for message in messages], [message[split:] for message in messages]
+    )

@@ -44,7 +44,8 @@ def number_of(key: int) -> int:
 @inline
 def replace_top(heap: np.ndarray, size: int, key: int) -> None:
     at = 0
-    while (child := 2 * at + 1) < size:
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
         child += heap[min(child + 1, size - 1)] > heap[child]
         if heap[child] <= key:
             break

@@ -43,7 +43,16 @@ class LazyGreedy:
         heap = heap_of(np.diff(lists.offsets))
         covered = np.zeros(pool.stored // 32 + 1, np.uint32)
         self._heap_size = len(heap)
-        self._state = (*lists, heap, covered, room.copy(), pool.rank.campaign.n, rival, self.slots, self.gains)
+        self._state = (
+            *lists,
+            heap,
+            covered,
+            room.copy(),
+            pool.rank.campaign.n,
+            rival,
+            self.slots,
+            self.gains,
+        )
         self._control = pool.rank.control
 
     def advance_to(self, count: int) -> bool:

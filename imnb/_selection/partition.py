@@ -24,7 +24,9 @@ def finish_all(pool: Pool, greedies: dict[int, LazyGreedy]) -> None:
 def best_part(pool: Pool, greedies: dict[int, LazyGreedy]) -> tuple[int, LazyGreedy | None]:
     """The rank that owns the best of all finished parts, and on that rank the part. Ties go to the lower part."""
     cover, negated_part = max(((g.finish().cover, -part) for part, g in greedies.items()), default=(-1, 0))
-    offers = [offer.tolist() for offer in pool.rank.comm.gather_all(np.array([cover, negated_part], np.int64))]
+    offers = [
+        offer.tolist() for offer in pool.rank.comm.gather_all(np.array([cover, negated_part], np.int64))
+    ]
     owner = offers.index(max(offers))
     return owner, greedies.get(-negated_part) if owner == pool.rank.comm.rank else None
 

@@ -13,7 +13,9 @@ def select(pool: Pool) -> Selection:
     with rank.clock.phase("sender selection"):
         greedies = local_greedies(pool, range(comm.size))
         finish_all(pool, greedies)
-    winners = comm.gather(packed(item for greedy in greedies.values() for item in picked_lists(greedy).items()))
+    winners = comm.gather(
+        packed(item for greedy in greedies.values() for item in picked_lists(greedy).items())
+    )
     _, best = best_part(pool, greedies)
     offers = [best.finish()] if best else []
     if winners:

@@ -1,0 +1,146 @@
+"""Options as `--flags`, for the shell and the one-line magic."""
+
+import argparse
+import csv
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from imnb._graph.graph import Graph
+from imnb._settings.checks import suggestion
+from imnb._settings.options import Option
+
+_ABOUT_LABELS = " Separate them with commas, or give @FILE with one on each line."
+_ABOUT_VALUES = " A line of that file may be LABEL,VALUE."
+
+
+class Parser(argparse.ArgumentParser):
+    """Raises a ValueError where argparse would exit, and suggests the flag that was meant."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **{"allow_abbrev": False, **kwargs})
+
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message[0].upper()}{message[1:]}.")
+
+    def parse_strictly(self, words: Sequence[str]) -> argparse.Namespace:
+        flags = [flag for flag in self._option_string_actions if "_" not in flag]
+        for word in words:
+            flag = word.partition("=")[0]
+            if flag.startswith("--") and flag != "--" and flag not in self._option_string_actions:
+                raise ValueError(f"There is no option {flag}. {suggestion(flag, flags)}")
+        return self.parse_args(words)
+
+
+class Typed(list[str]):
+    """Labels as they were typed. Only the graph knows whether 7 is a number or a name: see `with_labels`."""
+
+
+class TypedValues(dict[str, float]):
+    """The same, with a value for each."""
+
+
+def add_flags(parser: argparse.ArgumentParser, options: Mapping[str, Option]) -> None:
+    for name, option in options.items():
+        spellings = list(dict.fromkeys(["-k"] * (name == "k") + [f"--{name.replace('_', '-')}", f"--{name}"]))
+        how: dict[str, Any] = {"dest": name, "default": None, "help": _help(option).replace("%", "%%")}
+        if option.kind == "flag":
+            parser.add_argument(*spellings, action=argparse.BooleanOptionalAction, **how)
+        else:
+            parser.add_argument(*spellings, metavar="|".join(option.choices) or None, **how)
+    if "directed" in options:
+        parser.add_argument(
+            "--undirected",
+            dest="directed",
+            action="store_false",
+            default=None,
+            help="The same as --no-directed.",
+        )
+
+
+def given_flags(
+    parsed: argparse.Namespace, options: Mapping[str, Option], listable: Sequence[str] = ()
+) -> dict[str, Any]:
+    """The keywords that were given. Those in `listable` become a list where they hold commas."""
+    given = {}
+    for name, option in options.items():
+        if (text := getattr(parsed, name)) is not None:
+            read = _reader(option)
+            given[name] = (
+                [read(item) for item in text.split(",")] if name in listable and "," in text else read(text)
+            )
+    return given
+
+
+def with_labels(graph: Graph, given: Mapping[str, Any]) -> dict[str, Any]:
+    """`given`, with typed labels replaced by the graph's own."""
+    if not any(isinstance(value, Typed | TypedValues) for value in given.values()):
+        return dict(given)
+    labels = graph._labels_of(range(graph.n))
+    spelt = {str(label): label for label in labels} | {
+        label: label for label in labels if isinstance(label, str)
+    }
+
+    def resolved(value: Any) -> Any:
+        if isinstance(value, TypedValues):
+            return {spelt.get(text, text): worth for text, worth in value.items()}
+        return [spelt.get(text, text) for text in value] if isinstance(value, Typed) else value
+
+    return {name: resolved(value) for name, value in given.items()}
+
+
+def _help(option: Option) -> str:
+    listed = option.kind == "labels" and option.name != "columns"
+    default = "" if option.default is None else f" Default: {option.default}."
+    return option.help + _ABOUT_LABELS * listed + _ABOUT_VALUES * (option.name == "audience") + default
+
+
+def _reader(option: Option) -> Callable[[Any], Any]:
+    if option.kind == "flag":
+        return bool
+    if option.name == "columns":
+        return lambda text: [int(cell) if cell.isdecimal() else cell for cell in _cells(text)]
+    if option.kind == "labels":
+        return lambda text: _listed_in(text[1:], option.name) if text.startswith("@") else Typed(_cells(text))
+    return _number_or_text
+
+
+def _number_or_text(text: str) -> Any:
+    """The option's own check says what is wrong with a value of the wrong kind."""
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            pass
+    return text.strip()
+
+
+def _cells(line: str) -> list[str]:
+    return [cell.strip() for cell in next(csv.reader([line], skipinitialspace=True)) if cell.strip()]
+
+
+def _listed_in(path: str, name: str) -> Typed | TypedValues:
+    try:
+        lines = Path(path).expanduser().read_text("utf-8-sig").splitlines()
+    except (OSError, UnicodeError) as error:
+        cause = getattr(error, "strerror", "it is not UTF-8 text")
+        raise ValueError(
+            f"Cannot read {path} for {name}: {cause}. Put a label that starts with @ in double quotes."
+        ) from None
+    rows = {number: cells for number, line in enumerate(lines, 1) if (cells := _cells(line))}
+    if all(len(cells) == 1 for cells in rows.values()):
+        return Typed(cells[0] for cells in rows.values())
+    values = TypedValues()
+    for number, cells in rows.items():
+        if name != "audience" or len(cells) != 2 or isinstance(value := _number_or_text(cells[1]), str):
+            form = (
+                "LABEL on every line, or LABEL,VALUE on every line"
+                if name == "audience"
+                else "one label a line"
+            )
+            raise ValueError(
+                f"{path}, line {number}: write {form}, with a label that holds a comma in quotes."
+            )
+        if values.setdefault(cells[0], value) != value:
+            raise ValueError(f"{path}, line {number}: {cells[0]!r} already has another value. Keep one.")
+    return values

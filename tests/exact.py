@@ -1,0 +1,73 @@
+"""Spreads and optima of tiny graphs by enumerating every live-edge world, in plain Python.
+
+An edge list is `[(u, v, p), ...]`. Nothing here uses imnb.
+"""
+
+import itertools
+import math
+import random
+from collections import Counter, defaultdict
+
+
+def worlds(edges, model):
+    """(chance, live edges) for every world."""
+    if model == "ic":
+        choices = [[(p, [(u, v)]), (1 - p, [])] for u, v, p in edges]
+    else:
+        incoming = defaultdict(list)
+        for u, v, p in edges:
+            incoming[v].append((p, [(u, v)]))
+        choices = []
+        for options in incoming.values():
+            total = sum(p for p, _ in options)
+            choices.append([(p / max(total, 1), live) for p, live in options] + [(max(1 - total, 0), [])])
+    for world in itertools.product(*([option for option in options if option[0]] for options in choices)):
+        yield math.prod(chance for chance, _ in world), [edge for _, live in world for edge in live]
+
+
+def ancestors(live, vertex):
+    found, waiting = {vertex}, [vertex]
+    while waiting:
+        target = waiting.pop()
+        new = {u for u, v in live if v == target} - found
+        found |= new
+        waiting += new
+    return frozenset(found)
+
+
+class Exact:
+    """`audience` is labels or a value by label."""
+
+    def __init__(self, edges, model="ic", audience=None):
+        self.vertices = sorted({end for u, v, _ in edges for end in (u, v)})
+        audience = self.vertices if audience is None else audience
+        self.values = audience if isinstance(audience, dict) else dict.fromkeys(audience, 1)
+        # For each vertex, the chance of each set of vertices that can reach it.
+        self.samples = {vertex: Counter() for vertex in self.vertices}
+        for chance, live in worlds(edges, model):
+            for vertex, chances in self.samples.items():
+                chances[ancestors(live, vertex)] += chance
+
+    def reach(self, seeds, vertex):
+        return sum(chance for sample, chance in self.samples[vertex].items() if not sample.isdisjoint(seeds))
+
+    def spread(self, *rounds):
+        """The expected value of the vertices that any round's seeds reach."""
+        return sum(
+            value * (1 - math.prod(1 - self.reach(seeds, vertex) for seeds in rounds))
+            for vertex, value in self.values.items()
+        )
+
+    def optimum(self, k, include=(), exclude=(), rounds=1):
+        free = [vertex for vertex in self.vertices if vertex not in {*include, *exclude}]
+        answers = [(*include, *others) for others in itertools.combinations(free, k - len(include))]
+        return max(self.spread(*each) for each in itertools.combinations_with_replacement(answers, rounds))
+
+
+def random_edges(seed, n=7, m=10, probabilities=(0.1, 0.25, 0.5, 0.75, 1.0)):
+    """A graph in which each of the vertices 0 … n − 1 has an edge."""
+    rng = random.Random(seed)
+    while True:
+        pairs = rng.sample(list(itertools.permutations(range(n), 2)), m)
+        if len({end for pair in pairs for end in pair}) == n:
+            return [(u, v, rng.choice(probabilities)) for u, v in pairs]
