@@ -7,7 +7,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from imnb._results import result_file, summary
+from imnb._results import result_file, spreadsheet, summary
 
 if TYPE_CHECKING:
     import igraph
@@ -99,6 +99,13 @@ class Result:
         frame[["low", "high"]] = self.details["prefix_intervals"]
         frame.index = pd.RangeIndex(1, len(frame) + 1, name="pick")
         return frame
+
+    def to_csv(self, path: str | os.PathLike[str] | None = None) -> str | None:
+        """Write `to_frame()` for a spreadsheet, or return the text if there is no path.
+
+        A label that would be read as a formula, such as =1+1, gets a leading apostrophe.
+        """
+        return spreadsheet.write_csv(self.to_frame(), path)
 
     def to_igraph(self, graph: Any = None) -> igraph.Graph:
         """A copy of the graph whose vertices have `seed` (true or false) and `pick` (from 1, or 0)."""

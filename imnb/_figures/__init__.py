@@ -1,0 +1,1 @@
+"""Figures, drawn without pyplot and without touching rcParams, so that any thread may draw one."""
