@@ -22,6 +22,8 @@ def read_edges(source: Any, columns: Ends = None) -> EdgeList:
     >>> edges.labels.to_pylist(), edges.sources.tolist(), edges.targets.tolist()
     (['a', 'b', 'c'], [1, 0], [0, 2])
     """
+    if isinstance(source, EdgeList):
+        return source
     if _is_a(source, "pandas", "DataFrame"):
         return arrays.from_pandas(source, columns)
     if _is_a(source, "polars", "DataFrame") or _is_a(source, "polars", "LazyFrame"):
