@@ -43,11 +43,11 @@ def too_large(pool: Pool, size: int) -> MemoryError:
         cures.append(f"max_samples={max(1, int(0.8 * size * fitting_share))}")
     cures += ["more engines on more hosts", "a larger max_memory"]
     return MemoryError(
-        f"This run needs about {_readable(need)} on a rank, for {size:,} samples, but max_memory is "
-        f"{_readable(rank.memory)}. What would fit: {', '.join(cures[:-1])} or {cures[-1]}."
+        f"This run needs about {readable(need)} on a rank, for {size:,} samples, but max_memory is "
+        f"{readable(rank.memory)}. What would fit: {', '.join(cures[:-1])} or {cures[-1]}."
     )
 
 
-def _readable(count: float) -> str:
+def readable(count: float) -> str:
     power = min(int(math.log10(max(count, 1)) // 3), 5)
     return f"{count / 1000**power:.3g} {['bytes', 'kB', 'MB', 'GB', 'TB', 'PB'][power]}"

@@ -59,8 +59,16 @@ def rows(result: Result) -> list[tuple[str, str]]:
 
 
 def as_text(result: Result) -> str:
-    lines = [title(result)]
-    for heading, sentence in rows(result):
+    return text_table(title(result), rows(result))
+
+
+def as_html(result: Result) -> str:
+    return html_table(title(result), rows(result))
+
+
+def text_table(caption: str, pairs: list[tuple[str, str]]) -> str:
+    lines = [caption]
+    for heading, sentence in pairs:
         lines += textwrap.wrap(
             sentence,
             100,
@@ -72,15 +80,15 @@ def as_text(result: Result) -> str:
     return "\n".join("".join(c if c.isprintable() else ascii(c)[1:-1] for c in line) for line in lines)
 
 
-def as_html(result: Result) -> str:
+def html_table(caption: str, pairs: list[tuple[str, str]]) -> str:
     cell = 'style="text-align:left;vertical-align:top;padding:2px 12px 2px 0"'
     body = "".join(
         f'<tr style="background:none"><th {cell}>{escape(heading)}</th><td {cell}>{escape(sentence)}</td></tr>'
-        for heading, sentence in rows(result)
+        for heading, sentence in pairs
     )
     # The classes keep MathJax from reading a label with dollar signs as a formula.
     return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(title(result))}</b>'
+        f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(caption)}</b>'
         f'<table style="margin-left:0;table-layout:auto">{body}</table></div>'
     )
 

@@ -1,0 +1,67 @@
+import time
+from typing import Any
+
+from imnb._algorithms.simulation import Cascades, simulate_cascades
+from imnb._api.evaluate import schedule_of
+from imnb._api.request import Request, options_named, takes
+from imnb._results.result import Result
+from imnb._results.simulation import Simulation
+from imnb._settings.checks import whole
+from imnb._settings.options import LOAD_OPTIONS, PLACEMENT, Option
+from imnb._settings.settings import checked
+
+SIMULATION_OPTIONS = options_named(
+    ["model", "audience", "seed", *PLACEMENT, *LOAD_OPTIONS],
+    Option("simulations", "whole", 1000, whole(1), "How many cascades to run."),
+)
+
+
+@takes(SIMULATION_OPTIONS)
+def simulate(graph: Any, seeds: Any, **options: Any) -> Simulation:
+    """Run cascades forward from some seeds: how large they get, whom they reach, and how one unfolds.
+
+    The same `seed` gives the same cascades on any number of threads and engines.
+
+    Args:
+        graph: A `Graph`, or anything that `load` takes.
+        seeds: Labels; or a schedule, which is a list of lists of labels, one a round; or a `Result`, whose
+            model and audience then are the defaults.
+        {options}
+
+    >>> import imnb
+    >>> cascades = imnb.simulate([("a", "b", 1.0), ("b", "c", 1.0), ("d", "c", 0.5)], ["a"])
+    >>> cascades.spread, cascades.steps
+    (3.0, [['a'], ['b'], ['c']])
+    """
+    given = checked(options, SIMULATION_OPTIONS)
+    if isinstance(seeds, Result):
+        given = {
+            name: seeds.settings[name] for name in ("model", "audience") if name in seeds.settings
+        } | given
+    request = Request(graph, given)
+    schedule = schedule_of(request, seeds)
+    settings = {
+        name: given.get(name, SIMULATION_OPTIONS[name].default) for name in ("model", "simulations", "seed")
+    }
+    placement = {name: given.get(name) for name in ("threads", "max_memory")}
+    cascades: Cascades = request.run(simulate_cascades, schedule, request.terms.values, settings | placement)
+    weighted = isinstance(request.terms.settings.get("audience"), dict)
+    return Simulation(
+        sizes=cascades.sizes if weighted else cascades.sizes.astype(int),
+        schedule=[request.graph._labels_of(vertices) for vertices in schedule],
+        seconds=time.perf_counter() - request.started,
+        settings=settings | request.terms.settings,
+        notes=request.graph.notes + _rescaling_notes(cascades.rescaled),
+        _graph=request.graph,
+        _values=request.terms.values,
+        _reach=cascades.counts / len(cascades.sizes),
+        _steps=cascades.steps,
+        _causes=cascades.causes,
+    )
+
+
+def _rescaling_notes(rescaled: int) -> list[str]:
+    note = (
+        f"Under LT, the incoming weights of {rescaled:,} of the vertices summed past 1 and were scaled to 1."
+    )
+    return [note] if rescaled else []

@@ -1,0 +1,112 @@
+"""Many cascades from the same seeds. Cascade i runs each round of a schedule in a world of its own."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from imnb._forward.edges import Edges, out_edges
+from imnb._forward.shifts import SHIFT, in_shifts
+from imnb._forward.walk import add, new_queue, remove_all, walk, words_for
+from imnb._graph.network import Network
+from imnb._runtime.jit import inline, kernel
+from imnb._runtime.streams import draw, stream_key
+from imnb._runtime.workers import Workers
+
+BYTES_PER_VERTEX = 21  # for each thread
+_SECOND_OF_WORK = 2**28
+_MOST_FOR_A_PICTURE = 10_000
+
+
+class Plan(NamedTuple):
+    edges: Edges
+    key: np.uint64
+    seeds: np.ndarray  # uint32, round after round
+    borders: np.ndarray  # int64: where each round's seeds start, then their number
+    values: np.ndarray  # float64 by vertex; empty where each is worth 1
+
+
+class _Tally(NamedTuple):
+    """One thread's counts by vertex, and its scratch: the vertices of this round and of all rounds so far."""
+
+    counts: np.ndarray
+    reached: np.ndarray
+    queue: np.ndarray
+    ever_reached: np.ndarray
+    members: np.ndarray
+
+
+def plan_for(
+    network: Network, schedule: Sequence[np.ndarray], model: str, seed: int, values: np.ndarray | None = None
+) -> Plan:
+    return Plan(
+        out_edges(network, model),
+        stream_key(seed, "cascades"),
+        np.concatenate(schedule).astype(np.uint32),
+        np.cumsum([0, *map(len, schedule)], dtype=np.int64),
+        np.empty(0) if values is None else np.array(values, np.float64),
+    )
+
+
+def run_cascades(plan: Plan, numbers: range, workers: Workers) -> tuple[np.ndarray, np.ndarray]:
+    """The value that each of these cascades reaches, and for each vertex how many of them reach it."""
+    n = len(plan.edges.offsets) - 1
+    sizes, tallies = np.zeros(len(numbers)), [_new_tally(n) for _ in range(workers.count)]
+
+    def shift(worker: int, start: int, stop: int) -> int:
+        first = numbers[start]
+        return start + _run(plan, first, numbers.step, sizes[start:stop], tallies[worker], SHIFT)
+
+    in_shifts(workers, len(numbers), shift, len(numbers) * len(plan.edges.records), "running cascades")
+    return sizes, np.sum([tally.counts for tally in tallies], axis=0)
+
+
+def reach_within_budget(
+    network: Network, schedule: Sequence[np.ndarray], model: str, seed: int = 0, work: int = _SECOND_OF_WORK
+) -> np.ndarray:
+    """Each vertex's chance of being reached, from as many cascades as `work` allows: by default about a second.
+
+    `schedule` holds the seeds' vertex numbers, one array a round; `[seeds]` is a plain campaign.
+    """
+    tally, sizes = _new_tally(network.n), np.zeros(_MOST_FOR_A_PICTURE)
+    done = _run(plan_for(network, schedule, model, seed), 0, 1, sizes, tally, work)
+    return tally.counts / done
+
+
+def _new_tally(n: int) -> _Tally:
+    reached, ever_reached = np.zeros(
+        (2, words_for(n) + 8), np.uint64
+    )  # padded away from other threads' lines
+    return _Tally(np.zeros(n, np.int64), reached, new_queue(n), ever_reached, np.empty(n + 1, np.uint32))
+
+
+@inline
+def world_of(plan: Plan, cascade: int, round_: int) -> np.uint64:
+    return draw(draw(plan.key, cascade), round_)
+
+
+@kernel
+def _run(plan: Plan, first: int, step: int, sizes: np.ndarray, tally: _Tally, budget: int) -> int:
+    """Fill `sizes` with cascades `first`, `first + step`, … until the budget is spent; return how many."""
+    for done in range(len(sizes)):
+        size = 0
+        for round_ in range(len(plan.borders) - 1):
+            seeds = plan.seeds[plan.borders[round_] : plan.borders[round_ + 1]]
+            for at in range(len(seeds)):
+                tally.queue[at] = seeds[at]
+            world = world_of(plan, first + done * step, round_)
+            found, work = walk(plan.edges, world, tally.reached, tally.queue, len(seeds))
+            budget -= work
+            remove_all(tally.reached, tally.queue, found)
+            for vertex in tally.queue[:found]:
+                tally.members[np.uint64(size)] = vertex
+                size += add(tally.ever_reached, vertex)
+        remove_all(tally.ever_reached, tally.members, size)
+        value = 0.0
+        for vertex in tally.members[:size]:
+            tally.counts[vertex] += 1
+            value += plan.values[vertex] if len(plan.values) else 1.0
+        sizes[done] = value
+        if budget <= 0:
+            return done + 1
+    return len(sizes)

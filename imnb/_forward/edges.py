@@ -1,0 +1,105 @@
+"""Edges that can say whether they are live in a given world, so that no world need be stored.
+
+A world is a key, and a coin is 31 bits hashed from that key and the coin's number. An edge is live when its
+coin falls in the edge's interval. Under IC each edge has a coin of its own. Under LT the in-edges of a vertex
+share one and their intervals lie end to end, so at most one of them is live (Kempe, Kleinberg, Tardos, 2003).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from imnb._graph.network import Network
+from imnb._runtime.jit import inline, kernel
+from imnb._runtime.streams import draw
+
+END, COIN, LOW, WIDTH = range(4)
+BYTES_PER_EDGE = 16
+_SIDES = 2**31
+_ROUNDING = 1e-6  # float32 weights that should sum to 1 miss it by less than this
+
+
+class Edges(NamedTuple):
+    """The edges of vertex v are `records[offsets[v]:offsets[v + 1]]`; `END` is the vertex at the other end."""
+
+    offsets: np.ndarray  # int64, n + 1
+    records: np.ndarray  # uint32, m × 4
+
+
+def out_edges(network: Network, model: str) -> Edges:
+    return network.table(_lt_out_edges if model == "lt" else _ic_out_edges)
+
+
+def edges_within(network: Network, model: str, part_of: np.ndarray | None, *, inward: bool) -> Edges:
+    """The edges inside parts, by target if `inward` and else by source. None is one part that holds all.
+
+    Vertices in part -1 are left out and the rest are numbered anew, in order. Coins and intervals are those of
+    the whole network, so each world is the whole network's, less the edges that were cut.
+    """
+    part_of = np.zeros(network.n, np.int32) if part_of is None else part_of.astype(np.int32, copy=False)
+    numbers = np.cumsum(part_of >= 0) - 1
+    rows = (network.offsets, network.sources, network.probabilities, part_of, numbers, model == "lt", inward)
+    offsets = np.zeros(numbers[-1] + 2, np.int64)
+    _deal(*rows, offsets[1:], np.empty((0, 4), np.uint32))
+    np.cumsum(offsets, out=offsets)
+    records = np.empty((offsets[-1], 4), np.uint32)
+    _deal(*rows, offsets[:-1].copy(), records)
+    return Edges(offsets, records)
+
+
+def _ic_out_edges(network: Network) -> Edges:
+    return edges_within(network, "ic", None, inward=False)
+
+
+def _lt_out_edges(network: Network) -> Edges:
+    return edges_within(network, "lt", None, inward=False)
+
+
+@inline
+def is_live(records: np.ndarray, edge: int, world: np.uint64) -> bool:
+    coin = draw(world, records[edge, COIN]) >> np.uint64(33)
+    return coin - np.uint64(records[edge, LOW]) < np.uint64(records[edge, WIDTH])  # wraps round below LOW
+
+
+@inline
+def append_live(edges: Edges, vertex: int, world: np.uint64, ends: np.ndarray, size: int) -> int:
+    """Append the other ends of a vertex's live edges, with no branch to mispredict. `ends` needs a spare."""
+    records, at = edges.records, np.uint64(size)
+    for edge in range(np.uint64(edges.offsets[vertex]), np.uint64(edges.offsets[vertex + 1])):
+        ends[at] = records[edge, END]
+        at += np.uint64(is_live(records, edge, world))
+    return np.int64(at)
+
+
+@kernel
+def _deal(
+    offsets: np.ndarray,
+    sources: np.ndarray,
+    p: np.ndarray,
+    part_of: np.ndarray,
+    numbers: np.ndarray,
+    linear_threshold: bool,
+    inward: bool,
+    cursors: np.ndarray,
+    records: np.ndarray,
+) -> None:
+    """Put each kept edge at its row's cursor. With no `records`, the cursors only count."""
+    for target in range(len(part_of)):
+        if part_of[target] < 0:
+            continue
+        row = range(offsets[target], offsets[target + 1])
+        total, running, low = 0.0, 0.0, 0
+        for edge in row:
+            total += p[edge]
+        scale = _SIDES / total if linear_threshold and total > 1 - _ROUNDING else float(_SIDES)
+        for edge in row:
+            running = running + p[edge] if linear_threshold else np.float64(p[edge])
+            high, source = int(running * scale + 0.5), np.int64(sources[edge])
+            if high > low and part_of[source] == part_of[target]:
+                owner, end = (target, source) if inward else (source, target)
+                at = cursors[numbers[owner]]
+                cursors[numbers[owner]] += 1
+                if len(records):
+                    records[at, END], records[at, COIN] = numbers[end], target if linear_threshold else edge
+                    records[at, LOW], records[at, WIDTH] = low, high - low
+            low = high if linear_threshold else 0

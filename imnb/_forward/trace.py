@@ -1,0 +1,52 @@
+"""One cascade step by step."""
+
+import numpy as np
+
+from imnb._forward.cascades import Plan, world_of
+from imnb._forward.edges import END, is_live
+from imnb._runtime.jit import kernel
+
+_NEVER = 2**31 - 1
+
+
+def trace(plan: Plan, cascade: int) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """The vertices that each step reaches, and for each step after the first who reached each of them.
+
+    The rounds of a schedule run side by side, and a vertex is listed at the earliest step of any.
+    """
+    n = len(plan.edges.offsets) - 1
+    steps, causes = np.full(n, _NEVER, np.int64), np.zeros(n, np.int64)
+    for round_ in range(len(plan.borders) - 1):
+        _follow(plan, cascade, round_, steps, causes, np.full(n, -1, np.int64), np.empty(n, np.int64))
+    seeds = plan.seeds[np.sort(np.unique(plan.seeds, return_index=True)[1])].astype(np.int64)
+    others = np.flatnonzero((steps > 0) & (steps < _NEVER))
+    others = others[steps[others].argsort(kind="stable")]
+    later = np.split(others, np.flatnonzero(np.diff(steps[others])) + 1) if len(others) else []
+    return [seeds, *later], [causes[vertices] for vertices in later]
+
+
+@kernel
+def _follow(
+    plan: Plan,
+    cascade: int,
+    round_: int,
+    steps: np.ndarray,
+    causes: np.ndarray,
+    depths: np.ndarray,
+    queue: np.ndarray,
+) -> None:
+    offsets, records = plan.edges
+    world, head, size = world_of(plan, cascade, round_), 0, 0
+    for seed in plan.seeds[plan.borders[round_] : plan.borders[round_ + 1]]:
+        queue[size], depths[seed], steps[seed] = seed, 0, 0
+        size += 1
+    while head < size:
+        source = queue[head]
+        head += 1
+        for edge in range(offsets[source], offsets[source + 1]):
+            target = records[edge, END]
+            if depths[target] < 0 and is_live(records, edge, world):
+                queue[size], depths[target] = target, depths[source] + 1
+                size += 1
+                if depths[target] < steps[target]:
+                    steps[target], causes[target] = depths[target], source

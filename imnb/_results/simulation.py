@@ -1,0 +1,159 @@
+"""What forward cascades showed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from imnb._results import summary
+from imnb._results.summary import amount
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from imnb._figures.simulation_plots import SimulationPlots
+    from imnb._graph.graph import Graph
+
+_SHOWN_VERTICES = 5
+
+
+@dataclass(repr=False, eq=False, kw_only=True)
+class Simulation:
+    """Cascades run forward from fixed seeds. `simulate` makes these.
+
+    Attributes:
+        sizes: For each cascade, the number of vertices that it reached, seeds included, or their value under
+            `audience`. A vertex that several rounds of a schedule reach counts once.
+        schedule: The seeds as one list a round.
+        seconds: The whole call.
+        settings: The keywords that repeat the run.
+        notes: What was assumed, dropped or rescaled.
+
+    >>> import imnb
+    >>> cascades = imnb.simulate([("a", "c", 0.3), ("b", "c", 0.5)], ["a", "b"], model="lt")
+    >>> round(cascades.spread, 1), cascades.reach.round(1).to_dict()
+    (2.8, {'a': 1.0, 'b': 1.0, 'c': 0.8})
+    """
+
+    sizes: np.ndarray
+    schedule: list[list[Hashable]]
+    seconds: float
+    settings: dict[str, Any]
+    notes: list[str]
+    _graph: Graph
+    _values: np.ndarray | None  # by vertex number, under `audience`
+    _reach: np.ndarray  # by vertex number
+    _steps: list[np.ndarray]
+    _causes: list[np.ndarray]  # `_causes[i][j]` reached `_steps[i + 1][j]`
+
+    @property
+    def seeds(self) -> list[Hashable]:
+        """The seeds, round after round."""
+        return [seed for seeds in self.schedule for seed in seeds]
+
+    @property
+    def spread(self) -> float:
+        """The mean of `sizes`."""
+        return float(self.sizes.mean())
+
+    @property
+    def spread_interval(self) -> tuple[float, float]:
+        """The spread's 95% interval by Student's t. It cannot allow for cascades too rare to have been seen."""
+        from scipy.special import stdtrit
+
+        count, spread = len(self.sizes), self.spread
+        least, most = min(self._worth(self._steps[0]), spread), max(self._worth(slice(None)), spread)
+        if count == 1:
+            return least, most
+        margin = float(stdtrit(count - 1, 0.975) * self.sizes.std(ddof=1) / math.sqrt(count))
+        return max(spread - margin, least), min(spread + margin, most)
+
+    @property
+    def reach(self) -> pd.Series:
+        """Each vertex's chance of being reached, by label."""
+        import pandas as pd
+
+        index = pd.Index(np.asarray(self._graph.labels), name="vertex", tupleize_cols=False)
+        return pd.Series(self._reach, index, name="reach", copy=True)
+
+    @property
+    def steps(self) -> list[list[Hashable]]:
+        """The cascade of median size: the seeds, then the vertices that each step reached.
+
+        The rounds of a schedule run side by side, and a vertex is listed at its earliest step.
+        """
+        return [self._graph._labels_of(vertices) for vertices in self._steps]
+
+    @property
+    def plot(self) -> SimulationPlots:
+        """Figures of the sizes, the reach and the steps."""
+        from imnb._figures.simulation_plots import SimulationPlots
+
+        return SimulationPlots(self)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each vertex, likeliest first: its `reach`, whether it is a `seed`, and its `step` in `steps`."""
+        import pandas as pd
+
+        steps = np.full(self._graph.n, -1)
+        for step, vertices in enumerate(self._steps):
+            steps[vertices] = step
+        frame = self.reach.reset_index().assign(
+            seed=steps == 0, step=pd.arrays.IntegerArray(steps, steps < 0)
+        )
+        return frame.sort_values(["reach", "seed"], ascending=False, kind="stable", ignore_index=True)
+
+    def __repr__(self) -> str:
+        return summary.text_table(self._title(), self._rows())
+
+    def _repr_html_(self) -> str:
+        return summary.html_table(self._title(), self._rows())
+
+    def _worth(self, vertices: np.ndarray | slice) -> float:
+        return float((np.ones(self._graph.n) if self._values is None else self._values)[vertices].sum())
+
+    def _title(self) -> str:
+        count, seeds = len(self.sizes), len(self.seeds)
+        rounds = f" over {len(self.schedule)} rounds" if len(self.schedule) > 1 else ""
+        return (
+            f"{count:,} cascade{'s' * (count != 1)} from {seeds:,} seed{'s' * (seeds != 1)}{rounds} in "
+            f"{self._graph._name} ({self.settings['model'].upper()})"
+        )
+
+    def _rows(self) -> list[tuple[str, str]]:
+        low, high = map(amount, self.spread_interval)
+        audience = self.settings.get("audience")
+        unit = (
+            "vertices"
+            if audience is None
+            else "in value"
+            if isinstance(audience, dict)
+            else "in the audience"
+        )
+        whole = f"{amount(self._worth(slice(None)))} {unit}"
+        least, small, median, large, most = map(
+            amount, np.quantile(self.sizes, [0, 0.05, 0.5, 0.95, 1], method="higher")
+        )
+        last = len(self._steps) - 1
+        return [
+            ("Spread", f"{amount(self.spread)} of {whole}, on average (95% interval {low} to {high})"),
+            ("Sizes", f"from {least} to {most}; nine in ten from {small} to {large}"),
+            ("Median", f"{median}, in a cascade of {last:,} step{'s' * (last != 1)}"),
+            ("Likeliest", self._likeliest()),
+            ("Time", summary.duration(self.seconds)),
+            *(("Note", note) for note in self.notes),
+        ]
+
+    def _likeliest(self) -> str:
+        chances = self._reach.copy() if self._values is None else self._reach * (self._values > 0)
+        chances[self._steps[0]] = 0
+        best = np.argsort(-chances, kind="stable")[: min(_SHOWN_VERTICES, np.count_nonzero(chances))]
+        pairs = zip(self._graph._labels_of(best), chances[best], strict=True)
+        return (
+            ", ".join(f"{label} ({chance:.1%})" for label, chance in pairs)
+            or "nobody but the seeds was reached"
+        )
