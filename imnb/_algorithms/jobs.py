@@ -12,6 +12,7 @@ from imnb._algorithms.choice import Choice
 from imnb._algorithms.growth import Growth
 from imnb._algorithms.outcome import Outcome, conclude
 from imnb._algorithms.reference import against_greedy
+from imnb._algorithms.reuse import Ledger, may_share_pool
 from imnb._graph.network import Network
 from imnb._runtime.site import Site
 from imnb._runtime.workers import Workers
@@ -32,7 +33,7 @@ class Question(NamedTuple):
 
 
 def find_seeds(
-    network: Network, site: Site, questions: Sequence[Question], scored: int | None
+    network: Network, site: Site, questions: Sequence[Question], scored: int | None, reuse: bool = True
 ) -> list[Outcome]:
     """Answer each question, reusing samples where that is valid, and score all on the same fresh samples.
 
@@ -40,13 +41,14 @@ def find_seeds(
     """
     outcomes = []
     with _ranks(network, site, questions) as ranks:
-        growth, previous = None, None
+        growth, previous, ledger = None, questions[0].given, Ledger()
         for rank in ranks:
-            if growth is None or not _may_share_pool(previous, rank.settings):
+            if growth is None or not reuse or not may_share_pool(previous, rank.settings):
                 growth = None  # let the old samples go first
-                growth = Growth(rank)
+                growth, ledger = Growth(rank), Ledger()
             previous = rank.settings
             choice = _choose(growth)
+            rank.details["cost"] = ledger.charge(choice.pool)
             scored = scored or _common_scoring_size(choice, questions)
             stop_below = len(choice.pool.stops if rank.settings["algorithm"] in SAMPLING else choice.order)
             score = scoring.score(choice.pool, choice.order, scored, stop_below, choice.pool.work / 16)
@@ -116,13 +118,6 @@ def _choose(growth: Growth) -> Choice:
     )
     module = importlib.import_module(f"imnb._algorithms.{name}")
     return module.choose(growth) if algorithm in SAMPLING else against_greedy(growth, module.choose(rank))
-
-
-def _may_share_pool(earlier: Settings | None, later: Settings) -> bool:
-    """A pool can only grow, so it passes only to a question that asks for at least as much."""
-    if earlier is None or earlier["algorithm"] != later["algorithm"]:
-        return False
-    return earlier["k"] <= later["k"] and earlier.get("epsilon", 0) >= later.get("epsilon", 0)
 
 
 def _common_scoring_size(first: Choice, questions: Sequence[Question]) -> int:

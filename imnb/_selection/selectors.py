@@ -27,10 +27,12 @@ def select(pool: Pool) -> Selection:
     if not rank.campaign.room(pool.stops).any():
         return NOTHING
     rank.control.report("selecting seeds")
-    before = asdict(rank.comm.traffic)
+    started, before, pool.spared = rank.clock.now(), asdict(rank.comm.traffic), (0.0, 0)
     with rank.clock.phase("selection"):
         selection = _SELECTORS[rank.settings["selector"]](pool)
     rank.traffic.update({name: count - before[name] for name, count in asdict(rank.comm.traffic).items()})
+    seconds, sent = pool.spared
+    pool.last_selection = started - seconds, rank.comm.traffic.bytes - before["bytes"] + sent
     return selection
 
 

@@ -1,0 +1,45 @@
+"""When a question may inherit the samples of the one before it, and what it should then be charged."""
+
+from typing import Any
+
+import numpy as np
+
+from imnb._sampling.pool import Pool
+from imnb._settings.options import SAMPLING
+from imnb._settings.settings import Settings
+
+
+def may_share_pool(earlier: Settings, later: Settings) -> bool:
+    """A pool can only grow, so it passes only to a question that asks for at least as much."""
+    if later.get("time_limit") or earlier["k"] > later["k"]:
+        return False
+    if later["algorithm"] not in SAMPLING:
+        return earlier["algorithm"] not in SAMPLING  # their pools serve the certificate alone
+    return earlier["algorithm"] == later["algorithm"] and earlier["epsilon"] >= later["epsilon"]
+
+
+class Ledger:
+    """The accounts of the questions that share one pool."""
+
+    def __init__(self) -> None:
+        self._samples, self._sampling_seconds = 0, 0.0
+
+    def charge(self, pool: Pool) -> dict[str, Any]:
+        """The costs of the question just answered. Every rank calls this together, before scoring.
+
+        `seconds` is the time spent. *One pass* is the same whichever question came first: drawing the whole
+        pool, then selecting on it once, with the all-to-all, and bounding the optimum.
+        """
+        rank = pool.rank
+        now, reused, inherited = rank.clock.now(), self._samples, self._sampling_seconds
+        self._samples = pool.size
+        self._sampling_seconds += sum(span.seconds for span in rank.clock.spans if span.phase == "sampling")
+        started, sent = pool.last_selection or (0.0, rank.traffic["bytes"])
+        one_pass = now - started + (self._sampling_seconds if pool.last_selection else inherited)
+        pool.last_selection = None
+        return {
+            "reused_samples": reused,
+            "seconds": now,
+            "one_pass_seconds": one_pass,
+            "one_pass_bytes": int(rank.comm.sum(np.array([sent], np.int64))[0]),
+        }

@@ -1,0 +1,111 @@
+"""Several choices of seeds, side by side."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from imnb._results import spreadsheet
+from imnb._results.result import Result
+from imnb._results.table import Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+@dataclass(repr=False, kw_only=True)
+class Comparison:
+    """What `compare` returns.
+
+    Attributes:
+        results: By name, each candidate's seeds as measured on the common samples.
+
+    >>> import imnb
+    >>> comparison = imnb.compare(imnb.datasets.karate(), {"leaders": [0, 33], "others": [11, 16]})
+    >>> comparison.best, comparison.to_frame()["overlap"].tolist()
+    ('leaders', [1.0, 0.0])
+    """
+
+    results: dict[str, Result]
+    _seconds: list[float | None]
+
+    @property
+    def best(self) -> str:
+        """The name of the candidate with the largest measured spread; the first of any that tie."""
+        return max(self.results, key=lambda name: self.results[name].spread)
+
+    @property
+    def notes(self) -> list[str]:
+        """How to read the table, and what was assumed."""
+        return [*self._caveats(), *dict.fromkeys(n for result in self.results.values() for n in result.notes)]
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each candidate, indexed by name.
+
+        `low` and `high` are the spread's 95% interval. `certified` is against the best choice of `k` seeds.
+        `seconds` is what choosing the seeds took, and is missing for a plain list. `overlap` is the
+        rank-biased overlap with the seeds of `best`: 1 for the same order, 0 for none in common.
+        """
+        import pandas as pd
+
+        best = _ranking(self.results[self.best])
+        rows = [
+            (r.settings["k"], r.spread, *r.spread_interval, r.certified, seconds, overlap(_ranking(r), best))
+            for r, seconds in zip(self.results.values(), self._seconds, strict=True)
+        ]
+        columns = ["k", "spread", "low", "high", "certified", "seconds", "overlap"]
+        return pd.DataFrame(rows, pd.Index(self.results, name="name"), columns).astype({"seconds": float})
+
+    def to_csv(self, path: str | os.PathLike[str] | None = None) -> str | None:
+        """Write `to_frame()` for a spreadsheet, or return the text if there is no path."""
+        return spreadsheet.write_csv(self.to_frame(), path)
+
+    def plot(self) -> Figure:
+        """Bars of each candidate's spread, certified share, time and overlap."""
+        from imnb._figures.comparison_plot import draw_comparison
+
+        return draw_comparison(self.to_frame(), self.results[self.best], self._title(), self._caveats())
+
+    def __repr__(self) -> str:
+        return Table(self._title(), self.to_frame().reset_index(), self.notes).as_text()
+
+    def _repr_html_(self) -> str:
+        return Table(self._title(), self.to_frame().reset_index(), self.notes).as_html()
+
+    def _title(self) -> str:
+        best = self.results[self.best]
+        return f"Choices of seeds in {best.source['name']} ({best.settings['model'].upper()})"
+
+    def _caveats(self) -> list[str]:
+        samples = self.results[self.best].details["scoring_samples"]
+        caveats = [
+            f"All are measured on the same {samples:,} fresh samples.",
+            f"Overlap is rank-biased, with the seeds of {self.best}.",
+        ]
+        if len({result.settings["k"] for result in self.results.values()}) > 1:
+            caveats.append("They differ in size; each is certified against the best choice of as many seeds.")
+        return caveats
+
+
+def overlap(first: Sequence[Hashable], second: Sequence[Hashable], persistence: float = 0.9) -> float:
+    """Extrapolated rank-biased overlap (Webber, Moffat and Zobel, 2010), for lists of any two lengths."""
+    short, long = sorted((first, second), key=len)
+    depth_in_short = {item: depth for depth, item in enumerate(short)}
+    joining = [0] * len(long)  # how many items first are in both lists at each depth
+    for depth, item in enumerate(long):
+        if item in depth_in_short:
+            joining[max(depth, depth_in_short[item])] += 1
+    common, at_end_of_short = 0, sum(joining[: len(short)]) / len(short)
+    shortfall = agreement = 0.0
+    for depth, joined in enumerate(joining, 1):
+        common += joined
+        agreement = (common + at_end_of_short * max(depth - len(short), 0)) / depth
+        shortfall += (1 - agreement) * (1 - persistence) * persistence ** (depth - 1)
+    return round(max(0.0, 1 - shortfall - (1 - agreement) * persistence ** len(long)), 12)
+
+
+def _ranking(result: Result) -> list[Hashable]:
+    return list(zip(result._rounds, result.seeds, strict=True))

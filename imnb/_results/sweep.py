@@ -1,0 +1,164 @@
+"""The answers at each point of a grid of settings."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from imnb._results import spreadsheet
+from imnb._results.result import Result
+from imnb._results.table import Table
+from imnb._settings.options import OPTIONS
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+_DTYPES = {"whole": "Int64", "number": "float64", "text": "object"}
+_ONE_PASS = (
+    "Points share samples, so each is charged for one pass: drawing all of its samples, and its last "
+    "selection with the all-to-all. reuse=False times whole runs."
+)
+_WHOLE_RUNS = "Time is that of choosing the seeds and bounding the optimum, without the scoring."
+
+
+@dataclass(repr=False, kw_only=True)
+class Sweep:
+    """What `sweep` returns. It can be indexed and looped over like its `results`.
+
+    Attributes:
+        results: A `Result` for each finished point, in the order of the lists given, the last varying
+            fastest. Their `seconds` and `traffic` are what was really spent, after any reuse.
+        varied: The names of the options that were given as lists.
+        held: The defaults that were held fixed, such as `parts` over α.
+        planned: How many points the whole grid has.
+
+    >>> import imnb
+    >>> points = imnb.sweep(imnb.datasets.karate(), k=[1, 2, 4])
+    >>> [len(result.seeds) for result in points], points.complete
+    ([1, 2, 4], True)
+    """
+
+    results: list[Result]
+    varied: tuple[str, ...]
+    held: dict[str, Any]
+    planned: int
+    _crowding: tuple[int, int] | None = None  # local engines, if they outnumber the cores; and the cores
+
+    @property
+    def complete(self) -> bool:
+        """False if the sweep was stopped before its last point."""
+        return len(self.results) == self.planned
+
+    @property
+    def notes(self) -> list[str]:
+        """How to read the sweep, and then the notes that all of its points have."""
+        first, *others = self.results
+        common = [note for note in first.notes if all(note in other.notes for other in others)]
+        scored = f"Every point is scored on the same {first.details['scoring_samples']:,} fresh samples."
+        notes = [*self._caveats(), scored, *common]
+        if count := sum(len(result.notes) > len(common) for result in self.results):
+            notes.append(f"results[i].notes has more to say on {count} of the points.")
+        return notes
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each of `results`: its settings, quality and cost.
+
+        `low` and `high` are the spread's 95% interval. `seconds` and `bytes` charge a point for the samples
+        and the all-to-all that it inherited; `reused` counts those samples, and `spent` is the seconds that
+        it really took. A setting that does not apply to a point is missing.
+        """
+        import pandas as pd
+
+        shown_parts = ["parts"] if {"alpha", "engines"} & set(self.varied) else []
+        columns = {
+            name: pd.Series([_setting(result, name) for result in self], dtype=_DTYPES[OPTIONS[name].kind])
+            for name in dict.fromkeys([*self.varied, *shown_parts])
+        }
+        one_pass = self._shares_samples()
+        measures = pd.DataFrame([_measures(result, one_pass) for result in self])
+        return pd.concat([pd.DataFrame(columns), measures.astype({"guarantee": float})], axis=1)
+
+    def to_csv(self, path: str | os.PathLike[str] | None = None) -> str | None:
+        """Write `to_frame()` for a spreadsheet, or return the text if there is no path."""
+        return spreadsheet.write_csv(self.to_frame(), path)
+
+    def plot(self, x: str | None = None) -> Figure:
+        """Quality against a varied option, with the cost beside it; over `engines`, strong scaling.
+
+        Args:
+            x: The option along the axis. The other varied options make the lines. By default there is a
+                block of panels for each of the first two that are numbers.
+        """
+        from imnb._figures.sweep_plot import draw_sweep
+
+        return draw_sweep(self.to_frame(), self.varied, x, self.results[0], self._title(), self._caveats())
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.results)
+
+    def __getitem__(self, place: int) -> Result:
+        return self.results[place]
+
+    def __repr__(self) -> str:
+        return self._table().as_text()
+
+    def _repr_html_(self) -> str:
+        return self._table().as_html()
+
+    def _table(self) -> Table:
+        frame = self.to_frame().drop(columns=["reused", "spent"])
+        return Table(
+            self._title(), frame if frame["bytes"].any() else frame.drop(columns="bytes"), self.notes
+        )
+
+    def _title(self) -> str:
+        first = self.results[0]
+        facts = [first.settings["model"].upper()]
+        facts += [first.settings["algorithm"]] * ("algorithm" not in self.varied)
+        facts += [f"k = {first.settings['k']:,}"] * ("k" not in self.varied)
+        return f"Sweep of {' × '.join(self.varied)} in {first.source['name']} ({', '.join(facts)})"
+
+    def _shares_samples(self) -> bool:
+        return any(result.details["cost"]["reused_samples"] for result in self)
+
+    def _caveats(self) -> list[str]:
+        """What neither the table nor the figure should be read without."""
+        caveats = []
+        if not self.complete:
+            caveats.append(f"Interrupted: {len(self)} of {self.planned} points were finished.")
+        held = dict(self.held)
+        if "alpha" in self.varied and "parts" not in self.varied:
+            held |= {"parts": r.settings["parts"] for r in self if "alpha" in r.settings}
+        if held:
+            caveats.append(f"Held fixed: {', '.join(f'{name} = {value}' for name, value in held.items())}.")
+        if self._crowding:
+            caveats.append(
+                "{} local engines outnumber the cores ({}), so they cannot scale.".format(*self._crowding)
+            )
+        return [*caveats, _ONE_PASS if self._shares_samples() else _WHOLE_RUNS]
+
+
+def _setting(result: Result, name: str) -> Any:
+    return result.details["ranks"] if name == "engines" else result.settings.get(name)
+
+
+def _measures(result: Result, one_pass: bool) -> dict[str, Any]:
+    cost, (low, high) = result.details["cost"], result.spread_interval
+    return {
+        "spread": result.spread,
+        "low": low,
+        "high": high,
+        "certified": result.certified,
+        "guarantee": result.guarantee,
+        "samples": result.samples,
+        "seconds": cost["one_pass_seconds" if one_pass else "seconds"],
+        "bytes": cost["one_pass_bytes"] if one_pass else result.traffic["bytes"],
+        "reused": cost["reused_samples"],
+        "spent": result.seconds,
+    }
