@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from imnb._graph.network import Network
+from imnb._runtime.intrinsics import lowest_bit
 from imnb._runtime.jit import inline, kernel
 from imnb._runtime.streams import draw
 
@@ -63,12 +64,17 @@ def is_live(records: np.ndarray, edge: int, world: np.uint64) -> bool:
 
 @inline
 def append_live(edges: Edges, vertex: int, world: np.uint64, ends: np.ndarray, size: int) -> int:
-    """Append the other ends of a vertex's live edges, with no branch to mispredict. `ends` needs a spare."""
-    records, at = edges.records, np.uint64(size)
-    for edge in range(np.uint64(edges.offsets[vertex]), np.uint64(edges.offsets[vertex + 1])):
-        ends[at] = records[edge, END]
-        at += np.uint64(is_live(records, edge, world))
-    return np.int64(at)
+    """Append the other ends of a vertex's live edges. Coins are flipped 64 at a time, with no branch."""
+    records, stop = edges.records, edges.offsets[vertex + 1]
+    for first in range(edges.offsets[vertex], stop, 64):
+        live = np.uint64(0)
+        for place in range(np.uint64(min(64, stop - first))):
+            live |= np.uint64(is_live(records, np.uint64(first) + place, world)) << place
+        while live:
+            ends[np.uint64(size)] = records[np.uint64(first) + lowest_bit(live), END]
+            live &= live - np.uint64(1)
+            size += 1
+    return size
 
 
 @kernel

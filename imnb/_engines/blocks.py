@@ -1,0 +1,89 @@
+"""A network in one block of memory, which other processes of the same user on this host can map."""
+
+import mmap
+import os
+import tempfile
+import weakref
+from typing import IO, NamedTuple, Self
+
+import numpy as np
+
+from imnb._graph.network import Network
+
+
+class Shape(NamedTuple):
+    token: str
+    n: int
+    m: int
+
+    @classmethod
+    def of(cls, network: Network) -> Self:
+        return cls(network.token, network.n, network.m)
+
+    @property
+    def nbytes(self) -> int:
+        return 8 * (self.n + 1) + 8 * self.m
+
+
+class Address(NamedTuple):
+    """`identity` tells the block from whatever has the same path in another container."""
+
+    path: str
+    identity: tuple[int, int, int]
+
+
+class Block:
+    """The offsets, sources and probabilities, end to end. The memory goes when the last process lets go."""
+
+    def __init__(self, file: IO[bytes], shape: Shape) -> None:
+        self._file, self.shape = file, shape
+        weakref.finalize(self, file.close)
+        access = mmap.ACCESS_WRITE if file.writable() else mmap.ACCESS_READ
+        self.bytes = np.frombuffer(mmap.mmap(file.fileno(), shape.nbytes, access=access), np.uint8)
+
+    @classmethod
+    def empty(cls, shape: Shape) -> Self:
+        file = _new_file()
+        file.truncate(shape.nbytes)
+        return cls(file, shape)
+
+    @classmethod
+    def holding(cls, network: Network) -> Self:
+        block = cls.empty(Shape.of(network))
+        offsets, sources, probabilities = block._arrays()
+        offsets[:], sources[:], probabilities[:] = network.offsets, network.sources, network.probabilities
+        return block
+
+    @classmethod
+    def at(cls, address: Address, shape: Shape) -> Self | None:
+        """Another process's block, read-only, or None if it is out of this one's reach."""
+        try:
+            if _identity(os.stat(address.path)) != address.identity:
+                return None
+            return cls(open(address.path, "rb"), shape)
+        except OSError:
+            return None
+
+    @property
+    def address(self) -> Address:
+        name, descriptor = self._file.name, self._file.fileno()
+        path = f"/proc/{os.getpid()}/fd/{descriptor}" if hasattr(os, "memfd_create") else name
+        return Address(path, _identity(os.fstat(descriptor)))
+
+    def network(self) -> Network:
+        return Network(*self._arrays(), token=self.shape.token)
+
+    def _arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        offsets, sources, probabilities = np.split(self.bytes, self.shape.nbytes - self.shape.m * np.array([8, 4]))
+        return offsets.view(np.int64), sources.view(np.uint32), probabilities.view(np.float32)
+
+
+def _new_file() -> IO[bytes]:
+    # Linux's nameless files need no writable folder, ignore a small /dev/shm and cannot outlive a kill.
+    if hasattr(os, "memfd_create"):
+        return open(os.memfd_create("imnb-graph"), "r+b")
+    return tempfile.NamedTemporaryFile(prefix="imnb-graph-")
+
+
+def _identity(status: os.stat_result) -> tuple[int, int, int]:
+    return status.st_dev, status.st_ino, status.st_size

@@ -1,0 +1,67 @@
+"""ipyparallel clients: imnb's own, and those of engines that someone else started."""
+
+import time
+from typing import Any
+
+from imnb._engines.connection import Connection
+from imnb._engines.handshake import introduce
+from imnb._runtime.control import Control
+from imnb._runtime.errors import EngineError
+
+LEASE = 60.0  # seconds that ranks go on with a job after their caller has fallen silent
+
+_START_THEM = "Start them with `ipcluster start -n 4 --engines=mpi`, or let imnb do it with `engines=4`."
+
+
+def connect(information: Any = None, **where: Any) -> Any:
+    import ipyparallel
+
+    class Client(ipyparallel.Client):
+        def activate(self, *_: object, **__: object) -> None:
+            """Leave the `%px` magics to the user's own client."""
+
+    try:
+        return Client(information, **where)
+    except (OSError, ValueError, KeyError) as error:
+        cause = str(error).splitlines()[0].rstrip(".")
+        raise EngineError(f"Cannot reach an ipyparallel controller: {cause}. {_START_THEM}") from None
+
+
+class Attachment:
+    """A connection to engines that imnb did not start, and leaves running."""
+
+    def __init__(self, client: Any, where: dict[str, Any], timeout: float, control: Control) -> None:
+        self._own_client = client is None
+        self._client = connect(**where, timeout=min(timeout, 10)) if client is None else client
+        try:
+            self._await_engines(timeout, control)
+            members = introduce(self._client, timeout, lambda: self._tick(control))
+        except BaseException:
+            self._close_client()
+            raise
+        self.connection = Connection(self._client, members, LEASE, self._trouble)
+
+    def close(self) -> None:
+        self.connection.close()
+        self._close_client()
+
+    def _await_engines(self, timeout: float, control: Control) -> None:
+        deadline = time.monotonic() + timeout
+        while not self._client.ids:
+            self._tick(control)
+            if time.monotonic() > deadline:
+                raise EngineError(f"No engine registered with the controller in {timeout:g} s. {_START_THEM}")
+            time.sleep(0.05)
+
+    def _tick(self, control: Control) -> None:
+        control.report("waiting for engines")
+        control.check()
+        if trouble := self._trouble():
+            raise EngineError(trouble)
+
+    def _trouble(self) -> str | None:
+        return "The ipyparallel client is closed. Connect a new one." if self._client._closed else None
+
+    def _close_client(self) -> None:
+        if self._own_client:
+            self._client.close(linger=0)

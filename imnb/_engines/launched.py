@@ -1,0 +1,109 @@
+"""A program that mpiexec or srun started on many ranks, of which rank 0 alone should read, print and write.
+
+    world = launched_world()
+    if world is None:
+        status = main(engines=None)
+    else:
+        status = on_rank_zero(world, lambda: main(engines=Followers(world)))
+
+While rank 0 is inside `on_rank_zero`, the other ranks serve the jobs that it runs with
+`engines=Followers(world)`. They get the graph by broadcast, one copy a host. Every rank then gets the
+function's value or raises its error, so a function that prints its own errors and returns a status is simplest.
+"""
+
+import os
+import pickle
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from imnb._engines import networks, orders
+from imnb._engines.failures import Failure
+from imnb._engines.library import INSTALL_MPI
+from imnb._graph.network import Network
+from imnb._runtime.control import Control
+from imnb._runtime.errors import EngineError
+
+Value = TypeVar("Value")
+
+# SLURM_NTASKS is not among them: a batch script has it too, and is one process.
+_SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "PALS_LOCAL_SIZE", "SLURM_STEP_NUM_TASKS")
+_TAG = 7301
+_NAP = 2e-3  # seconds; rank 0 may be reading a large file, and should have the cores
+
+
+@dataclass(frozen=True)
+class Followers:
+    """A value for `engines` on rank 0, inside `on_rank_zero`: all the ranks of `world`."""
+
+    world: Any
+
+    def run(self, job: orders.Job, network: Network | None, arguments: tuple, control: Control) -> Any:
+        from imnb._engines.ranks import take_part
+
+        order = orders.packed(job, network, arguments)
+        _tell(self.world, None)
+        return take_part(self.world, control, order, network).result()
+
+
+def launched_world() -> Any:
+    """mpi4py's world if a launcher started this process as one of several ranks, else None."""
+    size = next((int(os.environ[name]) for name in _SIZES if os.environ.get(name, "").isdecimal()), 1)
+    if size < 2:
+        return None
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError) as error:
+        raise EngineError(f"mpi4py could not load MPI ({str(error).splitlines()[0]}). {INSTALL_MPI}") from None
+    if MPI.COMM_WORLD.Get_size() == 1:
+        raise EngineError(
+            f"The launcher started {size} processes, but each is an MPI world of its own. Use the mpiexec of "
+            "mpi4py's own MPI library, which `imnb doctor` shows. With srun, add --mpi=pmi2 for MPICH or "
+            "--mpi=pmix for Open MPI."
+        )
+    return MPI.COMM_WORLD
+
+
+def on_rank_zero(world: Any, function: Callable[[], Value]) -> Value:
+    """Call `function` on rank 0 alone, and give every rank its value or its error."""
+    try:
+        return _serve(world) if world.Get_rank() else _lead(world, function)
+    finally:
+        networks.forget(*networks.kept_tokens())
+
+
+def _lead(world: Any, function: Callable[[], Value]) -> Value:
+    try:
+        value = function()
+        ending = pickle.dumps((value, None))
+    except BaseException as error:
+        exiting = isinstance(error, SystemExit)
+        _tell(world, pickle.dumps((None, error if exiting else Failure.of(error, 0))))
+        raise
+    _tell(world, ending)
+    return value
+
+
+def _serve(world: Any) -> Any:
+    from imnb._engines.ranks import take_part
+    from imnb._engines.stopping import deferred_interrupt
+
+    while True:
+        with deferred_interrupt(Control()):  # rank 0 is interrupted too, and says what follows
+            while not world.iprobe(0, _TAG):
+                time.sleep(_NAP)
+            ending = world.recv(source=0, tag=_TAG)
+            if ending is None:
+                take_part(world, Control())
+                continue
+        value, failure = pickle.loads(ending)
+        if failure:
+            raise failure.error() if isinstance(failure, Failure) else failure
+        return value
+
+
+def _tell(world: Any, ending: bytes | None) -> None:
+    """Send the other ranks how the function ended, or None for another job."""
+    for rank in range(1, world.Get_size()):
+        world.send(ending, rank, _TAG)

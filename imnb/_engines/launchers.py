@@ -1,0 +1,79 @@
+"""Ways to start the engines of one MPI world: here, the ones that need no batch queue."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Protocol
+
+from imnb._engines.library import OPEN_MPI, Library, find_mpiexec, launcher_family, mismatch
+from imnb._engines.workspace import Workspace
+from imnb._runtime.errors import EngineError
+
+# What an outer launcher left for the kernel itself, and would mislead the ranks of a new world.
+_OUTER_WORLD = ("PMI_", "PMIX_", "OMPI_COMM_WORLD_", "IPP_", "JPY_")
+_OUTER_JOB = ("SLURM_JOBID", "SLURM_JOB_ID", "SLURM_NODELIST", "SLURM_STEP", "PBS_", "LSB_", "PE_HOSTFILE")
+
+# Shared memory and loopback only. The user's own settings of these come first.
+_ONE_HOST = {
+    "UCX_TLS": "self,sm",
+    "FI_PROVIDER": "shm",
+    "I_MPI_FABRICS": "shm",
+    "HYDRA_LAUNCHER": "fork",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "^tcp,openib,ofi,uct,usnic",
+    "OMPI_MCA_oob": "^tcp",
+}
+
+
+class Launcher(Protocol):
+    """`place` completes "4 engines …". `folder` is the parent of the workspace, or None for a temporary one."""
+
+    place: str
+    folder: Path | None
+    one_host: bool
+
+    def start(self, workspace: Workspace, library: Library, engine: list[str]) -> None:
+        """Have `engine` run as every rank, with its output in the log named "engines"."""
+
+    def queued(self) -> str | None:
+        """What the engines are waiting for, until they are given resources."""
+
+    def ended(self) -> str | None:
+        """How the launch ended, once it has."""
+
+
+class Local:
+    place, folder, one_host = "on this machine", None, True
+
+    def __init__(self, count: int, mpiexec: str | None) -> None:
+        self._count, self._mpiexec = count, mpiexec
+        self._process: subprocess.Popen[bytes]
+
+    def start(self, workspace: Workspace, library: Library, engine: list[str]) -> None:
+        command = find_mpiexec(library, self._mpiexec, one_host=True)
+        family = launcher_family(command[0])
+        if problem := mismatch(library, command[0], family):
+            raise EngineError(problem)
+        if family == OPEN_MPI:
+            command += ["--oversubscribe", "--bind-to", "none"]
+        environment = _ONE_HOST | inherited_environment(workspace, *_OUTER_JOB)
+        environment["MPIEXEC_UNIVERSE_SIZE"] = str(self._count)  # gforker's limit on ranks
+        self._process = workspace.spawn("engines", [*command, "-n", str(self._count), *engine], environment)
+
+    def queued(self) -> str | None:
+        return None
+
+    def ended(self) -> str | None:
+        status = self._process.poll()
+        return None if status is None else f"mpiexec ended with status {status}"
+
+
+def inherited_environment(workspace: Workspace, *dropped: str) -> dict[str, str]:
+    """This process's environment, for children that must import what it does and write nothing at home."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(_OUTER_WORLD + dropped)}
+    return kept | {
+        "PYTHONPATH": os.pathsep.join(os.path.abspath(folder) for folder in sys.path if folder),
+        "IPYTHONDIR": str(workspace.folder),
+        "OPENBLAS_NUM_THREADS": "1",  # imnb does no linear algebra, and every rank would start a full pool
+    }

@@ -1,0 +1,143 @@
+"""Bytes between MPI ranks, moved so that a job can stop at any point and leave nothing in flight.
+
+No call blocks inside MPI: requests are polled, and `watch` may raise between polls. Every message is counted,
+so that `settle` can take in what was never received. The only MPI collective is the all-reduce, which no rank
+leaves before all have entered, so ranks are at most one apart and those behind can catch up.
+"""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from mpi4py import MPI
+
+PIECE = 2**28  # bytes in one MPI message, far below the 2**31 elements at which many libraries fail
+
+# Channels are MPI tags. The tag after each carries the lengths of its messages that come in pieces.
+COLLECTIVE, POSTED, STOP, CLOSING = 0, 2, 4, 6
+
+_SPIN = 2e-3  # seconds of polling without a pause, for a rank with a core of its own
+_SHORTEST_NAP, _LONGEST_NAP = 2e-5, 5e-3
+_NAP_SHARE = 1 / 32  # of the time waited so far, which bounds what napping can add to a wait
+
+
+class Sums(NamedTuple):
+    """How many all-reduces a rank has started, and the shape of the last."""
+
+    started: int = 0
+    length: int = 0
+    dtype: str = ""
+
+
+class Wire:
+    """A private duplicate of a communicator, for one job."""
+
+    def __init__(self, world: Any, watch: Callable[[], object]) -> None:
+        self.rank: int = world.Get_rank()
+        self.size: int = world.Get_size()
+        self.watch = watch
+        self.crowded = True
+        self.waiting_cpu = 0.0
+        self.sent: Counter[int] = Counter()
+        self.sums = Sums()
+        self._received: Counter[int] = Counter()
+        self._open: dict[int, list[tuple[Any, object]]] = {tag: [] for tag in (COLLECTIVE, POSTED, STOP, CLOSING)}
+        self._comm, duplicated = world.Idup()
+        self.wait(duplicated.Test)
+
+    def wait(self, ready: Callable[[], object], *, moving: bool = False) -> None:
+        """Poll until `ready()`. Data that is `moving` may advance only while it is polled."""
+        if ready():
+            return
+        started, cpu = time.perf_counter(), time.thread_time()
+        try:
+            while not ready():
+                self.watch()
+                waited = time.perf_counter() - started
+                if self.crowded or waited > _SPIN:
+                    time.sleep(_SHORTEST_NAP if moving else min(waited * _NAP_SHARE, _LONGEST_NAP))
+        finally:
+            self.waiting_cpu += time.thread_time() - cpu
+
+    def send(self, values: np.ndarray, to: int, channel: int) -> None:
+        """Start sending. `values` is kept, and must stay unchanged, until it has left."""
+        data = np.ascontiguousarray(values).view(np.uint8)
+        if len(data) >= PIECE:
+            self._send_piece(np.array([len(data)], np.int64).view(np.uint8), to, channel, channel + 1)
+        for piece in _pieces(data):
+            self._send_piece(piece, to, channel, channel)
+
+    def has_message(self, source: int, channel: int) -> bool:
+        return self._comm.Iprobe(source, channel)
+
+    def receive(self, source: int, channel: int, into: np.ndarray | None = None) -> np.ndarray:
+        """The bytes of the next message from `source`."""
+        length = self._probe(source, channel).Get_count(MPI.BYTE)
+        if length == PIECE:
+            length = int(self._receive_piece(np.empty(8, np.uint8), source, channel + 1).view(np.int64)[0])
+        data = np.empty(length, np.uint8) if into is None else into
+        for piece in _pieces(data):
+            self._receive_piece(piece, source, channel)
+        return data
+
+    def sum(self, values: np.ndarray) -> np.ndarray:
+        values = np.ascontiguousarray(values)
+        total = np.empty_like(values)
+        step = PIECE // values.itemsize
+        for start in range(0, len(values), step):
+            self._start_sum(values[start : start + step], total[start : start + step])
+            self.flush(COLLECTIVE)
+        return total
+
+    def advance(self, channel: int) -> bool:
+        """Let go of the oldest requests that are complete, and say whether all were."""
+        requests = self._open[channel]
+        while requests and requests[0][0].Test():
+            del requests[0]
+        return not requests
+
+    def flush(self, channel: int) -> None:
+        large = any(getattr(buffer, "nbytes", 0) > 2**16 for _, buffer in self._open[channel])
+        self.wait(lambda: self.advance(channel), moving=large)
+
+    def settle(self, expected: Sequence[tuple[int, int]], furthest: Sums) -> None:
+        """Finish what the job left open, given how many messages each rank sent here, and free the duplicate."""
+        if self.sums.started < furthest.started:
+            self._start_sum(*np.zeros((2, furthest.length), furthest.dtype))
+        for source, count in expected:
+            while self._received[source] < count:
+                status = self._probe(source, MPI.ANY_TAG)
+                self._receive_piece(np.empty(status.Get_count(MPI.BYTE), np.uint8), source, status.Get_tag())
+        for channel in self._open:
+            self.flush(channel)
+        self._comm.Free()
+
+    def _probe(self, source: int, tag: int) -> Any:
+        status = MPI.Status()
+        self.wait(lambda: self._comm.Iprobe(source, tag, status))
+        return status
+
+    def _send_piece(self, piece: np.ndarray, to: int, channel: int, tag: int) -> None:
+        self._open[channel].append((self._comm.Isend([piece, MPI.BYTE], to, tag), piece))
+        self.sent[to] += tag < CLOSING
+
+    def _receive_piece(self, piece: np.ndarray, source: int, tag: int) -> np.ndarray:
+        request = self._comm.Irecv([piece, MPI.BYTE], source, tag)
+        self._received[source] += tag < CLOSING
+        try:
+            self.wait(request.Test, moving=True)
+        except BaseException:
+            self._open[COLLECTIVE].append((request, piece))
+            raise
+        return piece
+
+    def _start_sum(self, values: np.ndarray, total: np.ndarray) -> None:
+        request = self._comm.Iallreduce(values, total)
+        self._open[COLLECTIVE] += [(request, values), (request, total)]
+        self.sums = Sums(self.sums.started + 1, len(values), values.dtype.str)
+
+
+def _pieces(data: np.ndarray) -> Iterator[np.ndarray]:
+    return (data[start : start + PIECE] for start in range(0, max(len(data), 1), PIECE))

@@ -1,0 +1,1 @@
+"""The Jupyter front end: the magics, their card and the control panel."""
