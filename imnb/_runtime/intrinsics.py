@@ -7,7 +7,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-_FOR_READING, _KEEP_IN_ALL_CACHES, _DATA_CACHE = 0, 3, 1
+# A burst of prefetches into the first-level cache is mostly dropped; the outer caches have longer queues.
+_FOR_READING, _INTO_OUTER_CACHE, _DATA_CACHE = 0, 1, 1
 
 
 @intrinsic
@@ -21,7 +22,7 @@ def prefetch(_context: Any, array: Any, index: Any) -> Any:
         word = ir.IntType(32)
         shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
         function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
-        builder.call(function, [address, word(_FOR_READING), word(_KEEP_IN_ALL_CACHES), word(_DATA_CACHE)])
+        builder.call(function, [address, word(_FOR_READING), word(_INTO_OUTER_CACHE), word(_DATA_CACHE)])
 
     return types.void(array, index), generate
 

@@ -11,7 +11,7 @@ from imnb._sampling.campaign import Campaign
 from imnb._sampling.drawer import Drawer, watch_for
 from imnb._sampling.interface import Lists
 from imnb._sampling.kernel import LANES
-from imnb._sampling.slab import Slab, cover_samples, list_samples, remove_samples
+from imnb._sampling.slab import ELEMENT, LAST, Slab, cover_samples, list_samples, remove_samples, scan_buffer
 from imnb._sampling.tables import edges_for, roots_for
 
 _SLAB_MEMBERS = 2**24
@@ -31,10 +31,10 @@ class CpuSampler:
     def score(self, stream: np.uint64, numbers: range, order: np.ndarray, stop_below: int) -> np.ndarray:
         watch = watch_for(order, stop_below)
         hits = [np.zeros(len(order) + 1, np.int64) for _ in self.drawers]
-        nowhere = [Slab(0, np.empty(0, np.int32)) for _ in self.drawers]
 
         def score_chunk(worker: int, chunk: range) -> None:
-            self.drawers[worker].draw(stream, chunk, watch, hits[worker], lambda: nowhere[worker])
+            drawer = self.drawers[worker]
+            drawer.draw(stream, chunk, watch, hits[worker], lambda: drawer.nowhere)
 
         self.workers.share(self.chunks(numbers), score_chunk)
         return np.sum(hits, axis=0)[:-1]
@@ -85,27 +85,25 @@ class CpuStore:
         ):
             counts[:] = left
             for slab, flags in zip(shard, covered, strict=True):
-                slab.stored = remove_samples(*slab.contents(), flags)
+                slab.used = remove_samples(slab.members, flags)
+                slab.stored -= np.count_nonzero(flags)
 
     def marginals(self) -> "CpuMarginals":
         return CpuMarginals(self)
 
     def flat(self) -> tuple[np.ndarray, np.ndarray]:
-        slabs = [slab.contents() for shard in self.shards for slab in shard]
-        sizes = np.concatenate([np.zeros(1, np.int64), *(np.diff(starts) for starts, _ in slabs)])
-        return np.cumsum(sizes), np.concatenate([np.empty(0, np.uint32), *(members for _, members in slabs)])
+        members = np.concatenate([np.empty(0, np.uint32), *(slab.members for shard in self.shards for slab in shard)])
+        starts = np.append(0, np.flatnonzero(members >= LAST) + 1)
+        members &= ELEMENT
+        return starts, members
 
     def _slab_with_room(self, worker: int) -> Slab:
-        if 4 * (self.members + self.stored) > self._memory:
+        if 4 * self.members > self._memory:
             raise MemoryError
-        shard, in_flight = self.shards[worker], self._sampler.drawers[worker].in_flight
-        if not shard or not _has_room(shard[-1], in_flight):
-            shard.append(Slab(max(_SLAB_MEMBERS, 2 * in_flight), self.counts[worker]))
+        shard, overrun = self.shards[worker], self._sampler.drawers[worker].overrun
+        if not shard or shard[-1].used + overrun > len(shard[-1].room):
+            shard.append(Slab(_SLAB_MEMBERS + overrun, self.counts[worker]))
         return shard[-1]
-
-
-def _has_room(slab: Slab, in_flight: int) -> bool:
-    return slab.used + in_flight <= len(slab.members) and slab.stored + LANES + 2 <= len(slab.starts)
 
 
 class CpuMarginals:
@@ -113,7 +111,7 @@ class CpuMarginals:
         self._store = store
         self._threaded = store.members > _WORTH_THREADS
         self.shard_counts = list(store.counts)  # copied at the first change
-        self.covered = [[np.zeros(slab.stored, np.bool_) for slab in shard] for shard in store.shards]
+        self.covered = [[np.zeros(slab.stored, np.uint8) for slab in shard] for shard in store.shards]
 
     def counts(self) -> np.ndarray:
         first, *others = self.shard_counts
@@ -128,7 +126,7 @@ class CpuMarginals:
             newly = 0
             for slab, covered in zip(self._store.shards[worker], self.covered[worker], strict=True):
                 self._store.workers.control.check()
-                newly += cover_samples(*slab.contents(), is_seed, covered, self.shard_counts[worker])
+                newly += cover_samples(slab.members, is_seed, covered, self.shard_counts[worker], scan_buffer())
             return newly
 
         return sum(self._store.workers.each(cover_shard, threaded=self._threaded))
@@ -147,13 +145,13 @@ class CpuMarginals:
             next_id = first_id + sum(len(flags) for shard in self.covered[:worker] for flags in shard)
             for slab, covered in zip(self._store.shards[worker], self.covered[worker], strict=True):
                 self._store.workers.control.check()
-                list_samples(*slab.contents(), is_wanted, covered, next_id, cursors, ids)
+                list_samples(slab.members, is_wanted, covered, next_id, cursors, ids, scan_buffer())
                 next_id += slab.stored
 
         self._store.workers.each(list_shard, threaded=self._threaded)
         return Lists(elements, offsets, ids)
 
     def _flags(self, elements: np.ndarray) -> np.ndarray:
-        flags = np.zeros(len(self.shard_counts[0]), np.bool_)
-        flags[elements] = True
+        flags = np.zeros(len(self.shard_counts[0]), np.uint8)
+        flags[elements] = 1
         return flags

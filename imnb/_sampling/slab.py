@@ -1,102 +1,102 @@
-"""A run of samples in one flat array, and the scans that selection makes over it."""
+"""A run of samples in one flat array, and the scans that selection makes over it.
+
+A member is a uint32: its element, and the top bit if it is the last of its sample. A scan takes a stretch at
+a time, first noting the members that it wants with no branch, then working on those alone.
+"""
 
 import numpy as np
 from numpy import uint64
 
 from imnb._runtime.jit import inline, kernel
 
+LAST = np.uint32(2**31)
+ELEMENT = np.uint32(2**31 - 1)
+STRETCH = 2048
 _ONE = uint64(1)
 
 
 class Slab:
-    """Sample i is `members[starts[i]:starts[i + 1]]`. Room that is not yet used takes no memory."""
+    """Room that is not yet used takes no memory."""
 
     def __init__(self, capacity: int, counts: np.ndarray) -> None:
-        self.members = np.empty(capacity, np.uint32)
-        self.starts = np.empty(capacity // 2 + 256, np.uint32)
-        self.starts[0] = 0
+        self.room = np.empty(capacity, np.uint32)
         self.counts = counts  # shared by the slabs of one thread
-        self.stored = 0
+        self.stored = self.used = 0
 
     @property
-    def used(self) -> int:
-        return int(self.starts[self.stored])
+    def members(self) -> np.ndarray:
+        return self.room[: self.used]
 
-    def contents(self) -> tuple[np.ndarray, np.ndarray]:
-        return self.starts[: self.stored + 1], self.members[: self.used]
+
+def scan_buffer() -> np.ndarray:
+    return np.empty((2, STRETCH + 1), np.uint32)
 
 
 @inline
-def _sample_holding(starts: np.ndarray, at: uint64, sample: uint64) -> uint64:
-    """Walk on from `sample` to the one that holds member `at`."""
-    leap = uint64(16)
-    while sample + leap < uint64(len(starts)) and starts[sample + leap] <= at:
-        sample += leap
-    last = uint64(len(starts) - 1)
-    for half in (8, 4, 2, 1):
-        sample += uint64(half) * uint64(starts[min(sample + uint64(half), last)] <= at)
-    return sample
+def _note_wanted(
+    members: np.ndarray, start: int, sample: uint64, is_wanted: np.ndarray, noted: np.ndarray
+) -> tuple[uint64, uint64]:
+    """Note (position, sample) for one stretch. Returns how many, and the sample at the stretch's end."""
+    count = uint64(0)
+    for at in range(uint64(start), uint64(min(start + STRETCH, len(members)))):
+        member = members[at]
+        noted[0, count], noted[1, count] = at, sample
+        count += uint64(is_wanted[member & ELEMENT])
+        sample += uint64(member >> 31)
+    return count, sample
 
 
 @kernel
 def cover_samples(
-    starts: np.ndarray, members: np.ndarray, is_seed: np.ndarray, covered: np.ndarray, counts: np.ndarray
+    members: np.ndarray, is_seed: np.ndarray, covered: np.ndarray, counts: np.ndarray, noted: np.ndarray
 ) -> int:
     """Mark the samples that hold a seed, and take their members out of `counts`."""
-    at = sample = uint64(0)
-    newly = 0
-    while at < uint64(len(members)):
-        if not is_seed[members[at]]:
-            at += _ONE
-            continue
-        sample = _sample_holding(starts, at, sample)
-        at = uint64(starts[sample + _ONE])
-        if not covered[sample]:
-            covered[sample] = True
+    newly, sample = 0, uint64(0)
+    for start in range(0, len(members), STRETCH):
+        count, sample = _note_wanted(members, start, sample, is_seed, noted)
+        for i in range(count):
+            if covered[noted[1, i]]:
+                continue
+            covered[noted[1, i]] = 1
             newly += 1
-            for member in range(uint64(starts[sample]), at):
-                counts[members[member]] -= 1
+            before = after = uint64(noted[0, i])
+            while before and members[before - _ONE] < LAST:
+                before -= _ONE
+                counts[members[before]] -= 1
+            while members[after] < LAST:
+                counts[members[after]] -= 1
+                after += _ONE
+            counts[members[after] & ELEMENT] -= 1
     return newly
 
 
 @kernel
 def list_samples(
-    starts: np.ndarray,
     members: np.ndarray,
     is_wanted: np.ndarray,
     covered: np.ndarray,
     first_id: int,
     cursors: np.ndarray,
     ids: np.ndarray,
+    noted: np.ndarray,
 ) -> None:
     """Write each uncovered sample's id at the cursor of every wanted element that it holds."""
-    at = sample = uint64(0)
-    while at < uint64(len(members)):
-        if not is_wanted[members[at]]:
-            at += _ONE
-            continue
-        sample = _sample_holding(starts, at, sample)
-        end = uint64(starts[sample + _ONE])
-        if not covered[sample]:
-            for member in range(at, end):
-                element = members[member]
-                if is_wanted[element]:
-                    ids[cursors[element]] = first_id + np.int64(sample)
-                    cursors[element] += _ONE
-        at, sample = end, sample + _ONE
+    sample = uint64(0)
+    for start in range(0, len(members), STRETCH):
+        count, sample = _note_wanted(members, start, sample, is_wanted, noted)
+        for i in range(count):
+            if not covered[noted[1, i]]:
+                element = members[noted[0, i]] & ELEMENT
+                ids[cursors[element]] = first_id + noted[1, i]
+                cursors[element] += 1
 
 
 @kernel
-def remove_samples(starts: np.ndarray, members: np.ndarray, covered: np.ndarray) -> int:
-    """Close up the slab over its covered samples. Returns how many are left."""
-    kept = end = 0
-    for sample in range(len(covered)):
-        if not covered[sample]:
-            first, last = starts[sample], starts[sample + 1]
-            starts[kept] = end
-            for member in range(first, last):
-                members[end] = members[member]
-                end += 1
-            kept += 1
-    starts[kept] = end
+def remove_samples(members: np.ndarray, covered: np.ndarray) -> int:
+    """Close up the members over the covered samples. Returns how many are left."""
+    kept = sample = 0
+    for member in members:
+        members[kept] = member
+        kept += 1 - covered[sample]
+        sample += member >> 31
     return kept

@@ -1,10 +1,11 @@
 """One step of every open cursor, under IC and under LT.
 
-A *cursor* is a vertex whose in-edges are still being tried, in one of up to 63 samples that a thread draws at
+A *cursor* is a vertex whose in-edges are still being tried, in one of the samples that a thread draws at
 once, each in a *lane*. A cursor's key is its sample's random key, with the lane in the low 6 bits. A step
 turns cursors into *arrivals*, the sources of live edges. It is a few short passes with no branch on random
 data: an item is always written, and the count moves on only if it is to be kept. So the arithmetic
-vectorises and the cache misses overlap. Indices are unsigned to spare numba's test for negative ones.
+vectorises, and each pass prefetches what the next reads. Indices are unsigned to spare numba's test for
+negative ones.
 """
 
 from typing import NamedTuple
@@ -15,12 +16,17 @@ from numpy import uint64
 from imnb._runtime.intrinsics import prefetch
 from imnb._runtime.jit import inline
 from imnb._runtime.streams import draw, log, uniform
-from imnb._sampling.tables import LT_SCALE, Edges
+from imnb._sampling.aliases import COIN_SCALE, place_mask
+from imnb._sampling.tables import Edges
 
 LANE_BITS = uint64(63)
 ONE = uint64(1)
 _COIN_BITS = 2**23
 _FAR = 2.0**31 - 1
+_VECTOR = uint64(8)
+
+# All that a visit needs of a vertex, in one cache line. Its row ends where the next one's starts.
+RECORD = np.dtype([("mark", np.uint64), ("start", np.uint32), ("bound", np.float32)])
 
 
 class Cursors(NamedTuple):
@@ -38,109 +44,129 @@ class Arrivals(NamedTuple):
 
 
 @inline
-def step_ic(
-    edges: Edges, marks: np.ndarray, cursors: Cursors, count: int, halted: uint64, arrivals: Arrivals
-) -> tuple[int, int, uint64]:
-    """Jump each cursor to its next candidate edge. Returns (cursors left, arrivals, lanes still at work)."""
-    _jump(cursors.keys, cursors.positions, cursors.bounds, cursors.coins, count)
-    landed = _within_rows(edges, cursors, count, halted)
-    kept = arrived = working = uint64(0)
-    for slot in range(landed):
-        i = cursors.chosen[slot]
-        key, edge, end, bound = cursors.keys[i], cursors.positions[i], cursors.ends[i], cursors.bounds[i]
-        p = bound if edges.even else edges.probabilities[edge]
-        _arrive(edges, marks, arrivals, arrived, key, edge)
-        arrived += uint64(np.int32(cursors.coins[i]) * bound < p * _COIN_BITS)
-        # Rows fall in probability, so this edge's bounds the rest.
-        cursors.keys[kept], cursors.positions[kept], cursors.ends[kept] = key, edge + ONE, end
-        cursors.bounds[kept] = p
-        kept += uint64(edge + ONE < end)
-        working |= ONE << (key & LANE_BITS)
-    return np.int64(kept), np.int64(arrived), working
+def open_cursor(records: np.ndarray, cursors: Cursors, at: uint64, key: uint64, vertex: uint64) -> uint64:
+    """Write a cursor at the start of the vertex's row. Returns 1 if the row has an edge."""
+    start, end = records[vertex].start, records[vertex + ONE].start
+    cursors.keys[at], cursors.positions[at], cursors.ends[at] = key, start, end
+    cursors.bounds[at] = records[vertex].bound
+    return uint64(start < end)
 
 
 @inline
-def step_lt(
-    edges: Edges, marks: np.ndarray, cursors: Cursors, count: int, halted: uint64, arrivals: Arrivals
-) -> tuple[int, int, uint64]:
-    """Let each cursor keep at most one in-edge, and close it. Returns what `step_ic` does."""
-    if edges.even:
-        _choose_evenly(cursors, count)
+def move(edges: Edges, cursors: Cursors, count: uint64) -> None:
+    """Move each cursor to its next candidate edge, or past the end of its row."""
+    # Spare cursors fill the last vector: the scalar loop for a remainder would cost more.
+    padded = (count + _VECTOR - ONE) & ~(_VECTOR - ONE)
+    if edges.linear_threshold:
+        _choose_slots(cursors.keys, cursors.positions, cursors.ends, cursors.bounds, cursors.coins, padded)
     else:
-        _search_sums(edges.sums, cursors, count)
-    landed = _within_rows(edges, cursors, count, halted)
-    working = uint64(0)
+        _jump(cursors.keys, cursors.positions, cursors.bounds, cursors.coins, padded)
+
+
+@inline
+def step(
+    edges: Edges, records: np.ndarray, cursors: Cursors, count: uint64, halted: uint64, arrivals: Arrivals
+) -> tuple[uint64, uint64, uint64]:
+    """Returns (cursors left, arrivals, lanes still at work)."""
+    move(edges, cursors, count)
+    landed = _within_rows(cursors, count, halted)
     for slot in range(landed):
-        i = cursors.chosen[slot]
-        _arrive(edges, marks, arrivals, uint64(slot), cursors.keys[i], cursors.positions[i])
-        working |= ONE << (cursors.keys[i] & LANE_BITS)
-    return 0, landed, working
+        edge = cursors.positions[cursors.chosen[slot]]
+        prefetch(edges.sources, edge)
+        if not edges.even:
+            if edges.linear_threshold:
+                prefetch(edges.aliases, edge)
+            else:
+                prefetch(edges.probabilities, edge)
+    if not edges.linear_threshold:
+        return _land_ic(edges, records, cursors, landed, arrivals)
+    if not edges.even:
+        _follow_aliases(edges, cursors, landed)
+    return uint64(0), landed, _land_lt(edges, records, cursors, landed, arrivals)
 
 
 @inline
-def _bits_at(key: uint64, edge: uint64) -> uint64:
-    return draw(key | LANE_BITS, edge)
-
-
-@inline
-def _jump(keys: np.ndarray, positions: np.ndarray, bounds: np.ndarray, coins: np.ndarray, count: int) -> None:
+def _jump(keys: np.ndarray, positions: np.ndarray, bounds: np.ndarray, coins: np.ndarray, count: uint64) -> None:
     """Skip the geometric number of edges that would fail at the bound. It is 0 where the bound is 1."""
-    for i in range(uint64(count)):
-        bits = _bits_at(keys[i], positions[i])
+    for i in range(count):
+        bits = draw(keys[i] | LANE_BITS, positions[i])
         gap = log(1.0 - uniform(bits)) / (log(1.0 - bounds[i]) - 1e-300)
         positions[i] += uint64(np.int32(gap if gap < _FAR else _FAR))
         coins[i] = bits & uint64(_COIN_BITS - 1)
 
 
 @inline
-def _choose_evenly(cursors: Cursors, count: int) -> None:
-    for i in range(uint64(count)):
-        start = cursors.positions[i]
-        share = uniform(_bits_at(cursors.keys[i], start)) / (cursors.bounds[i] + 1e-300)
-        cursors.positions[i] += uint64(np.int32(min(share, 1.0) * np.int32(cursors.ends[i] - start)))
+def _choose_slots(
+    keys: np.ndarray, positions: np.ndarray, ends: np.ndarray, bounds: np.ndarray, coins: np.ndarray, count: uint64
+) -> None:
+    """Pick a slot of the row evenly, or none. `bounds` then holds the slot's place in the row instead."""
+    for i in range(count):
+        share = uniform(draw(keys[i] | LANE_BITS, positions[i])) / (bounds[i] + 1e-300)
+        exact = (share if share < 1.0 else 1.0) * np.int32(ends[i] - positions[i])
+        place = np.int32(exact)
+        positions[i] += uint64(place)
+        coins[i] = place
 
 
 @inline
-def _search_sums(sums: np.ndarray, cursors: Cursors, count: int) -> None:
-    """Binary searches side by side. Each ends with a one-edge row, or an empty one if no edge is kept."""
-    searching = uint64(0)
-    for i in range(uint64(count)):
-        coin = _bits_at(cursors.keys[i], cursors.positions[i]) & uint64(LT_SCALE - 1)
-        cursors.coins[i] = coin
-        keeps = coin < sums[cursors.ends[i] - ONE]
-        cursors.ends[i] = cursors.ends[i] if keeps else cursors.positions[i]
-        cursors.chosen[searching] = i
-        searching += uint64(cursors.positions[i] + ONE < cursors.ends[i])
-    while searching:
-        left = uint64(0)
-        for slot in range(searching):
-            i = cursors.chosen[slot]
-            low, high = cursors.positions[i], cursors.ends[i]
-            middle = (low + high) >> ONE
-            later = uint64(sums[middle - ONE] <= cursors.coins[i])
-            low, high = low + later * (middle - low), middle + later * (high - middle)
-            cursors.positions[i], cursors.ends[i], cursors.chosen[left] = low, high, i
-            left += uint64(low + ONE < high)
-        searching = left
-
-
-@inline
-def _within_rows(edges: Edges, cursors: Cursors, count: int, halted: uint64) -> int:
+def _within_rows(cursors: Cursors, count: uint64, halted: uint64) -> uint64:
     """List the cursors that are still inside their row, in a lane that goes on."""
     landed = uint64(0)
-    for i in range(uint64(count)):
+    for i in range(count):
         cursors.chosen[landed] = i
         goes_on = ~halted >> (cursors.keys[i] & LANE_BITS)
         landed += goes_on & uint64(cursors.positions[i] < cursors.ends[i])
-    return np.int64(landed)
+    return landed
 
 
 @inline
-def _arrive(
-    edges: Edges, marks: np.ndarray, arrivals: Arrivals, at: uint64, key: uint64, edge: uint64
-) -> None:
-    source = edges.sources[edge]
-    arrivals.keys[at], arrivals.vertices[at] = key, source
-    prefetch(marks, source)
-    prefetch(edges.offsets, source)
-    prefetch(edges.bounds, source)
+def _land_ic(
+    edges: Edges, records: np.ndarray, cursors: Cursors, landed: uint64, arrivals: Arrivals
+) -> tuple[uint64, uint64, uint64]:
+    """A candidate edge is live with the chance p / bound. The cursor goes on behind it."""
+    kept = arrived = working = uint64(0)
+    for slot in range(landed):
+        i = cursors.chosen[slot]
+        key, edge, end, bound = cursors.keys[i], cursors.positions[i], cursors.ends[i], cursors.bounds[i]
+        _arrive(records, arrivals, arrived, key, edges.sources[edge])
+        if edges.even:
+            arrived += uint64(bound > 0)
+        else:
+            # Rows fall in probability, so this edge's bounds the rest.
+            p = edges.probabilities[edge]
+            arrived += uint64(np.int32(cursors.coins[i]) * bound < p * _COIN_BITS)
+            bound = p
+        cursors.keys[kept], cursors.positions[kept], cursors.ends[kept] = key, edge + ONE, end
+        cursors.bounds[kept] = bound
+        kept += uint64(edge + ONE < end)
+        working |= ONE << (key & LANE_BITS)
+    return kept, arrived, working
+
+
+@inline
+def _follow_aliases(edges: Edges, cursors: Cursors, landed: uint64) -> None:
+    for slot in range(landed):
+        i = cursors.chosen[slot]
+        edge, place = cursors.positions[i], uint64(cursors.coins[i])
+        start = edge - place
+        mask, entry = place_mask(cursors.ends[i] - start), uint64(edges.aliases[edge])
+        leaves = uint64(draw(~(cursors.keys[i] | LANE_BITS), edge) >> uint64(32) >= entry & ~mask)
+        cursors.positions[i] = edge + leaves * ((entry & mask) - place)
+        prefetch(edges.sources, cursors.positions[i])
+
+
+@inline
+def _land_lt(edges: Edges, records: np.ndarray, cursors: Cursors, landed: uint64, arrivals: Arrivals) -> uint64:
+    working = uint64(0)
+    for slot in range(landed):
+        i = cursors.chosen[slot]
+        _arrive(records, arrivals, slot, cursors.keys[i], edges.sources[cursors.positions[i]])
+        working |= ONE << (cursors.keys[i] & LANE_BITS)
+    return working
+
+
+@inline
+def _arrive(records: np.ndarray, arrivals: Arrivals, at: uint64, key: uint64, vertex: uint64) -> None:
+    arrivals.keys[at], arrivals.vertices[at] = key, vertex
+    prefetch(records, vertex)
+    prefetch(records, vertex + ONE)

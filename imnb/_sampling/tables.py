@@ -6,10 +6,10 @@ import numpy as np
 
 from imnb._graph.network import Network
 from imnb._runtime.jit import kernel
+from imnb._sampling.aliases import alias_table
 
-LT_SCALE = 2**31
 _ROUNDING = 1e-6  # float32 weights that should sum to 1 miss it by less than this
-_NO_SUMS = np.empty(0, np.uint32)
+_NO_ALIASES = np.empty(0, np.uint32)
 
 
 class Edges(NamedTuple):
@@ -19,7 +19,7 @@ class Edges(NamedTuple):
     sources: np.ndarray
     probabilities: np.ndarray
     bounds: np.ndarray  # float32 per vertex. IC: its largest in-probability. LT: its chance to keep an edge.
-    sums: np.ndarray  # uint32 per edge, for uneven LT: the row's running sum, in units of 1 / LT_SCALE
+    aliases: np.ndarray  # uint32 per edge, for uneven LT
     even: bool
     linear_threshold: bool
 
@@ -59,17 +59,14 @@ def _rows(network: Network) -> tuple[np.ndarray, np.ndarray, bool]:
 
 def _ic_edges(network: Network) -> Edges:
     largest, _, even = _rows(network)
-    return Edges(network.offsets, network.sources, network.probabilities, largest, _NO_SUMS, even, False)
+    return Edges(network.offsets, network.sources, network.probabilities, largest, _NO_ALIASES, even, False)
 
 
 def _lt_edges(network: Network) -> Edges:
     _, totals, even = _rows(network)
-    divisors = np.where(totals > 1 - _ROUNDING, totals, 1.0)
-    sums = _NO_SUMS if even else np.empty(network.m, np.uint32)
-    if not even:
-        _accumulate(network.offsets, network.probabilities, divisors, sums)
-    chances = (totals / divisors).astype(np.float32)
-    return Edges(network.offsets, network.sources, network.probabilities, chances, sums, even, True)
+    chances = np.where(totals > 1 - _ROUNDING, 1, totals).astype(np.float32)
+    aliases = _NO_ALIASES if even else alias_table(network)
+    return Edges(network.offsets, network.sources, network.probabilities, chances, aliases, even, True)
 
 
 @kernel
@@ -83,12 +80,3 @@ def _summarise(offsets: np.ndarray, p: np.ndarray, largest: np.ndarray, totals: 
         for edge in range(start, end):
             totals[vertex] += p[edge]
     return even
-
-
-@kernel
-def _accumulate(offsets: np.ndarray, p: np.ndarray, divisors: np.ndarray, sums: np.ndarray) -> None:
-    for vertex in range(len(divisors)):
-        total = 0.0
-        for edge in range(offsets[vertex], offsets[vertex + 1]):
-            total += p[edge]
-            sums[edge] = total / divisors[vertex] * LT_SCALE
