@@ -25,6 +25,9 @@ class Pool:
         self.work = 0  # vertices visited
         self.whole_sample_work = 1.0  # on average, before any sentinel cut samples short
         self._derived: dict[Hashable, Any] = {}
+        # The seconds and bytes that `derived` has just saved its caller, for a sweep's accounts.
+        self.spared = self._derived_cost = (0.0, 0)
+        self.last_selection: tuple[float, int] | None = None  # its start and bytes, had nothing been spared
 
     @property
     def dropped(self) -> int:
@@ -50,9 +53,14 @@ class Pool:
 
     def derived(self, key: Hashable, build: Callable[[], Derived]) -> Derived:
         """`build()`, kept until the samples change or something else is derived from them."""
-        if key not in self._derived:
+        if key in self._derived:
+            self.spared = self._derived_cost
+        else:
             self._derived.clear()
+            clock, traffic = self.rank.clock, self.rank.comm.traffic
+            started, sent = clock.now(), traffic.bytes
             self._derived[key] = build()
+            self._derived_cost = clock.now() - started, traffic.bytes - sent
         return self._derived[key]
 
     def _tally(self, work: int) -> None:
