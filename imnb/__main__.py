@@ -1,0 +1,5 @@
+import sys
+
+from imnb._cli import main
+
+sys.exit(main())

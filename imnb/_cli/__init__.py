@@ -1,0 +1,3 @@
+"""The `imnb` command."""
+
+from imnb._cli.commands import main as main

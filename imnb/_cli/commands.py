@@ -1,0 +1,65 @@
+"""Choosing the command, and turning its errors into one line and an exit status."""
+
+import contextlib
+import importlib
+import os
+import sys
+from collections.abc import Callable, Sequence
+
+from imnb._runtime.errors import USER_ERRORS, EngineError
+from imnb._version import __version__
+
+_USAGE = """\
+usage: imnb COMMAND ...
+
+  imnb run GRAPH -k 10    find the seeds from which influence spreads furthest
+  imnb info GRAPH         show how a graph is read, without running anything
+  imnb doctor             check MPI, cores and memory, and run a small job
+
+`imnb run --help` lists the options."""
+
+_BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    command, *words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    if command in ("-h", "--help", "--version"):
+        print(f"imnb {__version__}" if command == "--version" else _USAGE)
+        return 0
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(AttributeError):  # a label must not fail a finished run on a narrow terminal
+            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    return _status_of(lambda: _dispatch(command, words))
+
+
+def _dispatch(command: str, words: list[str]) -> int:
+    if command == "doctor":
+        if words:
+            raise ValueError("`imnb doctor` takes no options. It checks MPI and runs a small job.")
+        return importlib.import_module("imnb._cli.doctor").run()
+    if command not in ("run", "info"):
+        raise ValueError(f"There is no command {command!r}.\n\n{_USAGE}")
+    from imnb._cli import graph_commands
+    from imnb._engines.launched import Followers, launched_world, on_rank_zero
+
+    if command == "info":
+        return graph_commands.info(words)
+    if (world := launched_world()) is None:
+        return graph_commands.run(words)
+    return on_rank_zero(world, lambda: _status_of(lambda: graph_commands.run(words, Followers(world))))
+
+
+def _status_of(command: Callable[[], int]) -> int:
+    try:
+        status = command()
+        sys.stdout.flush()
+        return status
+    except USER_ERRORS as error:
+        print(f"imnb: {error}", file=sys.stderr)
+        return _FAILED if isinstance(error, EngineError | MemoryError) else _BAD_INPUT
+    except KeyboardInterrupt:
+        print("imnb: interrupted.", file=sys.stderr)
+        return _INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
+        return _FAILED
