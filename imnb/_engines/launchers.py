@@ -58,7 +58,6 @@ class Local:
         if family == OPEN_MPI:
             command += ["--oversubscribe", "--bind-to", "none"]
         environment = _ONE_HOST | inherited_environment(workspace, *_OUTER_JOB)
-        environment["MPIEXEC_UNIVERSE_SIZE"] = str(self._count)  # gforker's limit on ranks
         self._process = workspace.spawn("engines", [*command, "-n", str(self._count), *engine], environment)
 
     def queued(self) -> str | None:
