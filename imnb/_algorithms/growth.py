@@ -7,6 +7,7 @@ import numpy as np
 
 from imnb._algorithms.memory import bytes_needed, too_large
 from imnb._algorithms.sentinels import adopt_sentinels, has_large_samples, most_sentinels
+from imnb._sampling.interface import DeviceFull
 from imnb._sampling.pool import Pool
 from imnb._sampling.rank import Rank
 from imnb._selection import greedy
@@ -78,6 +79,8 @@ class Growth:
             for reached in np.linspace(pool.size, size, rank.agreed(steps) + 1)[1:]:
                 rank.control.report("sampling", pool.size, target)
                 pool.grow(round(reached))
+        except DeviceFull:
+            raise
         except MemoryError:
             raise too_large(pool, max(target, size)) from None
 

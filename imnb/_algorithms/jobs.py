@@ -13,11 +13,13 @@ from imnb._algorithms.growth import Growth
 from imnb._algorithms.outcome import Outcome, conclude
 from imnb._algorithms.reference import against_greedy
 from imnb._algorithms.reuse import Ledger, may_share_pool
+from imnb._cuda.access import on_gpu
 from imnb._graph.network import Network
 from imnb._runtime.site import Site
 from imnb._runtime.workers import Workers
 from imnb._sampling.campaign import Campaign
-from imnb._sampling.rank import Rank
+from imnb._sampling.cpu import CpuSampler
+from imnb._sampling.rank import NewSampler, Rank
 from imnb._settings.options import BASELINES, SAMPLING
 from imnb._settings.settings import Settings, completed
 
@@ -94,18 +96,20 @@ _JUDGING_SETTINGS = ("k", "model", "failure", "rounds", "seed", "threads", "devi
 def _ranks(network: Network, site: Site, questions: Sequence[Question]) -> Iterator[Iterator[Rank]]:
     """The one `Rank` of this job, turned to each question in turn."""
 
-    def turned(workers: Workers) -> Iterator[Rank]:
+    def turned(workers: Workers, new_sampler: NewSampler) -> Iterator[Rank]:
         rank = None
         for campaign, given in questions:
             settings = completed(given, network.n, site.comm.size)
-            rank = rank or Rank(network, site, workers, campaign, settings)
+            rank = rank or Rank(network, site, workers, campaign, settings, new_sampler)
             rank.campaign, rank.settings = campaign, settings
             site.comm.sum(np.zeros(1, np.int64))  # so that all ranks' clocks start together
             rank.start_accounts()
             yield rank
 
-    with Workers(questions[0].given.get("threads") or site.cores, site.control) as workers:
-        yield turned(workers)
+    first = questions[0].given
+    device = on_gpu(site.host_rank) if first.get("device") == "cuda" else contextlib.nullcontext(CpuSampler)
+    with Workers(first.get("threads") or site.cores, site.control) as workers, device as new_sampler:
+        yield turned(workers, new_sampler)
 
 
 def _choose(growth: Growth) -> Choice:

@@ -1,11 +1,27 @@
-"""Finding this rank's GPU, or saying what is missing. It is the one module here that needs no numba-cuda."""
+"""Finding this rank's GPU, or saying what is missing. Importing this module needs no numba-cuda."""
 
+import contextlib
+import functools
 import importlib.util
 import socket
+from collections.abc import Iterator
 
 import numba
 
+from imnb._sampling.rank import NewSampler
+
 _INSTALL = 'Install it with pip install "imnb[cuda]", or pass device="cpu".'
+
+
+@contextlib.contextmanager
+def on_gpu(host_rank: int) -> Iterator[NewSampler]:
+    """Makes samplers on this rank's GPU. The ranks of a host take its GPUs in turn."""
+    number = host_rank % gpu_count()
+    from imnb._cuda.gpu import opened
+    from imnb._cuda.sampler import CudaSampler
+
+    with opened(number) as gpu:
+        yield functools.partial(CudaSampler, gpu)
 
 
 def gpu_count() -> int:

@@ -58,7 +58,12 @@ def cover_samples(
 
 @kernel
 def list_samples(
-    slab: Slab, covered: DeviceArray, first_id: int, slots: DeviceArray, cursors: DeviceArray, ids: DeviceArray
+    slab: Slab,
+    covered: DeviceArray,
+    first_id: int,
+    slots: DeviceArray,
+    cursors: DeviceArray,
+    ids: DeviceArray,
 ) -> None:
     """Write each uncovered sample's id to the list of each of its elements that has a slot."""
     for sample in range(cuda.blockIdx.x, slab.stored, cuda.gridDim.x):
@@ -84,7 +89,9 @@ def _span(slab: Slab, sample: int) -> tuple[int, int]:
 
 
 @device
-def _holds_a_seed(ballot: DeviceArray, members: DeviceArray, start: int, end: int, seeds: DeviceArray) -> bool:
+def _holds_a_seed(
+    ballot: DeviceArray, members: DeviceArray, start: int, end: int, seeds: DeviceArray
+) -> bool:
     """A collective."""
     found = False
     for at in range(start + cuda.threadIdx.x, end, cuda.blockDim.x):

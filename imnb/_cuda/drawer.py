@@ -8,6 +8,7 @@ from imnb._cuda.block import DeviceArray
 from imnb._cuda.drawing import TOO_LARGE, WAITING, WORK, Batch, Output, draw_samples
 from imnb._cuda.gpu import Gpu, empty, uploaded, zeros
 from imnb._cuda.slab import Slab
+from imnb._cuda.tables import running_sums
 from imnb._cuda.traversal import Model, Scratch, Watch
 from imnb._graph.network import Network
 from imnb._runtime.control import Control
@@ -32,10 +33,6 @@ class Drawer:
         self._model = _model_of(network, campaign)
         self._scratch = _scratch_for(gpu, campaign)
         self._no_output = empty(0, np.int32), Slab.with_room(0, 0)
-
-    @property
-    def nbytes(self) -> int:
-        return sum(getattr(part, "nbytes", 0) for part in (*self._model, *self._scratch))
 
     def draw(
         self, stream: np.uint64, numbers: range, order: np.ndarray, stop_below: int, keeper: Keeper | None
@@ -84,7 +81,10 @@ def _model_of(network: Network, campaign: Campaign) -> Model:
     edges, roots = edges_for(network, campaign.model), roots_for(campaign.values)
     probabilities = edges.probabilities[:0] if edges.linear_threshold else edges.probabilities
     bounds = edges.bounds if edges.linear_threshold else edges.bounds[:0]
-    tables = (edges.offsets, edges.sources, probabilities, bounds, edges.sums, roots.vertices, roots.sums)
+    sums = (
+        network.table(running_sums) if edges.linear_threshold and not edges.even else np.empty(0, np.uint32)
+    )
+    tables = (edges.offsets, edges.sources, probabilities, bounds, sums, roots.vertices, roots.sums)
     sizes = (len(roots.sums), int(network.n), int(campaign.rounds))
     return Model._make((*map(uploaded, tables), *sizes, bool(edges.even), bool(edges.linear_threshold)))
 
@@ -93,7 +93,9 @@ def _scratch_for(gpu: Gpu, campaign: Campaign) -> Scratch:
     """Half the allowance goes on marks and half on members; one block can always hold any sample."""
     words, allowance = -(-campaign.n // 32), gpu.scratch_bytes // 2
     blocks = max(1, min(gpu.blocks, allowance // (4 * words)))
-    length = max(min(blocks * gpu.room, blocks * campaign.elements, allowance // 8), campaign.elements, blocks)
+    length = max(
+        min(blocks * gpu.room, blocks * campaign.elements, allowance // 8), campaign.elements, blocks
+    )
     marks = zeros(blocks * words, np.uint32)
     members, reservoir = empty(length, np.uint32), empty(length, np.uint32)
     return Scratch(marks, members, reservoir, blocks, words, length // blocks, gpu.queue)

@@ -71,7 +71,9 @@ def _sample(
     if cuda.threadIdx.x == 0:
         earliest[0] = watch.length
     if model.audience:
-        root = int64(model.root_vertices[first_above(ballot, model.root_sums, 0, model.audience, uniform(key))])
+        root = int64(
+            model.root_vertices[first_above(ballot, model.root_sums, 0, model.audience, uniform(key))]
+        )
     else:
         root = int64(uniform(key) * model.n)
     size = 0

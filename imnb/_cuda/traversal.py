@@ -19,13 +19,13 @@ from numba import cuda
 from numpy import int64, uint64
 
 from imnb._cuda.block import NONE, QUEUE, DeviceArray, count_of, device, draw, first_above, index_of, vote
-from imnb._sampling.tables import LT_SCALE
+from imnb._cuda.tables import LT_SCALE
 
 OUTGROWN = -1
 
 
 class Model(NamedTuple):
-    """`Edges` and `Roots` on the device. A table that the model does not read is left empty."""
+    """`Edges`, running sums and `Roots` on the device. A table that the model does not read is left empty."""
 
     offsets: DeviceArray
     sources: DeviceArray

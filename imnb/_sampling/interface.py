@@ -3,9 +3,13 @@
 Samples are named by a stream's key and a range of numbers. Elements and orders of them are int64 arrays.
 """
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
+
+
+class DeviceFull(MemoryError):
+    """The device's own memory ran out, which a larger `max_memory` cannot mend."""
 
 
 class Lists(NamedTuple):
@@ -30,6 +34,14 @@ class Marginals(Protocol):
 
     def lists(self, elements: np.ndarray, first_id: int) -> Lists:
         """The uncovered samples of these distinct elements. Stored samples are numbered from `first_id`."""
+
+
+@runtime_checkable
+class Selecting(Protocol):
+    """Marginals that can run greedy where the samples are, so that a lone rank need not fetch any."""
+
+    def greedy(self, room: np.ndarray, excluded: np.ndarray) -> tuple[np.ndarray, int]:
+        """The picks, at most `room[t]` in round t and the lower element in a tie, and their cover."""
 
 
 class Store(Protocol):

@@ -1,6 +1,7 @@
 """Everything that one rank works with during a job."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -17,6 +18,8 @@ from imnb._sampling.cpu import CpuSampler
 from imnb._sampling.interface import Sampler
 from imnb._settings.settings import Settings
 
+NewSampler = Callable[[Network, Campaign, Workers], Sampler]
+
 
 @dataclass
 class Rank:
@@ -27,6 +30,7 @@ class Rank:
     workers: Workers
     campaign: Campaign
     settings: Settings
+    new_sampler: NewSampler = CpuSampler
 
     def __post_init__(self) -> None:
         self.comm, self.control = self.site.comm, self.site.control
@@ -47,7 +51,7 @@ class Rank:
 
     @cached_property
     def sampler(self) -> Sampler:
-        return CpuSampler(self.network, self.campaign, self.workers)
+        return self.new_sampler(self.network, self.campaign, self.workers)
 
     def stream(self, purpose: str) -> np.uint64:
         return stream_key(self.settings["seed"], purpose)

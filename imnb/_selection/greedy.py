@@ -6,7 +6,7 @@ the best element left out; then the ranks mark what is covered and go round agai
 
 import numpy as np
 
-from imnb._sampling.interface import Lists, Marginals
+from imnb._sampling.interface import Lists, Marginals, Selecting
 from imnb._sampling.pool import Pool
 from imnb._selection.counts import open_counts
 from imnb._selection.heap import largest, numbers_of
@@ -24,6 +24,8 @@ def select(pool: Pool) -> Selection:
 def select_within(pool: Pool, room: np.ndarray) -> Selection:
     """Greedy that takes at most `room[t]` elements of round t."""
     rank, marginals = pool.rank, pool.store.marginals()
+    if rank.comm.size == 1 and isinstance(marginals, Selecting):
+        return Selection(*marginals.greedy(room, rank.campaign.excluded))
     chosen, width = NOTHING, _CANDIDATES_PER_PICK * int(room.sum())
     while room.any():
         candidates, rival = _candidates(pool, open_counts(rank, marginals.counts(), room), width)

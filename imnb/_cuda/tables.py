@@ -1,0 +1,28 @@
+"""The one table that only the GPU reads: running sums, in which a block's lanes search for LT's edge."""
+
+import numpy as np
+
+from imnb._graph.network import Network
+from imnb._runtime.jit import kernel
+from imnb._sampling.tables import edges_for
+
+LT_SCALE = 2**31
+
+
+def running_sums(network: Network) -> np.ndarray:
+    """For each edge, the chance out of LT_SCALE that its vertex keeps it or an earlier one of the row."""
+    sums = np.zeros(network.m, np.uint32)
+    _accumulate(network.offsets, network.probabilities, edges_for(network, "lt").bounds, sums)
+    return sums
+
+
+@kernel
+def _accumulate(offsets: np.ndarray, p: np.ndarray, chances: np.ndarray, sums: np.ndarray) -> None:
+    for vertex in range(len(chances)):
+        total = running = 0.0
+        for edge in range(offsets[vertex], offsets[vertex + 1]):
+            total += p[edge]
+        if total:
+            for edge in range(offsets[vertex], offsets[vertex + 1]):
+                running += p[edge]
+                sums[edge] = running / total * chances[vertex] * LT_SCALE
