@@ -74,7 +74,9 @@ class Block:
         return Network(*self._arrays(), token=self.shape.token)
 
     def _arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        offsets, sources, probabilities = np.split(self.bytes, self.shape.nbytes - self.shape.m * np.array([8, 4]))
+        offsets, sources, probabilities = np.split(
+            self.bytes, self.shape.nbytes - self.shape.m * np.array([8, 4])
+        )
         return offsets.view(np.int64), sources.view(np.uint32), probabilities.view(np.float32)
 
 

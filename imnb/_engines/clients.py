@@ -1,8 +1,10 @@
 """ipyparallel clients: imnb's own, and those of engines that someone else started."""
 
+import os
 import time
 from typing import Any
 
+from imnb._engines import requests
 from imnb._engines.connection import Connection
 from imnb._engines.handshake import introduce
 from imnb._runtime.control import Control
@@ -27,8 +29,30 @@ def connect(information: Any = None, **where: Any) -> Any:
         raise EngineError(f"Cannot reach an ipyparallel controller: {cause}. {_START_THEM}") from None
 
 
+def whereabouts(source: Any, profile: str | None, cluster_id: str | None) -> tuple[Any, dict[str, Any]]:
+    """The user's own client, or None and the arguments with which to `connect` one."""
+    import ipyparallel
+
+    named = {"profile": profile, "cluster_id": cluster_id}
+    where = {name: requests.text(name, value) for name, value in named.items() if value is not None}
+    if source is None:
+        return None, where
+    if where:
+        raise ValueError(f"Give either a source or {' and '.join(where)}, not both.")
+    if isinstance(source, ipyparallel.Client):
+        return source, {}
+    if not isinstance(source, str | os.PathLike):
+        raise ValueError(f"source must be an ipyparallel Client or a connection file's path, not {source!r}.")
+    file = requests.path("source", source)
+    if not file.is_file():
+        raise ValueError(f"There is no connection file {file}. For a profile's name, use profile=.")
+    return None, {"information": str(file)}
+
+
 class Attachment:
     """A connection to engines that imnb did not start, and leaves running."""
+
+    place = "attached"
 
     def __init__(self, client: Any, where: dict[str, Any], timeout: float, control: Control) -> None:
         self._own_client = client is None

@@ -16,7 +16,6 @@ from imnb._engines.connection import Connection
 from imnb._engines.handshake import introduce
 from imnb._engines.keeper import alive
 from imnb._engines.launchers import Launcher, inherited_environment
-from imnb._engines.library import find_library
 from imnb._engines.workspace import Workspace
 from imnb._runtime.control import Control
 from imnb._runtime.errors import EngineError
@@ -29,16 +28,17 @@ _START_LIMIT = 120.0  # seconds for engines that have their resources to registe
 
 
 class Cluster:
-    def __init__(self, count: int, launcher: Launcher, address: str | None, timeout: float, control: Control) -> None:
+    def __init__(
+        self, count: int, launcher: Launcher, address: str | None, timeout: float, control: Control
+    ) -> None:
         self._count, self._launcher, self._timeout, self._control = count, launcher, timeout, control
         self._ranks: dict[int, psutil.Process] = {}
         control.report(STARTING, 0, count)
-        library = find_library()
         with contextlib.ExitStack() as cleanup:
             self._workspace = cleanup.enter_context(contextlib.closing(Workspace(launcher.folder)))
             self._start_controller(address)
             information = self._await_controller()
-            launcher.start(self._workspace, library, self._engine_command())
+            launcher.start(self._workspace, self._engine_command())
             client = connect(information, ipython_dir=str(self._workspace.folder))
             cleanup.callback(client.close, linger=0)
             self._await_queue()
@@ -46,8 +46,11 @@ class Cluster:
             members = introduce(client, _START_LIMIT, self._check_start)
             if launcher.one_host:
                 self._watch({member.rank: member.pid for member in members})
-            self.connection = Connection(client, members, math.inf if launcher.one_host else LEASE, self._trouble)
+            self.connection = Connection(
+                client, members, math.inf if launcher.one_host else LEASE, self._trouble
+            )
             cleanup.callback(self.connection.close)
+            self.place = launcher.place
             self.close = cleanup.pop_all().close
 
     def _start_controller(self, address: str | None) -> None:
@@ -68,7 +71,9 @@ class Cluster:
             f"--HeartMonitor.period={_HEARTBEAT * 1000:.0f}",
             f"--HeartMonitor.max_heartmonitor_misses={_SILENCE / _HEARTBEAT:.0f}",
         ]
-        self._controller = self._workspace.spawn("controller", command, inherited_environment(self._workspace))
+        self._controller = self._workspace.spawn(
+            "controller", command, inherited_environment(self._workspace)
+        )
 
     def _engine_command(self) -> list[str]:
         return [
@@ -113,10 +118,12 @@ class Cluster:
 
         limit = min(self._timeout, _START_LIMIT + self._count)
         if not self._wait(registered, limit, self._trouble):
-            cure = "" if self._launcher.one_host else " They must see `folder` and reach this host at `address`."
+            cure = (
+                "" if self._launcher.one_host else " They must see `folder` and reach this host at `address`."
+            )
             raise EngineError(
                 f"Only {len(client.ids)} of {self._count} engines registered within {limit:g} s.{cure} Check the "
-                f"set-up with `imnb doctor`, or give a longer `timeout`.{self._workspace.last_words('engines')}"
+                f"set-up with `imnb doctor`, or give a longer `timeout`.{self._workspace.last_words('job', 'engines')}"
             )
 
     def _wait(self, ready: Callable[[], object], limit: float, trouble: Callable[[], str | None]) -> bool:
@@ -152,8 +159,8 @@ class Cluster:
             ranks = f"rank {dead[0]}" if len(dead) == 1 else f"ranks {', '.join(map(str, dead))}"
             return (
                 f"The engines were lost: the process of {ranks} ended, perhaps killed for lack of memory. "
-                f"The next run starts them again.{self._workspace.last_words('engines')}"
+                f"The next run starts them again.{self._workspace.last_words('job', 'engines')}"
             )
         if ending := self._launcher.ended():
-            return f"The engines are gone: {ending}.{self._workspace.last_words('engines')}"
+            return f"The engines are gone: {ending}.{self._workspace.last_words('job', 'engines')}"
         return self._controller_trouble()

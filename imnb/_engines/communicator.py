@@ -52,7 +52,9 @@ class MpiCommunicator:
         while (step := len(held)) < self.size:
             count = min(step, self.size - step)
             self._wire.send(_framed(held[:count]), (self.rank - step) % self.size, COLLECTIVE)
-            held += _unframed(self._wire.receive((self.rank + step) % self.size, COLLECTIVE), count, values.dtype)
+            held += _unframed(
+                self._wire.receive((self.rank + step) % self.size, COLLECTIVE), count, values.dtype
+            )
         self._wire.flush(COLLECTIVE)
         return held[-self.rank :] + held[: -self.rank]
 

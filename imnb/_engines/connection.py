@@ -32,7 +32,11 @@ class Connection:
     """`trouble` says why the engines are gone, if their launcher knows. See `on_engine` for `lease`."""
 
     def __init__(
-        self, client: Any, members: list[Member], lease: float, trouble: Callable[[], str | None] = lambda: None
+        self,
+        client: Any,
+        members: list[Member],
+        lease: float,
+        trouble: Callable[[], str | None] = lambda: None,
     ) -> None:
         self.client, self.members = client, members
         self._lease, self._launcher_trouble = lease, trouble
@@ -138,7 +142,9 @@ class Connection:
 
     def _say(self, word: str, engines: list[int]) -> None:
         with contextlib.suppress(OSError, IndexError):  # the client is closed, or an engine has just gone
-            self.client.abort([word], [engine for engine in engines if engine in self.client.ids], block=False)
+            self.client.abort(
+                [word], [engine for engine in engines if engine in self.client.ids], block=False
+            )
 
     def _forget(self, *tokens: str) -> None:
         for token in tokens:

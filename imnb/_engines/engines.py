@@ -3,6 +3,7 @@
 import contextlib
 import os
 import socket
+import sys
 import threading
 import weakref
 from collections.abc import Callable, Iterator, Sequence
@@ -10,15 +11,18 @@ from functools import partial
 from typing import Any, Self
 
 from imnb._engines import requests
-from imnb._engines.clients import Attachment
+from imnb._engines.batch import launcher_for
+from imnb._engines.clients import Attachment, whereabouts
 from imnb._engines.cluster import Cluster
 from imnb._engines.connection import Connection
 from imnb._engines.launchers import Local
 from imnb._engines.run import TICK
 from imnb._runtime.control import Control, Progress
 from imnb._runtime.errors import EngineError
+from imnb._settings.checks import progress_target
 
 _START_TIMEOUT, _ATTACH_TIMEOUT = 600.0, 30.0
+_NOT_REQUESTED = ("self", "timeout", "progress")
 
 Opener = Callable[[Control], Cluster | Attachment]
 
@@ -30,8 +34,9 @@ class Engines:
 
     Args:
         n: How many engines. Each is one MPI rank, with threads on its share of the cores.
-        launcher: "local", "slurm", "pbs", "sge", "lsf" or "htcondor". Inside a Slurm allocation, "slurm" uses
-            it, unless `queue`, `account`, `qos`, `walltime` or `template` asks for a job of its own.
+        launcher: "local", "slurm", "pbs", "sge", "lsf", "htcondor", or "mpiexec" for hosts without a
+            scheduler. Inside a scheduler's allocation the engines use it, unless a keyword from `nodes` to
+            `template` (other than `cores` and `setup`) asks for a job of their own.
         nodes: How many hosts to spread the engines over.
         cores: Cores for each engine.
         memory: Memory for each engine, as bytes or text such as "8GB".
@@ -42,8 +47,8 @@ class Engines:
         options: More of the scheduler's own options, such as `["--constraint=ib"]`.
         setup: Shell lines to run before the engines, such as "module load openmpi".
         template: A whole batch script in place of imnb's, with `{engines}` where the engines start.
-        mpiexec: The command that starts the ranks. By default it is srun under Slurm, and elsewhere the
-            mpiexec of the MPI library that mpi4py loads.
+        mpiexec: The command that starts the ranks, with `{n}` for their number unless `-n` can follow it. By
+            default it is srun under Slurm, and elsewhere the mpiexec of the MPI library that mpi4py loads.
         address: This host's IP address as the engines see it. By default the controller of batch engines
             listens on every interface, and they find it by this host's name.
         folder: Where a batch job's files go. The engines' hosts must see it. The default is ~/.cache/imnb.
@@ -76,10 +81,12 @@ class Engines:
         timeout: float = _START_TIMEOUT,
         progress: bool | Callable[[Progress], object] = True,
     ) -> None:
-        request = requests.checked({name: value for name, value in locals().items() if name != "self"})
-        chosen = requests.launcher_for(request)
-        opener = partial(Cluster, request.n, chosen, address, timeout)
-        self._open(opener, chosen.place, requests.control_for(progress))
+        keywords = {name: value for name, value in locals().items() if name not in _NOT_REQUESTED}
+        request = requests.checked(keywords)
+        opener = partial(
+            Cluster, request.n, launcher_for(request), address, requests.seconds("timeout", timeout)
+        )
+        self._open(opener, _start_control(progress_target("progress", progress)))
 
     @classmethod
     def attach(
@@ -99,8 +106,9 @@ class Engines:
             cluster_id: The cluster id that `ipcluster` was given.
             timeout: Seconds to wait for the engines to register.
         """
-        client, where = requests.attachment(source, profile, cluster_id, timeout)
-        return cls.__new__(cls)._open(partial(Attachment, client, where, timeout), "attached", Control())
+        client, where = whereabouts(source, profile, cluster_id)
+        opener = partial(Attachment, client, where, requests.seconds("timeout", timeout))
+        return cls.__new__(cls)._open(opener, Control())
 
     @property
     def n(self) -> int:
@@ -137,15 +145,14 @@ class Engines:
 
     @classmethod
     def _local(cls, n: int, control: Control) -> Self:
-        launcher = Local(n, None)
-        return cls.__new__(cls)._open(partial(Cluster, n, launcher, None, _START_TIMEOUT), launcher.place, control)
+        return cls.__new__(cls)._open(partial(Cluster, n, Local(n, None), None, _START_TIMEOUT), control)
 
     @classmethod
     def _of_client(cls, client: Any, control: Control) -> Self:
-        return cls.__new__(cls)._open(partial(Attachment, client, {}, _ATTACH_TIMEOUT), "attached", control)
+        return cls.__new__(cls)._open(partial(Attachment, client, {}, _ATTACH_TIMEOUT), control)
 
-    def _open(self, opener: Opener, place: str, control: Control) -> Self:
-        self._opener, self._place = opener, place
+    def _open(self, opener: Opener, control: Control) -> Self:
+        self._opener = opener
         self._lock, self._stopped = threading.Lock(), False
         self._connect(control)
         return self
@@ -153,6 +160,7 @@ class Engines:
     def _connect(self, control: Control) -> None:
         held = self._opener(control)
         self._connection, self._members = held.connection, held.connection.members
+        self._place = held.place
         self._release = weakref.finalize(self, _close, held, os.getpid())
 
     def _ready(self, control: Control) -> Connection:
@@ -165,6 +173,18 @@ class Engines:
                 self._release()
                 raise EngineError("These engines were stopped. Start new ones with `imnb.Engines`.")
             return self._connection
+
+
+def _start_control(progress: bool | Callable[[Progress], object]) -> Control:
+    said = ""
+
+    def say(news: Progress) -> None:
+        nonlocal said
+        if news.phase != said:
+            said = news.phase
+            print(f"imnb: {said}", file=sys.stderr, flush=True)
+
+    return Control(say if progress is True else progress or None)
 
 
 def _close(held: Cluster | Attachment, owner: int) -> None:

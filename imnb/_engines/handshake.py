@@ -69,7 +69,7 @@ def _answers(replies: Any, timeout: float, tick: Callable[[], object]) -> list[A
 
 def _check_software(member: Member) -> None:
     who = f"Engine {member.engine} on {member.host}"
-    install = f"Run `{member.python} -m pip install imnb=={__version__}` there and start the engines again."
+    install = f"Install imnb {__version__} for {member.python} there, and start the engines again."
     if not member.size:
         raise EngineError(f"{who} cannot use MPI ({member.error.splitlines()[0]}). {INSTALL_MPI}")
     if member.version not in ("", __version__):

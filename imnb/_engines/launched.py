@@ -28,7 +28,13 @@ from imnb._runtime.errors import EngineError
 Value = TypeVar("Value")
 
 # SLURM_NTASKS is not among them: a batch script has it too, and is one process.
-_SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "PALS_LOCAL_SIZE", "SLURM_STEP_NUM_TASKS")
+_SIZES = (
+    "OMPI_COMM_WORLD_SIZE",
+    "PMI_SIZE",
+    "MV2_COMM_WORLD_SIZE",
+    "PALS_LOCAL_SIZE",
+    "SLURM_STEP_NUM_TASKS",
+)
 _TAG = 7301
 _NAP = 2e-3  # seconds; rank 0 may be reading a large file, and should have the cores
 
@@ -55,7 +61,9 @@ def launched_world() -> Any:
     try:
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
-        raise EngineError(f"mpi4py could not load MPI ({str(error).splitlines()[0]}). {INSTALL_MPI}") from None
+        raise EngineError(
+            f"mpi4py could not load MPI ({str(error).splitlines()[0]}). {INSTALL_MPI}"
+        ) from None
     if MPI.COMM_WORLD.Get_size() == 1:
         raise EngineError(
             f"The launcher started {size} processes, but each is an MPI world of its own. Use the mpiexec of "

@@ -1,4 +1,4 @@
-"""Ways to start the engines of one MPI world: here, the ones that need no batch queue."""
+"""What a launcher of engines does, and the one for this machine."""
 
 import os
 import subprocess
@@ -6,9 +6,8 @@ import sys
 from pathlib import Path
 from typing import Protocol
 
-from imnb._engines.library import OPEN_MPI, Library, find_mpiexec, launcher_family, mismatch
+from imnb._engines.library import OPEN_MPI, counted, find_library, matching_mpiexec
 from imnb._engines.workspace import Workspace
-from imnb._runtime.errors import EngineError
 
 # What an outer launcher left for the kernel itself, and would mislead the ranks of a new world.
 _OUTER_WORLD = ("PMI_", "PMIX_", "OMPI_COMM_WORLD_", "IPP_", "JPY_")
@@ -33,7 +32,7 @@ class Launcher(Protocol):
     folder: Path | None
     one_host: bool
 
-    def start(self, workspace: Workspace, library: Library, engine: list[str]) -> None:
+    def start(self, workspace: Workspace, engine: list[str]) -> None:
         """Have `engine` run as every rank, with its output in the log named "engines"."""
 
     def queued(self) -> str | None:
@@ -50,15 +49,12 @@ class Local:
         self._count, self._mpiexec = count, mpiexec
         self._process: subprocess.Popen[bytes]
 
-    def start(self, workspace: Workspace, library: Library, engine: list[str]) -> None:
-        command = find_mpiexec(library, self._mpiexec, one_host=True)
-        family = launcher_family(command[0])
-        if problem := mismatch(library, command[0], family):
-            raise EngineError(problem)
+    def start(self, workspace: Workspace, engine: list[str]) -> None:
+        command, family = matching_mpiexec(find_library(), self._mpiexec, one_host=True)
         if family == OPEN_MPI:
-            command += ["--oversubscribe", "--bind-to", "none"]
+            command[1:1] = ["--oversubscribe", "--bind-to", "none"]
         environment = _ONE_HOST | inherited_environment(workspace, *_OUTER_JOB)
-        self._process = workspace.spawn("engines", [*command, "-n", str(self._count), *engine], environment)
+        self._process = workspace.spawn("engines", [*counted(command, self._count), *engine], environment)
 
     def queued(self) -> str | None:
         return None
@@ -69,9 +65,14 @@ class Local:
 
 
 def inherited_environment(workspace: Workspace, *dropped: str) -> dict[str, str]:
-    """This process's environment, for children that must import what it does and write nothing at home."""
+    """This process's environment for its children, less the variables with the `dropped` prefixes."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith(_OUTER_WORLD + dropped)}
-    return kept | {
+    return kept | own_variables(workspace)
+
+
+def own_variables(workspace: Workspace) -> dict[str, str]:
+    """For children that must import what this process does, and write nothing at home."""
+    return {
         "PYTHONPATH": os.pathsep.join(os.path.abspath(folder) for folder in sys.path if folder),
         "IPYTHONDIR": str(workspace.folder),
         "OPENBLAS_NUM_THREADS": "1",  # imnb does no linear algebra, and every rank would start a full pool

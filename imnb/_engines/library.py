@@ -13,7 +13,7 @@ from typing import NamedTuple
 from imnb._runtime.errors import EngineError
 
 INSTALL_MPI = (
-    "Engines need an MPI library. Install one with `pip install 'imnb[mpich]'`, or on a cluster load the "
+    "Engines need an MPI library. Install one with `pip install mpich` (imnb's extra of that name), or on a cluster load the "
     "site's own (such as `module load openmpi`) before starting Python."
 )
 OPEN_MPI = "Open MPI"
@@ -69,6 +69,22 @@ def find_mpiexec(library: Library, chosen: str | None = None, *, one_host: bool)
         f"mpi4py uses {library.vendor} {library.version}, but its mpiexec is not on the PATH. Load the MPI "
         "module before starting Python, or set IMNB_MPIEXEC to the launcher's path."
     )
+
+
+def matching_mpiexec(library: Library, chosen: str | None = None, *, one_host: bool) -> tuple[list[str], str]:
+    """`find_mpiexec` with the launcher's family, unless the launcher is another library's."""
+    command = find_mpiexec(library, chosen, one_host=one_host)
+    family = launcher_family(command[0])
+    if problem := mismatch(library, command[0], family):
+        raise EngineError(problem)
+    return command, family
+
+
+def counted(command: list[str], count: int) -> list[str]:
+    """The launcher's command with the number of ranks: where it says `{n}`, or else at its end."""
+    if any("{n}" in word for word in command):
+        return [word.replace("{n}", str(count)) for word in command]
+    return [*command, "-n", str(count)]
 
 
 def launcher_family(program: str) -> str:

@@ -26,7 +26,9 @@ def kept_tokens() -> list[str]:
     return list(_kept)
 
 
-def obtain(comm: "MpiCommunicator", shape: Shape, source: Network | Address | None, hosts: Sequence[str]) -> Network:
+def obtain(
+    comm: "MpiCommunicator", shape: Shape, source: Network | Address | None, hosts: Sequence[str]
+) -> Network:
     """The network on every rank. If any lacks it, it comes from what rank 0 keeps or from its `source`."""
     if comm.sum(np.array([shape.token not in _kept], np.int64))[0]:
         first = _first_block(shape, source) if comm.rank == 0 else None

@@ -1,6 +1,148 @@
-from types import SimpleNamespace
-from imnb._engines.launchers import Local
-from imnb._runtime.control import Control
-def checked(given): return SimpleNamespace(**given)
-def launcher_for(request): return Local(request.n, request.mpiexec)
-def control_for(progress): return Control()
+"""The keywords of `Engines`, checked before anything is started."""
+
+import ipaddress
+import math
+import os
+import re
+import shlex
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from imnb._settings import checks
+
+LAUNCHERS = ("local", "mpiexec", "slurm", "pbs", "sge", "lsf", "htcondor")
+ENGINES_GO_HERE = "{engines}"
+
+_CLOCK = re.compile(r"(?:(\d+)-)?(\d+):([0-5]\d):([0-5]\d)")
+_NAME = re.compile(r"\w[\w.@:,/+=-]*")
+_LEAST_MEMORY = 100 * 10**6
+
+
+@dataclass(frozen=True)
+class Request:
+    """`memory` is in mebibytes and `walltime` in whole minutes."""
+
+    n: int
+    launcher: str = "local"
+    nodes: int | None = None
+    cores: int | None = None
+    memory: int | None = None
+    walltime: int | None = None
+    queue: str | None = None
+    account: str | None = None
+    qos: str | None = None
+    options: tuple[str, ...] = ()
+    setup: str | None = None
+    template: str | None = None
+    mpiexec: str | None = None
+    address: str | None = None
+    folder: Path | None = None
+
+    @property
+    def per_node(self) -> int:
+        return math.ceil(self.n / (self.nodes or self.n))
+
+    def given(self, names: Sequence[str]) -> list[str]:
+        return [name for name in names if getattr(self, name)]
+
+    def refuse(self, names: Sequence[str], reason: str) -> None:
+        if given := self.given(names):
+            raise ValueError(f"{' and '.join(given)} cannot be used {reason}.")
+
+
+def checked(keywords: Mapping[str, Any]) -> Request:
+    given = {name: value for name, value in keywords.items() if value is not None or name == "n"}
+    request = Request(**{name: _CHECKS[name](name, value) for name, value in given.items()})
+    if request.nodes and request.n % request.nodes:
+        raise ValueError(
+            f"n must be a multiple of nodes: {request.n} engines do not fill {request.nodes} evenly."
+        )
+    return request
+
+
+def seconds(name: str, value: Any) -> float:
+    return math.inf if value == math.inf else checks.between(0, math.inf)(name, value)
+
+
+def text(name: str, value: Any) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError(f"{name} must be text, not {value!r}.")
+    return value
+
+
+def path(name: str, value: Any) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise ValueError(f"{name} must be a path, not {value!r}.")
+    return Path(value).expanduser().absolute()
+
+
+def _name(name: str, value: Any) -> str:
+    if not _NAME.fullmatch(text(name, value)):
+        raise ValueError(f"{name} must be a name without spaces or quotes, not {value!r}.")
+    return value
+
+
+def _minutes(name: str, value: Any) -> int:
+    if not isinstance(value, str):
+        return math.ceil(checks.between(0, math.inf)(name, value))
+    if clock := _CLOCK.fullmatch(value.strip()):
+        days, hours, minutes, rest = (int(part or 0) for part in clock.groups())
+        if total := (days * 24 + hours) * 60 + minutes + bool(rest):
+            return total
+    raise ValueError(f'{name} must be a number of minutes or a time as "HH:MM:SS", not {value!r}.')
+
+
+def _mebibytes(name: str, value: Any) -> int:
+    size = checks.byte_count(name, value)
+    if size < _LEAST_MEMORY:
+        raise ValueError(
+            f'{name} is {size:,} bytes, in which no engine can start. Give a size such as "8GB".'
+        )
+    return math.ceil(size / 2**20)
+
+
+def _words(name: str, value: Any) -> tuple[str, ...]:
+    try:
+        words = shlex.split(value) if isinstance(value, str) else value
+    except ValueError as error:
+        raise ValueError(f"{name} cannot be split into words: {error}.") from None
+    if not isinstance(words, Sequence) or not all(isinstance(word, str) for word in words):
+        raise ValueError(f'{name} must be text or a list of words, such as ["--exclusive"], not {value!r}.')
+    return tuple(words)
+
+
+def _command(name: str, value: Any) -> str:
+    _words(name, text(name, value))
+    return value
+
+
+def _template(name: str, value: Any) -> str:
+    if ENGINES_GO_HERE not in text(name, value):
+        raise ValueError(
+            f"{name} must be the text of a batch script, with {ENGINES_GO_HERE} where they start."
+        )
+    return value.lstrip()
+
+
+def _address(name: str, value: Any) -> str:
+    try:
+        return str(ipaddress.IPv4Address(text(name, value)))
+    except ValueError:
+        raise ValueError(f"{name} must be one of this host's IPv4 addresses, not {value!r}.") from None
+
+
+_CHECKS: dict[str, Callable[[str, Any], Any]] = {
+    **dict.fromkeys(("n", "nodes", "cores"), checks.whole(1)),
+    **dict.fromkeys(("queue", "account", "qos"), _name),
+    "launcher": checks.one_of(LAUNCHERS),
+    "memory": _mebibytes,
+    "walltime": _minutes,
+    "options": _words,
+    "setup": text,
+    "template": _template,
+    "mpiexec": _command,
+    "address": _address,
+    "folder": path,
+}

@@ -13,7 +13,9 @@ from imnb._runtime.control import Control
 _own_network: contextvars.ContextVar[Network | None] = contextvars.ContextVar("own_network")
 
 
-def run_together(world: Any, job: orders.Job, network: Network | None, arguments: tuple, control: Control) -> Any:
+def run_together(
+    world: Any, job: orders.Job, network: Network | None, arguments: tuple, control: Control
+) -> Any:
     """Run rank 0's job, each rank on the network that it has loaded itself, and give all the answer."""
     earlier = _own_network.set(network)
     try:
@@ -35,4 +37,6 @@ def _on_own_network(_: None, site: Any, job: orders.Job, arguments: tuple) -> An
 
 
 def _checksum(network: Network) -> tuple[int, ...]:
-    return tuple(zlib.crc32(array.data) for array in (network.offsets, network.sources, network.probabilities))
+    return tuple(
+        zlib.crc32(array.data) for array in (network.offsets, network.sources, network.probabilities)
+    )

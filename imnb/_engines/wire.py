@@ -43,7 +43,9 @@ class Wire:
         self.sent: Counter[int] = Counter()
         self.sums = Sums()
         self._received: Counter[int] = Counter()
-        self._open: dict[int, list[tuple[Any, object]]] = {tag: [] for tag in (COLLECTIVE, POSTED, STOP, CLOSING)}
+        self._open: dict[int, list[tuple[Any, object]]] = {
+            tag: [] for tag in (COLLECTIVE, POSTED, STOP, CLOSING)
+        }
         self._comm, duplicated = world.Idup()
         self.wait(duplicated.Test)
 

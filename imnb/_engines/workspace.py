@@ -34,7 +34,9 @@ class Workspace:
             start_new_session=True,
         )
 
-    def spawn(self, name: str, command: Sequence[str], environment: Mapping[str, str]) -> subprocess.Popen[bytes]:
+    def spawn(
+        self, name: str, command: Sequence[str], environment: Mapping[str, str]
+    ) -> subprocess.Popen[bytes]:
         """Start a process in a session of its own, where an interrupt of the notebook does not reach it."""
         with open(self.log(name), "ab") as log:
             try:
@@ -62,12 +64,12 @@ class Workspace:
     def log(self, name: str) -> Path:
         return self.folder / f"{name}.log"
 
-    def last_words(self, name: str) -> str:
-        """The end of a log, to follow a message."""
-        try:
-            lines = self.log(name).read_text(errors="replace").splitlines()
-        except OSError:
-            lines = []
+    def last_words(self, *names: str) -> str:
+        """The end of these logs, to follow a message."""
+        lines: list[str] = []
+        for name in names:
+            with contextlib.suppress(OSError):
+                lines += self.log(name).read_text(errors="replace").splitlines()
         lines = list(dict.fromkeys(line for line in lines if line.strip("-= ")))[-_LOG_LINES:]
         return "".join(["\nThe last output was:", *(f"\n    {line}" for line in lines)]) if lines else ""
 
