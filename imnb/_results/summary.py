@@ -44,7 +44,7 @@ def rows(result: Result) -> list[tuple[str, str]]:
     """(heading, sentence) pairs of plain text."""
     lines = [("Spread", _spread(result)), ("Certified", _certified(result))]
     if result.guarantee is not None:
-        average = "" if result.settings["selector"] in EXACT_SELECTORS else " on average"
+        average = "" if result.settings.get("selector", "greedy") in EXACT_SELECTORS else " on average"
         promise = f"{percent_at_least(result.guarantee)}{average} is all that theory promises in advance"
         lines.append(("Guarantee", f"{promise}, for any graph at these settings"))
     if len(schedule := result.schedule) == 1:
