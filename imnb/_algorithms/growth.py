@@ -1,4 +1,4 @@
-"""Growing a pool in steps, between which it adopts sentinels and keeps to the limits on samples, time and memory."""
+"""Growing a pool in steps, between which it adopts sentinels and keeps to the user's limits."""
 
 import math
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from imnb._sampling.pool import Pool
 from imnb._sampling.rank import Rank
 from imnb._selection import greedy
 
-_FIRST_STEP = 128
+_FIRST_STEP = 64
 _WORK_PER_STEP = 2**25  # for each thread: some tenths of a second
 _ENOUGH_TO_FORECAST = 2**18
 _SCORING_ALLOWANCE = 1.3
