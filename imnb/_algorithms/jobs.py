@@ -20,7 +20,7 @@ from imnb._runtime.workers import Workers
 from imnb._sampling.campaign import Campaign
 from imnb._sampling.cpu import CpuSampler
 from imnb._sampling.rank import NewSampler, Rank
-from imnb._settings.options import BASELINES, SAMPLING
+from imnb._settings.options import SAMPLING
 from imnb._settings.settings import Settings, completed
 
 _SWEEP_PRECISION = 0.01
@@ -114,14 +114,11 @@ def _ranks(network: Network, site: Site, questions: Sequence[Question]) -> Itera
 
 def _choose(growth: Growth) -> Choice:
     """Modules are imported on demand, so that a run pays only for the libraries of its own algorithm."""
-    rank, algorithm = growth.rank, growth.rank.settings["algorithm"]
-    name = (
-        "baselines"
-        if algorithm in BASELINES
-        else {"ghc": "climbing", "celf": "climbing"}.get(algorithm, algorithm)
+    algorithm = growth.rank.settings["algorithm"]
+    module = importlib.import_module(
+        f"imnb._algorithms.{algorithm if algorithm in SAMPLING else 'unsampled'}"
     )
-    module = importlib.import_module(f"imnb._algorithms.{name}")
-    return module.choose(growth) if algorithm in SAMPLING else against_greedy(growth, module.choose(rank))
+    return module.choose(growth)
 
 
 def _common_scoring_size(first: Choice, questions: Sequence[Question]) -> int:
