@@ -14,7 +14,12 @@ from imnb._settings.options import Option
 
 _SYMBOLS = {"epsilon": "ε", "alpha": "α", "delta": "δ"}
 # The useful range of each slider, and its step. The box beside it takes any value.
-_RANGES = {"k": (1, 50, 1), "epsilon": (0.02, 0.6, 0.01), "alpha": (0.025, 1, 0.025), "delta": (0.005, 0.3, 0.001)}
+_RANGES = {
+    "k": (1, 50, 1),
+    "epsilon": (0.02, 0.6, 0.01),
+    "alpha": (0.025, 1, 0.025),
+    "delta": (0.005, 0.3, 0.001),
+}
 _SUGGESTIONS = {"weights": ("wc", "0.1", "uniform:0,0.1", "normal:0.05,0.025", "trivalency")}
 _PLACEHOLDERS = {"weights": "the graph's own", "columns": "automatic"}
 
@@ -26,7 +31,11 @@ def stretching() -> widgets.Layout:
 def labelled_row(name: str, label: str, controls: list[widgets.Widget], explanation: str) -> widgets.VBox:
     heading = widgets.Label(label, layout={"width": "104px", "flex": "none"})
     hint = widgets.HTML(escape(explanation)).add_class("imnb-hint")
-    return widgets.VBox([widgets.HBox([heading, *controls]), hint]).add_class("imnb-row").add_class(f"imnb-{name}")
+    return (
+        widgets.VBox([widgets.HBox([heading, *controls]), hint])
+        .add_class("imnb-row")
+        .add_class(f"imnb-{name}")
+    )
 
 
 class Field:
@@ -36,7 +45,9 @@ class Field:
         self.option, self.controls, self.widget = option, controls, controls[-1]
         label = f"{_SYMBOLS.get(option.name, '')} {option.name}".strip()
         # A control shows its own default, so the line under it need not.
-        self.row = labelled_row(option.name, label, list(controls), re.sub(r" By default .*", "", option.help))
+        self.row = labelled_row(
+            option.name, label, list(controls), re.sub(r" By default .*", "", option.help)
+        )
         for control in controls:
             control.tooltip = option.help
 
@@ -62,7 +73,9 @@ class _SliderField(Field):
         low, high, step = _RANGES[option.name]
         whole = option.kind == "whole"
         kind = widgets.IntSlider if whole else widgets.FloatSlider
-        self._slider = kind(start, min=low, max=max(high, start), step=step, readout=False, layout=stretching())
+        self._slider = kind(
+            start, min=low, max=max(high, start), step=step, readout=False, layout=stretching()
+        )
         box = (widgets.IntText if whole else widgets.FloatText)(start, step=step, layout={"width": "68px"})
         super().__init__(option, self._slider, box)
         self._mirroring = False
@@ -91,9 +104,13 @@ class _TextField(Field):
         self._held, self._namespace = None if is_word else start, namespace
         kind = widgets.Combobox if option.name in _SUGGESTIONS else widgets.Text
         extra = {"options": _SUGGESTIONS[option.name]} if option.name in _SUGGESTIONS else {}
-        empty = _PLACEHOLDERS.get(option.name, "a, b, c or $variable" if option.kind == "labels" else "automatic")
+        empty = _PLACEHOLDERS.get(
+            option.name, "a, b, c or $variable" if option.kind == "labels" else "automatic"
+        )
         placeholder = empty if self._held is None else "as given"
-        super().__init__(option, kind(str(start) if is_word else "", placeholder=placeholder, layout=stretching(), **extra))
+        super().__init__(
+            option, kind(str(start) if is_word else "", placeholder=placeholder, layout=stretching(), **extra)
+        )
 
     def value(self) -> Any:
         if not (text := self.widget.value.strip()):

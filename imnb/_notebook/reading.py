@@ -50,16 +50,20 @@ def read_command(line: str, body: str, namespace: Namespace) -> Command:
     if not graph:
         parser.add_argument("graph", nargs="?", default="")
     parsed, options = _read_flags(parser, flags, namespace)
-    if parsed.out is not None and (not parsed.out.isidentifier() or iskeyword(parsed.out)):
-        raise ValueError(
-            f"--out takes the name of a variable, such as result, not {parsed.out!r}. "
-            "To write a file, call result.save(path) afterwards."
-        )
+    check_variable_name(parsed.out)
     assigned = _read_body(body, namespace)
     if twice := [name for name in assigned if name in options]:
         raise ValueError(f"{twice[0]} is set both on the first line and below it. Keep one of them.")
     figure = parsed.figure and one_of(FIGURES)("figure", parsed.figure)
     return Command(graph or parsed.graph, options | assigned, parsed.out, figure, parsed.widget, parsed.help)
+
+
+def check_variable_name(out: str | None) -> None:
+    if out is not None and (not out.isidentifier() or iskeyword(out)):
+        raise ValueError(
+            f"--out takes the name of a variable, such as result, not {out!r}. "
+            "To write a file, call result.save(path) afterwards."
+        )
 
 
 def parse_line(parser: Parser, text: str) -> argparse.Namespace:

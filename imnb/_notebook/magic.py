@@ -1,0 +1,109 @@
+"""`%load_ext imnb`, and the magics that it adds."""
+
+import inspect
+from typing import Any
+
+from IPython.core.magic import Magics, line_cell_magic, line_magic, magics_class, no_var_expand
+from IPython.display import display
+
+from imnb._api.grid import is_sweep
+from imnb._api.progress import watching
+from imnb._notebook import engines_magic
+from imnb._notebook.card import card
+from imnb._notebook.completion import complete
+from imnb._notebook.errors import as_usage_errors
+from imnb._notebook.help import influence_help
+from imnb._notebook.reading import Command, Namespace, read_command
+from imnb._notebook.running import find_answer
+from imnb._notebook.sources import source_named
+from imnb._results.result import Result
+from imnb._results.sweep import Sweep
+from imnb._runtime.errors import USER_ERRORS
+from imnb._settings.options import OPTIONS
+from imnb._settings.settings import checked
+
+
+def load_ipython_extension(shell: Any) -> None:
+    """Add `%%influence`, `%influence` and `%influence_engines`. IPython calls this for `%load_ext imnb`."""
+    shell.register_magics(InfluenceMagics)
+    matchers = shell.Completer.custom_matchers
+    if complete not in matchers:
+        matchers.append(complete)
+
+
+@magics_class
+class InfluenceMagics(Magics):
+    shell: Any
+
+    # IPython would paste a variable's text into the line; a list or a graph must arrive as itself.
+    @no_var_expand
+    @line_cell_magic
+    def influence(self, line: str, cell: str | None = None) -> Any:
+        namespace = self._visible_variables()
+        with as_usage_errors():
+            command = read_command(line, cell or "", namespace)
+            if command.wants_help:
+                return print(influence_help())
+            return self._open_panel(command) if command.widget else self._run(command, namespace)
+
+    @no_var_expand
+    @line_magic
+    def influence_engines(self, line: str) -> None:
+        with as_usage_errors():
+            print(engines_magic.obey(line, self.shell.user_ns))
+
+    influence.__doc__ = influence_help()
+    influence_engines.__doc__ = engines_magic.HELP
+
+    def _visible_variables(self) -> Namespace:
+        """The notebook's, under those of the function that the magic stands in, if any."""
+        frame: Any = inspect.currentframe()
+        while frame and frame.f_globals is not self.shell.user_global_ns:
+            frame = frame.f_back
+        return self.shell.user_ns | (dict(frame.f_locals) if frame else {})
+
+    def _run(self, command: Command, namespace: Namespace) -> Result | Sweep | None:
+        source, options = source_named(command.graph, namespace), command.options
+        if (engines := engines_magic.chosen_engines()) is not None:
+            options = {"engines": engines} | options
+        if command.figure not in (None, "none") and is_sweep(options):
+            raise ValueError("A sweep has one figure of its own. Leave out --figure, or use --figure none.")
+        progress = checked({"progress": options.get("progress")}, OPTIONS).get("progress")
+        try:
+            with watching(progress, None) as control:
+                answer = find_answer(source, options, control)
+        except USER_ERRORS as error:
+            if "sweep" in vars(error):
+                self._keep_and_show(vars(error)["sweep"], command)
+            raise
+        if command.out:
+            return self._keep_and_show(answer, command)
+        self._show_as_card_in_this_cell(answer, command)
+        return answer
+
+    def _keep_and_show(self, answer: Result | Sweep, command: Command) -> None:
+        self.shell.user_ns[command.out or "_"] = answer
+        display(self._card(answer, command), raw=True)
+
+    def _show_as_card_in_this_cell(self, answer: Result | Sweep, command: Command) -> None:
+        """As the cell's value it is shown once, and `result = %influence ...` draws and shows nothing."""
+        printers = self.shell.display_formatter.mimebundle_formatter.singleton_printers
+        printers[id(answer)] = lambda _: self._card(answer, command)
+
+        def forget(_: object) -> None:
+            printers.pop(id(answer), None)
+            self.shell.events.unregister("post_run_cell", forget)
+
+        self.shell.events.register("post_run_cell", forget)
+
+    def _card(self, answer: Result | Sweep, command: Command) -> dict[str, str]:
+        return card(answer, command.figure if hasattr(self.shell, "kernel") else "none")
+
+    def _open_panel(self, command: Command) -> Any:
+        from imnb._notebook.panel import Panel
+
+        if command.figure:
+            raise ValueError("--figure has no effect with --widget, which shows every figure. Leave it out.")
+        namespace = self.shell.user_ns
+        source = source_named(command.graph, namespace) if command.graph else None
+        return Panel(source, command.options, namespace, command.out)
