@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 
 from imnb._results import spreadsheet
 from imnb._results.result import Result
-from imnb._results.table import Table
+from imnb._results.table import WORDING, Table
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -63,11 +64,13 @@ class Comparison:
         """Write `to_frame()` for a spreadsheet, or return the text if there is no path."""
         return spreadsheet.write_csv(self.to_frame(), path)
 
-    def plot(self) -> Figure:
-        """Bars of each candidate's spread, certified share, time and overlap."""
-        from imnb._figures.comparison_plot import draw_comparison
+    def plot(self, *, ax: Axes | None = None) -> Figure:
+        """Bars of each candidate's spread, certified share, overlap and time; on `ax`, of the spread alone."""
+        from imnb._figures.canvas import spread_unit
+        from imnb._figures.comparison import draw_comparison
 
-        return draw_comparison(self.to_frame(), self.results[self.best], self._title(), self._caveats())
+        unit = spread_unit(self.results[self.best].settings)
+        return draw_comparison(self.to_frame(), WORDING, unit, self._title(), self._caveats(), ax)
 
     def __repr__(self) -> str:
         return Table(self._title(), self.to_frame().reset_index(), self.notes).as_text()

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import networkx
     import pandas as pd
 
-    from imnb._figures.result_plots import ResultPlots
+    from imnb._results.result_plots import ResultPlots
     from imnb._graph.graph import Graph
 
 
@@ -82,7 +82,7 @@ class Result:
     @property
     def plot(self) -> ResultPlots:
         """Figures: `plot.seeds()`, `plot.gains()`, `plot.breakdown()` and `plot.convergence()`."""
-        from imnb._figures.result_plots import ResultPlots
+        from imnb._results.result_plots import ResultPlots
 
         return ResultPlots(self)
 

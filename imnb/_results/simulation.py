@@ -15,7 +15,7 @@ from imnb._results.summary import amount
 if TYPE_CHECKING:
     import pandas as pd
 
-    from imnb._figures.simulation_plots import SimulationPlots
+    from imnb._results.simulation_plots import SimulationPlots
     from imnb._graph.graph import Graph
 
 _SHOWN_VERTICES = 5
@@ -91,7 +91,7 @@ class Simulation:
     @property
     def plot(self) -> SimulationPlots:
         """Figures of the sizes, the reach and the steps."""
-        from imnb._figures.simulation_plots import SimulationPlots
+        from imnb._results.simulation_plots import SimulationPlots
 
         return SimulationPlots(self)
 

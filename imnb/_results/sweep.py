@@ -92,9 +92,11 @@ class Sweep:
             x: The option along the axis. The other varied options make the lines. By default there is a
                 block of panels for each of the first two that are numbers.
         """
-        from imnb._figures.sweep_plot import draw_sweep
+        from imnb._figures.canvas import spread_unit
+        from imnb._figures.sweep import draw_sweep
 
-        return draw_sweep(self.to_frame(), self.varied, x, self.results[0], self._title(), self._caveats())
+        unit = spread_unit(self.results[0].settings)
+        return draw_sweep(self.to_frame(), self.varied, x, unit, self._title(), self._caveats())
 
     def __len__(self) -> int:
         return len(self.results)

@@ -12,7 +12,7 @@ from imnb._results.summary import amount, duration, percent_at_least
 if TYPE_CHECKING:
     import pandas as pd
 
-_WORDING: Mapping[str, Callable[[Any], str]] = {
+WORDING: Mapping[str, Callable[[Any], str]] = {
     "spread": amount,
     "certified": percent_at_least,
     "guarantee": percent_at_least,
@@ -61,7 +61,7 @@ def _cell(row: Mapping[Any, Any], name: str) -> str:
         return "–"
     if name == "low":
         return f"{amount(value)} to {amount(row['high'])}"
-    return _WORDING.get(name, "{:g}".format if isinstance(value, float) else str)(value)
+    return WORDING.get(name, "{:g}".format if isinstance(value, float) else str)(value)
 
 
 def _printable(text: str) -> str:

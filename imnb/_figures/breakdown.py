@@ -1,0 +1,147 @@
+"""Where the time went: by phase and by rank, and along a timeline."""
+
+import itertools
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from imnb._figures import canvas
+
+_COLOURS = {
+    "sampling": canvas.BLUE,
+    "all-to-all": canvas.ORANGE,
+    "sender selection": canvas.GREEN,
+    "receiver waiting": "#C4C4C4",
+    "bucket work": canvas.RED,
+    "selection": canvas.PINK,
+    "certificate": canvas.SKY,
+}
+_SPARE_COLOURS = (canvas.YELLOW, "#332288", "#999933", "#882255", "#555555")
+_SELECTING = ("all-to-all", "sender selection", "receiver waiting", "bucket work", "selection")
+_MOST_NAMED_LANES = 12
+
+
+class Lanes:
+    """A run's spans, in a lane for each rank and one for the threads that work beside a rank's own."""
+
+    def __init__(self, timeline: list[dict[str, Any]]) -> None:
+        spans = pd.DataFrame(timeline).assign(beside=lambda rows: rows["thread"] > 0)
+        lanes = spans.groupby(["rank", "beside"])
+        self.spans = spans.assign(lane=lanes.ngroup()).sort_values("start")
+        phases = list(spans["phase"].unique())
+        self.colours = {phase: colour for phase, colour in _COLOURS.items() if phase in phases}
+        self.colours |= zip([p for p in phases if p not in _COLOURS], itertools.cycle(_SPARE_COLOURS))
+        self.names = [self._name(rank, set(rows["phase"]), beside) for (rank, beside), rows in lanes]
+
+    @property
+    def height(self) -> float:
+        return 1.05 + 0.24 * min(len(self.names), _MOST_NAMED_LANES)
+
+    def last_selection(self) -> pd.DataFrame | None:
+        """The spans from the start of the last all-to-all, if there was one."""
+        exchanges = self.spans[self.spans["phase"] == "all-to-all"]
+        if exchanges.empty:
+            return None
+        start = self.spans["rank"].map(exchanges.groupby("rank")["start"].max())
+        return self.spans[self.spans["phase"].isin(_SELECTING) & (self.spans["start"] >= start)]
+
+    def label(self, ax: Axes, x: str) -> None:
+        places = range(len(self.names))[:: 1 + (len(self.names) - 1) // _MOST_NAMED_LANES]
+        ax.set_yticks(places, [self.names[place] for place in places])
+        ax.set_ylim(len(self.names) - 0.4, -0.6)
+        canvas.style(ax, x, grid="x")
+
+    def entries(self, scale: float, unit: str) -> list[Patch]:
+        """Each phase, with its time on the lane where it took longest."""
+        longest = self.spans.groupby(["phase", "lane"])["seconds"].sum().groupby("phase").max() * scale
+        return [
+            Patch(color=colour, label=f"{phase}, {_rounded(longest[phase])} {unit}")
+            for phase, colour in self.colours.items()
+        ]
+
+    def _name(self, rank: int, phases: set[str], beside: bool) -> str:
+        if beside:
+            return "its bucket threads" if "bucket work" in phases else "its other threads"
+        if not self.spans["rank"].any():
+            return "this process"
+        sends = "sender selection" in phases and "receiver waiting" in self.colours
+        return f"rank {rank}" + (", receiver" if "receiver waiting" in phases else ", sender" * sends)
+
+
+def draw_breakdown(timeline: list[dict[str, Any]], title: str, ax: Axes | None) -> Figure:
+    lanes = Lanes(timeline)
+    if ax is not None:
+        _totals(canvas.one_panel(ax, "", 0), lanes)
+        return _alone(ax, lanes, title)
+    last = lanes.last_selection()
+    count = 2 if last is None else 3
+    figure = canvas.new_figure("time by phase and rank", 0.8 + count * lanes.height)
+    panels = figure.subplots(count)
+    _totals(panels[0], lanes)
+    _timeline(panels[1], lanes, lanes.spans)
+    if last is not None:
+        _timeline(panels[2], lanes, last)
+    by_rank = " (the legend has the slowest rank's)" if lanes.spans["rank"].any() else ""
+    names = (f"Time by phase{by_rank}", "The whole run", "The last selection, enlarged")
+    for panel, name in zip(panels, names, strict=False):
+        panel.set_title(name, loc="left", fontsize=canvas.LABEL)
+    canvas.heading(figure, title)
+    entries = lanes.entries(*canvas.time_unit(lanes.spans["end"].max()))
+    canvas.legend(figure, entries, loc="outside lower center", ncols=4 if len(entries) < 5 else 3)
+    return canvas.finished(figure)
+
+
+def draw_timeline(timeline: list[dict[str, Any]], zoom: bool, title: str, ax: Axes | None) -> Figure:
+    lanes = Lanes(timeline)
+    ax = canvas.one_panel(ax, "timeline", 0.9 + lanes.height)
+    last = lanes.last_selection() if zoom else None
+    _timeline(ax, lanes, lanes.spans if last is None else last)
+    if last is None:
+        return _alone(ax, lanes, title)
+    return _alone(ax, lanes, f"The last selection of {title}", set(last["phase"]))
+
+
+def _alone(ax: Axes, lanes: Lanes, title: str, phases: set[str] | None = None) -> Figure:
+    canvas.title(ax, title)
+    entries = [Patch(color=c, label=p) for p, c in lanes.colours.items() if phases is None or p in phases]
+    # Below the axis's label, however high the panel is.
+    below = -0.5 / canvas.inches(ax)[1]
+    columns = max(1, int(canvas.inches(ax)[0] / 1.35))
+    canvas.legend(ax, entries, loc="upper center", bbox_to_anchor=(0.5, below), ncols=columns)
+    return canvas.finished(ax)
+
+
+def _totals(ax: Axes, lanes: Lanes) -> None:
+    scale, unit = canvas.time_unit(lanes.spans["end"].max())
+    totals = lanes.spans.pivot_table("seconds", "lane", "phase", "sum", fill_value=0)[list(lanes.colours)]
+    ends = totals.cumsum(axis=1) * scale
+    for phase, colour in lanes.colours.items():
+        _blocks(ax, totals.index, ends[phase] - totals[phase] * scale, ends[phase], colour, phase)
+    ax.set_xlim(0, 1.01 * max(ends.max(axis=None), lanes.spans["end"].max() * scale))
+    lanes.label(ax, f"Time ({unit})")
+
+
+def _timeline(ax: Axes, lanes: Lanes, spans: pd.DataFrame) -> None:
+    scale, unit = canvas.time_unit(lanes.spans["end"].max())
+    starts, ends = spans["start"] * scale, spans["end"] * scale
+    _blocks(ax, spans["lane"], starts, ends, spans["phase"].map(lanes.colours).tolist(), "timeline")
+    first = 0 if spans is lanes.spans else starts.min()
+    ax.set_xlim(first, first + 1.01 * (ends.max() - first))
+    ax.ticklabel_format(axis="x", useOffset=False)
+    lanes.label(ax, f"Time since the start ({unit})")
+
+
+def _blocks(ax: Axes, lanes: Any, starts: Any, ends: Any, colours: Any, name: str) -> None:
+    corners = [
+        [(start, lane - 0.36), (end, lane - 0.36), (end, lane + 0.36), (start, lane + 0.36)]
+        for lane, start, end in zip(lanes, starts, ends, strict=True)
+    ]
+    ax.add_collection(PolyCollection(corners, facecolors=colours, linewidths=0, snap=False, label=name))
+
+
+def _rounded(value: float) -> str:
+    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}"

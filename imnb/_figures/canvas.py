@@ -1,0 +1,125 @@
+"""The look that all figures share. Ink and paper follow the user's matplotlib style."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from imnb._figures.display import ShownFigure, show_by_end_of_cell, show_once_under_pyplot
+from imnb._figures.lettering import paragraph
+
+# Okabe and Ito's colours, which stay apart under every common kind of colour blindness.
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PINK, SKY, YELLOW, GREY = "#CC79A7", "#56B4E9", "#F0E442", "#999999"
+TITLE, LABEL, SMALL = 11, 9.5, 8.5
+WIDTH = 7.2
+
+
+def new_figure(name: str, height: float, width: float = WIDTH) -> Figure:
+    # Opaque, so that dark ink stays legible on a notebook's dark theme.
+    paper = to_rgb(matplotlib.rcParams["figure.facecolor"])
+    figure = ShownFigure((width, height), layout="constrained", facecolor=paper)
+    figure.set_label(name)
+    return figure
+
+
+def one_panel(ax: Axes | None, name: str, height: float) -> Axes:
+    if ax is not None and not isinstance(ax, Axes):
+        raise ValueError(
+            f"ax must be one matplotlib Axes, such as plt.subplots()[1], not a {type(ax).__name__}."
+        )
+    return new_figure(name, height).subplots() if ax is None else ax
+
+
+def finished(part: Axes | Figure) -> Figure:
+    """The whole figure, on its way to the screen. A figure that failed half way never gets here."""
+    figure: Any = part
+    while not isinstance(figure, Figure):
+        figure = figure.figure
+    if isinstance(figure, ShownFigure):
+        show_by_end_of_cell(figure)
+    else:
+        show_once_under_pyplot(figure)
+    return figure
+
+
+def ink() -> Any:
+    return matplotlib.rcParams["text.color"]
+
+
+def inches(ax: Axes) -> np.ndarray:
+    return ax.bbox.size / ax.figure.dpi
+
+
+def style(ax: Axes, x: str = "", y: str = "", grid: Any = "y") -> None:
+    ax.set_xlabel(x, fontsize=LABEL)
+    ax.set_ylabel(y, fontsize=LABEL)
+    ax.tick_params(labelsize=SMALL)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(axis=grid, color=GREY, alpha=0.3, linewidth=0.6)
+    ax.set_axisbelow(True)
+
+
+def title(ax: Axes, text: str, size: float = TITLE) -> None:
+    ax.set_title("").set(**paragraph(text, 1.1 * inches(ax)[0], size))
+
+
+def heading(figure: Figure, text: str) -> None:
+    figure.suptitle("").set(**paragraph(text, figure.get_figwidth() - 0.3, TITLE + 0.5))
+
+
+def caption(figure: Figure, sentences: Sequence[str]) -> None:
+    words = paragraph(" ".join(sentences), figure.get_figwidth(), SMALL)
+    figure.supxlabel("", x=0.01, ha="left", alpha=0.8).set(**words)
+
+
+def legend(owner: Axes | Figure | SubFigure, entries: Sequence[Artist] | None = None, **where: Any) -> None:
+    chosen = {} if entries is None else {"handles": entries}
+    owner.legend(**{"fontsize": SMALL, "frameon": False, "columnspacing": 1.3, **chosen, **where})
+
+
+def count_ticks(axis: Axis, whole: bool = False, most: Any = "auto") -> None:
+    axis.set_major_locator(
+        MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 2)
+    )
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+
+
+def log_ticks(axis: Axis, low: float, high: float) -> None:
+    """Plain numbers, and some of them even where the range holds no power of ten."""
+    if high < 4 * low:
+        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    else:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: short_number(value)))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def short_number(value: float) -> str:
+    for size, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if value >= size:
+            return f"{value / size:.3g}{letter}"
+    return f"{value:.3g}"
+
+
+def time_unit(longest: float) -> tuple[float, str]:
+    """What to multiply seconds by, and the unit that gives."""
+    return (1000, "ms") if longest < 1 else (1, "s")
+
+
+def spread_unit(settings: dict[str, Any]) -> str:
+    audience = settings.get("audience")
+    return (
+        "vertices"
+        if audience is None
+        else "audience value"
+        if isinstance(audience, dict)
+        else "audience members"
+    )

@@ -1,0 +1,44 @@
+"""Seeds on the network, to zoom, hover and search."""
+
+from typing import Any
+
+import networkx
+from matplotlib.colors import to_hex
+
+from imnb._figures import canvas
+from imnb._figures.reach import SHADES, Scene
+
+
+def sigma_view(scene: Scene, max_vertices: int) -> Any:
+    try:
+        from ipysigma import Sigma
+    except ImportError:
+        raise ImportError(
+            "The interactive view needs ipysigma, in the kernel and in the Jupyter server: "
+            "pip install ipysigma, then restart Jupyter. The other figures work without it."
+        ) from None
+    excerpt = scene.excerpt(max_vertices)
+    picks = {vertex: pick for pick, vertex in enumerate(scene.seeds.tolist(), 1)}
+    graph, colours, sizes, layout = networkx.DiGraph(), {}, {}, {}
+    labels = scene.graph._labels_of(excerpt.vertices)
+    for place, (vertex, label) in enumerate(zip(excerpt.vertices.tolist(), labels, strict=True)):
+        chance, is_seed = float(scene.reach[vertex]), vertex in picks
+        facts = {"pick": picks[vertex]} if is_seed else {}
+        graph.add_node(place, label=str(label), chance=round(chance, 3), **facts)
+        colours[place] = canvas.RED if is_seed else to_hex(SHADES(0.15 + 0.85 * chance))
+        sizes[place] = 2 if is_seed else 1
+        layout[place] = dict(zip("xy", excerpt.positions[place].tolist(), strict=True))
+    for (source, target), chance in zip(excerpt.edges.tolist(), excerpt.probabilities.tolist(), strict=True):
+        graph.add_edge(source, target, p=float(f"{chance:.3g}"))
+    key = "Seeds are large and red. Darker vertices are likelier to be reached."
+    return Sigma(
+        graph,
+        name=f"{scene.title}. {key} {scene.what_is_shown(excerpt)}".strip(),
+        layout=layout,
+        raw_node_color=colours,
+        node_size=sizes,
+        node_size_range=(6, 12) if len(labels) < 200 else (3, 8),
+        node_zindex=sizes,
+        default_edge_color="#d5d5d5",
+        background_color="white",
+    )

@@ -1,0 +1,107 @@
+"""`Result.plot`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from imnb._figures import breakdown, buckets, convergence, gains
+from imnb._figures.canvas import spread_unit
+from imnb._figures.interactive import sigma_view
+from imnb._figures.reach import Scene, draw_reach
+from imnb._forward.cascades import reach_within_budget
+from imnb._results import summary
+from imnb._settings.checks import whole
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from imnb._results.result import Result
+
+
+class ResultPlots:
+    """Each method returns a matplotlib figure: a new one, or the one that holds `ax`.
+
+    >>> import imnb
+    >>> figure = imnb.maximize(imnb.datasets.karate(), k=3).plot.seeds()
+    >>> figure.savefig("seeds.pdf")
+    """
+
+    def __init__(self, result: Result) -> None:
+        self._result = result
+        self._title, self._unit = summary.title(result), spread_unit(result.settings)
+
+    def __call__(self, *, ax: Axes | None = None) -> Figure:
+        """The same as `gains`."""
+        return self.gains(ax=ax)
+
+    def __repr__(self) -> str:
+        return "Figures: seeds(), gains(), convergence(), breakdown(), timeline(), buckets(), interactive()"
+
+    def seeds(self, graph: Any = None, *, max_vertices: int = 400, ax: Axes | None = None) -> Figure:
+        """The seeds on the network, with the other vertices shaded by their chance of being reached.
+
+        Args:
+            graph: After `Result.load`, the graph that the result came from.
+            max_vertices: Of a larger graph, this many vertices around the seeds are drawn.
+        """
+        return draw_reach(self._scene(graph), max_vertices, ax)
+
+    def interactive(self, graph: Any = None, *, max_vertices: int = 1000) -> Any:
+        """`seeds` as an ipysigma widget, to zoom, hover and search."""
+        return sigma_view(self._scene(graph), max_vertices)
+
+    def gains(self, *, ax: Axes | None = None) -> Figure:
+        """Spread against the number of seeds, with its 95% band, and each seed's gain."""
+        return gains.draw_gains(self._result.to_frame(), self._unit, self._title, ax)
+
+    def convergence(self, *, ax: Axes | None = None) -> Figure:
+        """The lower bound on the spread and the upper bound on the optimum, round by round."""
+        result = self._result
+        certified = summary.percent_at_least(result.certified)
+        return convergence.draw_convergence(
+            result.history, result.spread, certified, self._unit, self._title, ax
+        )
+
+    def breakdown(self, *, ax: Axes | None = None) -> Figure:
+        """Time by phase and by rank, above the timeline. On `ax` it draws the first alone."""
+        return breakdown.draw_breakdown(self._result.timeline, self._title, ax)
+
+    def timeline(self, *, zoom: bool = False, ax: Axes | None = None) -> Figure:
+        """What each rank did when. `zoom` shows only the last selection, from its all-to-all on."""
+        return breakdown.draw_timeline(self._result.timeline, zoom, self._title, ax)
+
+    def buckets(self, after: int | None = None, *, ax: Axes | None = None) -> Figure:
+        """The buckets of GreediRIS's receiver, filling as the seeds of the last selection arrive.
+
+        Args:
+            after: Draw one panel, after this many arrivals. A long stream is recorded at some forty moments,
+                and the latest that is not past `after` is shown.
+        """
+        if (trace := self._result.details.get("buckets")) is None:
+            raise ValueError(
+                'This run filled no buckets. Use selector="greediris", with seeds left to choose.'
+            )
+        if after is None and ax is None:
+            return buckets.draw_buckets(trace, self._title)
+        arrivals = trace["arrivals"][-1] if after is None else whole(1)("after", after)
+        return buckets.draw_buckets_after(trace, arrivals, ax)
+
+    def _scene(self, source: Any) -> Scene:
+        result = self._result
+        graph = result._graph_or(source)
+        if graph is not result._graph and graph._fingerprint != result.source["fingerprint"]:
+            options = "".join(
+                f", {name}={value!r}"
+                for name, value in result.source["load"].items()
+                if name != "source" and value is not None
+            )
+            raise ValueError(
+                f"graph differs in its labels, edges or probabilities from {result.source['name']}, which "
+                f"this result came from. Load it as before: imnb.load(...{options}). To see these seeds on "
+                "another graph, use imnb.simulate(graph, result).plot.reach()."
+            )
+        schedule = [graph._numbers(seeds, "the result's seeds") for seeds in result.schedule]
+        reach = reach_within_budget(graph._network, schedule, result.settings["model"])
+        seeds = graph._numbers(list(dict.fromkeys(result.seeds)), "the result's seeds")
+        return Scene(graph, seeds, reach, self._title)

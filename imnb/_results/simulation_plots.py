@@ -1,0 +1,67 @@
+"""`Simulation.plot`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from imnb._figures.canvas import spread_unit
+from imnb._figures.cascade import Cascade, draw_step, draw_steps
+from imnb._figures.interactive import sigma_view
+from imnb._figures.reach import Scene, draw_reach
+from imnb._figures.sizes import draw_sizes
+from imnb._results.summary import amount
+from imnb._settings.checks import whole
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from imnb._results.simulation import Simulation
+
+
+class SimulationPlots:
+    """Each method returns a matplotlib figure: a new one, or the one that holds `ax`.
+
+    Of a graph with more than `max_vertices`, a part around the seeds is drawn.
+
+    >>> import imnb
+    >>> imnb.simulate(imnb.datasets.karate(), [0, 33]).plot.steps()
+    <Figure: one cascade, step by step>
+    """
+
+    def __init__(self, simulation: Simulation) -> None:
+        self._simulation = simulation
+        self._cascade = Cascade(simulation._graph, simulation._steps, simulation._causes)
+        self._scene = Scene(simulation._graph, simulation._steps[0], simulation._reach, simulation._title())
+
+    def __call__(self, *, ax: Axes | None = None) -> Figure:
+        """The same as `sizes`."""
+        return self.sizes(ax=ax)
+
+    def __repr__(self) -> str:
+        return "Figures: sizes(), reach(), steps(), step(number), interactive()"
+
+    def sizes(self, *, ax: Axes | None = None) -> Figure:
+        """The distribution of the cascades' sizes."""
+        simulation = self._simulation
+        unit = spread_unit(simulation.settings)
+        return draw_sizes(simulation.sizes, amount(simulation.spread), unit, self._scene.title, ax)
+
+    def reach(self, *, max_vertices: int = 400, ax: Axes | None = None) -> Figure:
+        """The seeds on the network, with the other vertices shaded by their chance of being reached."""
+        return draw_reach(self._scene, max_vertices, ax)
+
+    def interactive(self, *, max_vertices: int = 1000) -> Any:
+        """`reach` as an ipysigma widget, to zoom, hover and search."""
+        return sigma_view(self._scene, max_vertices)
+
+    def steps(self, *, max_vertices: int = 200) -> Figure:
+        """The cascade of median size unfolding, in at most nine panels."""
+        return draw_steps(self._cascade, max_vertices, f"The median of {self._scene.title}")
+
+    def step(self, number: int, *, max_vertices: int = 200, ax: Axes | None = None) -> Figure:
+        """One step of that cascade, with the vertices' names. Step 0 is the seeds."""
+        last = len(self._cascade.steps) - 1
+        if (number := whole(0)("number", number)) > last:
+            raise ValueError(f"number is {number:,}, but this cascade's steps run from 0 to {last:,}.")
+        return draw_step(self._cascade, number, max_vertices, ax)
