@@ -22,6 +22,17 @@ _RANGES = {
 }
 _SUGGESTIONS = {"weights": ("wc", "0.1", "uniform:0,0.1", "normal:0.05,0.025", "trivalency")}
 _PLACEHOLDERS = {"weights": "the graph's own", "columns": "automatic"}
+_MEANINGS = {"ic": "independent cascade", "lt": "linear threshold"}
+# One line each, where the option's own help is longer or is about Python values.
+_HINTS = {
+    "weights": "Each edge's probability. wc is 1 / in-degree.",
+    "model": "How influence passes along the edges.",
+    "engines": "MPI processes that share the work.",
+    "selector": "How samples are covered. greediris enables α and δ.",
+    "epsilon": "Sampling error. Half of it takes 4 × the samples.",
+    "alpha": "greediris: the share of each part's seeds that is sent.",
+    "delta": "greediris: bucket spacing. Smaller makes more buckets.",
+}
 
 
 def stretching() -> widgets.Layout:
@@ -45,9 +56,8 @@ class Field:
         self.option, self.controls, self.widget = option, controls, controls[-1]
         label = f"{_SYMBOLS.get(option.name, '')} {option.name}".strip()
         # A control shows its own default, so the line under it need not.
-        self.row = labelled_row(
-            option.name, label, list(controls), re.sub(r" By default .*", "", option.help)
-        )
+        hint = _HINTS.get(option.name) or re.sub(r" By default .*", "", option.help)
+        self.row = labelled_row(option.name, label, list(controls), hint)
         for control in controls:
             control.tooltip = option.help
 
@@ -97,7 +107,7 @@ class _SliderField(Field):
 
 
 class _TextField(Field):
-    """Read like the option's flag. A value that is no single word, such as a list, holds until one is typed."""
+    """Read like the option's flag. A starting value such as a list holds until text is typed."""
 
     def __init__(self, option: Option, start: Any, namespace: Namespace) -> None:
         is_word = option.kind != "labels" and start is not None
@@ -121,9 +131,18 @@ class _TextField(Field):
         return given_flags(argparse.Namespace(**{name: text}), {name: self.option})[name]
 
 
-def menu_field(option: Option, choices: list[tuple[str, Any]], start: Any) -> Field:
-    index = next(i for i, (_, value) in enumerate(choices) if value is start or value == start)
-    return Field(option, widgets.Dropdown(options=choices, index=index, layout=stretching()))
+class _MenuField(Field):
+    """A dropdown takes the value None for "nothing picked", so the values are kept here."""
+
+    def __init__(self, option: Option, choices: dict[str, Any], start: Any) -> None:
+        self._choices = ({"automatic": None} if option.default is None else {}) | choices
+        picked = next(text for text, value in self._choices.items() if value == start)
+        super().__init__(
+            option, widgets.Dropdown(options=self._choices.keys(), value=picked, layout=stretching())
+        )
+
+    def value(self) -> Any:
+        return self._choices[self.widget.value]
 
 
 def field_for(option: Option, start: Any, namespace: Namespace) -> Field:
@@ -131,8 +150,8 @@ def field_for(option: Option, start: Any, namespace: Namespace) -> Field:
     if option.name in _RANGES:
         return _SliderField(option, start)
     if option.choices:
-        return menu_field(option, [(choice, choice) for choice in option.choices], start)
+        texts = {f"{c}: {_MEANINGS[c]}" if c in _MEANINGS else c: c for c in option.choices}
+        return _MenuField(option, texts, start)
     if option.kind == "flag":
-        automatic = [("automatic", None)] * (option.default is None)
-        return menu_field(option, [*automatic, ("True", True), ("False", False)], start)
+        return _MenuField(option, {"True": True, "False": False}, start)
     return _TextField(option, start, namespace)

@@ -148,9 +148,10 @@ def _assignment(statement: ast.stmt, body: str) -> tuple[str, ast.expr]:
             if name in OPTIONS:
                 return name, value
             raise ValueError(f"There is no option {name!r}. {suggestion(name, OPTIONS)}")
+    line = body.splitlines()[statement.lineno - 1].strip()
     raise ValueError(
-        f"Line {statement.lineno + 1} does not set an option: {body.splitlines()[statement.lineno - 1].strip()}"
-        "\nWrite name = value on each line, and put other code in a cell of its own."
+        f"Line {statement.lineno + 1} does not set an option: {line}\n"
+        "Write name = value on each line, and put other code in a cell of its own."
     )
 
 

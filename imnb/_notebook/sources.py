@@ -29,7 +29,7 @@ class BuiltIn:
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """`value` is a `BuiltIn` or anything that `load` takes. `text` names it on a magic's line, if anything can."""
+    """`value` is a `BuiltIn` or anything that `load` takes. `text` names it on a magic's line."""
 
     value: Any
     text: str | None

@@ -1,0 +1,172 @@
+"""The control panel. A run has a thread of its own, so the kernel stays free for other cells."""
+
+import os
+import threading
+from html import escape
+from importlib import resources
+from typing import Any
+
+import ipywidgets as widgets
+from IPython import get_ipython
+
+from imnb._api.progress import bar_html, repainting
+from imnb._api.request import takes
+from imnb._notebook.errors import sentence
+from imnb._notebook.form import Form
+from imnb._notebook.pages import Run
+from imnb._notebook.reading import Namespace
+from imnb._notebook.repeat import repeating_cell
+from imnb._notebook.running import find_result
+from imnb._notebook.sources import Source, file_source, variable_holding
+from imnb._notebook.tabs import Tabs
+from imnb._results.result import Result
+from imnb._results.summary import duration
+from imnb._runtime.control import Control, Progress
+from imnb._runtime.errors import Cancelled
+from imnb._settings.options import OPTIONS
+
+
+@takes({name: option for name, option in OPTIONS.items() if name != "progress"})
+def explore(graph: Any = None, **options: Any) -> "Panel":
+    """A control panel for a notebook: set options, press Run, and look at the seeds and their figures.
+
+    The panel's `result` is the run on show, `results` are all of its runs, and `cell` is the `%%influence`
+    cell that repeats the run on show. `run()`, `cancel()` and `wait()` drive it from code.
+
+    Args:
+        graph: The graph that is picked at first: a `Graph`, or anything that `load` takes.
+        {options}
+
+    >>> import imnb
+    >>> panel = imnb.explore(imnb.datasets.karate(), k=2)
+    >>> panel.run()
+    >>> sorted(panel.wait().seeds)
+    [0, 33]
+    """
+    namespace = getattr(get_ipython(), "user_ns", {})
+    if isinstance(graph, str | os.PathLike):
+        return Panel(file_source(os.fsdecode(graph)), options, namespace)
+    source = None if graph is None else Source(graph, variable_holding(graph, namespace))
+    return Panel(source, options, namespace)
+
+
+class Panel(widgets.VBox):
+    """What `explore` returns."""
+
+    _shell: Any = None
+
+    def __init__(
+        self, source: Source | None, options: dict[str, Any], namespace: Namespace, out: str | None = None
+    ) -> None:
+        super().__init__()
+        self._namespace, self._out = namespace, out
+        self._form, self._tabs = Form(source, options, namespace), Tabs()
+        self._control, self._idle, self._turn = Control(), threading.Event(), threading.Lock()
+        self._idle.set()
+        self._run_button = widgets.Button(description="Run", icon="play", button_style="primary")
+        self._cancel_button = widgets.Button(description="Cancel", icon="stop", disabled=True)
+        self._status = widgets.HTML().add_class("imnb-status")
+        self._run_button.on_click(lambda _: self.run())
+        self._cancel_button.on_click(lambda _: self.cancel())
+        self._tabs.menu.observe(lambda _: self._publish(), "value")
+        self._lay_out()
+        if shell := get_ipython():
+            self._shell = shell
+            shell.events.register("post_run_cell", self._refresh)
+
+    @property
+    def result(self) -> Result | None:
+        """The run on show, which is the latest unless another was picked."""
+        return run.result if (run := self._tabs.shown) else None
+
+    @property
+    def results(self) -> list[Result]:
+        """Every finished run, oldest first."""
+        return [run.result for run in self._tabs.runs]
+
+    @property
+    def cell(self) -> str | None:
+        """The `%%influence` cell that repeats the run on show."""
+        return run.cell if (run := self._tabs.shown) else None
+
+    def run(self) -> None:
+        """Press Run. This returns at once, and does nothing while a run is under way."""
+        with self._turn:
+            if not self._idle.is_set():
+                return
+            try:
+                question = self._form.graph.source(), self._form.options()
+            except ValueError as error:
+                self._status.value = _complaint(error)
+                return
+            self._control = Control(self._hear)
+            self._idle.clear()
+            self._run_button.disabled, self._cancel_button.disabled = True, False
+            threading.Thread(target=self._work, args=question, name="imnb run", daemon=True).start()
+
+    def cancel(self) -> None:
+        """Press Cancel."""
+        self._control.cancel()
+
+    def wait(self, timeout: float | None = None) -> Result | None:
+        """Wait for the run under way, if any, and return `result`."""
+        if not self._idle.wait(timeout):
+            raise TimeoutError(f"The run is still going after {timeout:g} s.")
+        return self.result
+
+    def close(self) -> None:
+        """Cancel any run, and remove the panel."""
+        if self._shell is not None:
+            self.cancel()
+            self._shell.events.unregister("post_run_cell", self._refresh)
+            self._shell = None
+        super().close()
+
+    def __repr__(self) -> str:
+        return (
+            "<imnb's control panel: it needs a running kernel and ipywidgets. %%influence needs no widgets.>"
+        )
+
+    def _lay_out(self) -> None:
+        css = resources.files(__package__).joinpath("panel.css").read_text("utf-8")
+        style = widgets.HTML(f"<style>{css}</style>", layout={"display": "none"})
+        bar = widgets.HBox([self._run_button, self._cancel_button, self._status]).add_class("imnb-bar")
+        columns = [self._form.view.add_class("imnb-form"), self._tabs.view.add_class("imnb-results")]
+        self.children = [style, bar, widgets.HBox(columns).add_class("imnb-columns")]
+        self.add_class("imnb-panel")
+
+    def _work(self, source: Source, options: dict[str, Any]) -> None:
+        try:
+            with repainting(self._paint) as self._listener:
+                result = find_result(source, options, self._control)
+            cell = repeating_cell(source, options, result, self._namespace)
+            self._tabs.add(run := Run(len(self._tabs.runs) + 1, options, result, cell))
+            self._status.value = f"Run {run.number} took {duration(result.seconds)}."
+        except Cancelled:
+            self._status.value = "Cancelled."
+        except Exception as error:
+            self._status.value = _complaint(error)
+        finally:
+            with self._turn:
+                self._run_button.disabled, self._cancel_button.disabled = False, True
+                self._idle.set()
+
+    def _hear(self, progress: Progress) -> None:
+        self._listener(progress)
+
+    def _paint(self, progress: Progress, seconds: float) -> None:
+        self._status.value = bar_html(
+            Progress("cancelling") if self._control.cancelled else progress, seconds
+        )
+
+    def _publish(self) -> None:
+        if self._out and self.result is not None:
+            self._namespace[self._out] = self.result
+
+    def _refresh(self, _: object) -> None:
+        self._form.refresh()
+
+
+def _complaint(error: Exception) -> str:
+    text = escape(sentence(error))
+    return f'<span class="imnb-error tex2jax_ignore mathjax_ignore" role="alert">{text}</span>'
