@@ -4,6 +4,7 @@ A *collective* holds a barrier, so every lane must call it at the same point. Al
 that end: a branch or loop around a barrier tests only *uniform* values, which are arguments, the block's
 number, results of collectives, and memory that no one writes between the barriers on either side of the read.
 Nothing relies on lanes running in step, and no block ever waits for another.
+Only kernels declare shared arrays: numba gives those of different device functions names that clash.
 
 Races: `vote` and `from_first_lane` write their shared word before one barrier and read it before a second, so
 the next call's write cannot meet this call's read. A voter takes back only its own bit, atomically.
@@ -45,13 +46,11 @@ draw = np.errstate(over="ignore")(_draw) if SIMULATED else device(_draw)
 
 
 @device
-def new_ballot() -> DeviceArray:
-    """The block's shared word for `vote`. A collective, called once by a kernel."""
-    ballot = cuda.shared.array(1, np.uint32)
+def open_ballot(ballot: DeviceArray) -> None:
+    """A collective: make a shared uint32 ready for `vote`."""
     if cuda.threadIdx.x == 0:
         ballot[0] = 0
     cuda.syncthreads()
-    return ballot
 
 
 @device
@@ -74,9 +73,8 @@ def count_of(mask: int) -> int:
 
 
 @device
-def from_first_lane(value: int) -> int:
-    """A collective: lane 0's value."""
-    word = cuda.shared.array(1, int64)
+def from_first_lane(word: DeviceArray, value: int) -> int:
+    """A collective: lane 0's value, passed through a shared int64."""
     if cuda.threadIdx.x == 0:
         word[0] = value
     cuda.syncthreads()

@@ -6,9 +6,9 @@ and reads them; a cursor's old value gives each id a slot of its own. Members an
 """
 
 from numba import cuda
-from numpy import int64
+from numpy import int64, uint32
 
-from imnb._cuda.block import NONE, DeviceArray, device, index_of, kernel, new_ballot, vote
+from imnb._cuda.block import NONE, DeviceArray, device, index_of, kernel, open_ballot, vote
 from imnb._cuda.slab import Slab, append
 
 LAST_ELEMENT = 2**32 - 1
@@ -39,7 +39,8 @@ def cover_samples(
     slab: Slab, covered: DeviceArray, seeds: DeviceArray, counts: DeviceArray, tallies: DeviceArray
 ) -> None:
     """Cover what holds any of the sorted `seeds`. `tallies` gains those samples and their members."""
-    ballot = new_ballot()
+    ballot = cuda.shared.array(1, uint32)
+    open_ballot(ballot)
     samples = members = 0
     for sample in range(cuda.blockIdx.x, slab.stored, cuda.gridDim.x):
         start, end = _span(slab, sample)
@@ -77,10 +78,11 @@ def list_samples(
 
 @kernel
 def copy_uncovered(slab: Slab, covered: DeviceArray, target: Slab, claims: DeviceArray) -> None:
+    word = cuda.shared.array(1, int64)
     for sample in range(cuda.blockIdx.x, slab.stored, cuda.gridDim.x):
         if not covered[sample]:
             start, end = _span(slab, sample)
-            append(target, claims, slab.members, start, end - start)
+            append(target, claims, word, slab.members, start, end - start)
 
 
 @device

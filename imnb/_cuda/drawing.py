@@ -12,11 +12,20 @@ first vote, and no lane touches it again until after that vote.
 from typing import NamedTuple
 
 from numba import cuda
-from numpy import int64, uint64
+from numpy import int64, uint32, uint64
 
-from imnb._cuda.block import DeviceArray, device, draw, first_above, from_first_lane, kernel, new_ballot
+from imnb._cuda.block import (
+    QUEUE,
+    DeviceArray,
+    device,
+    draw,
+    first_above,
+    from_first_lane,
+    kernel,
+    open_ballot,
+)
 from imnb._cuda.slab import Slab, append
-from imnb._cuda.traversal import OUTGROWN, Model, Scratch, Watch, uniform, walk
+from imnb._cuda.traversal import OUTGROWN, Model, Scratch, Shared, Watch, uniform, walk
 
 WAITING, DONE, TOO_LARGE = 0, 1, 2
 TICKETS, WORK = 0, 1
@@ -42,53 +51,61 @@ class Output(NamedTuple):
 def draw_samples(model: Model, watch: Watch, scratch: Scratch, batch: Batch, output: Output) -> None:
     if cuda.blockIdx.x >= scratch.blocks:
         return
-    ballot, earliest = new_ballot(), cuda.shared.array(1, int64)
+    shared = Shared(
+        cuda.shared.array(1, uint32),
+        cuda.shared.array(1, int64),
+        cuda.shared.array(1, int64),
+        cuda.shared.array(QUEUE, uint32),
+    )
+    open_ballot(shared.ballot)
     leads, spent = cuda.threadIdx.x == 0, 0
     while spent < batch.quota:
-        ticket = from_first_lane(cuda.atomic.add(batch.tallies, TICKETS, 1) if leads else 0)
+        ticket = from_first_lane(shared.word, cuda.atomic.add(batch.tallies, TICKETS, 1) if leads else 0)
         if ticket >= len(batch.numbers):
             return
-        size = _sample(model, watch, scratch, ballot, earliest, draw(batch.stream, batch.numbers[ticket]))
+        size = _sample(model, watch, scratch, shared, draw(batch.stream, batch.numbers[ticket]))
         if size == OUTGROWN:
             spent += scratch.room
             if leads:
                 batch.fates[ticket] = TOO_LARGE
             continue
         spent += size
-        if output.keeps and earliest[0] >= watch.stop_below and not _keep(scratch, output, size):
+        if (
+            output.keeps
+            and shared.earliest[0] >= watch.stop_below
+            and not _keep(scratch, shared, output, size)
+        ):
             return
         if leads:
             batch.fates[ticket] = DONE
             cuda.atomic.add(batch.tallies, WORK, size)
-            cuda.atomic.add(output.hits, earliest[0], 1)
+            cuda.atomic.add(output.hits, shared.earliest[0], 1)
 
 
 @device
-def _sample(
-    model: Model, watch: Watch, scratch: Scratch, ballot: DeviceArray, earliest: DeviceArray, key: uint64
-) -> int:
+def _sample(model: Model, watch: Watch, scratch: Scratch, shared: Shared, key: uint64) -> int:
     """A collective: one root, walked from afresh in each round. Returns the size, or OUTGROWN."""
     if cuda.threadIdx.x == 0:
-        earliest[0] = watch.length
+        shared.earliest[0] = watch.length
     if model.audience:
         root = int64(
-            model.root_vertices[first_above(ballot, model.root_sums, 0, model.audience, uniform(key))]
+            model.root_vertices[first_above(shared.ballot, model.root_sums, 0, model.audience, uniform(key))]
         )
     else:
         root = int64(uniform(key) * model.n)
     size = 0
     for round_ in range(model.rounds):
-        size = walk(model, watch, scratch, ballot, earliest, draw(key, round_), root, round_ * model.n, size)
-        if size == OUTGROWN or earliest[0] < watch.stop_below:
+        size = walk(model, watch, scratch, shared, draw(key, round_), root, round_ * model.n, size)
+        if size == OUTGROWN or shared.earliest[0] < watch.stop_below:
             break
     return size
 
 
 @device
-def _keep(scratch: Scratch, output: Output, size: int) -> bool:
+def _keep(scratch: Scratch, shared: Shared, output: Output, size: int) -> bool:
     """A collective. Returns whether there was room."""
     first = cuda.blockIdx.x * scratch.room
-    if not append(output.slab, output.claims, scratch.members, first, size):
+    if not append(output.slab, output.claims, shared.word, scratch.members, first, size):
         return False
     for at in range(first + cuda.threadIdx.x, first + size, cuda.blockDim.x):
         cuda.atomic.add(output.counts, scratch.members[at], 1)

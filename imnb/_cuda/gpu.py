@@ -39,7 +39,7 @@ class Gpu:
 
 @contextlib.contextmanager
 def opened(number: int) -> Iterator[Gpu]:
-    """Make GPU `number` this thread's, with as many blocks as it can keep resident."""
+    """Make GPU `number` this thread's, with enough blocks to fill it."""
     with cuda.gpus[number]:
         yield _simulated() if SIMULATED else _measured(cuda.current_context())
 

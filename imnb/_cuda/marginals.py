@@ -1,4 +1,4 @@
-"""Covered flags and falling counts on the device. Only picks and totals come back, unless lists are asked for."""
+"""Covered flags and falling counts on the device. Samples come back only if lists are asked for."""
 
 import numpy as np
 

@@ -1,8 +1,8 @@
 """Samples on the device: a flat array of members with offsets, to which many blocks append at once.
 
 Races: one atomic addition claims a sample's id and its stretch together, so offsets ascend with ids and no
-lock is needed. Claims only grow, so once one does not fit, no later one does: what is kept has no gap. A block
-writes only its own stretch and the offset that ends it, and nothing reads them in the same launch.
+lock is needed. Claims only grow, so once one does not fit, no later one does: what is kept has no gap.
+A block writes only its own stretch and the offset that ends it, and nothing reads them in the same launch.
 """
 
 from typing import NamedTuple, Self
@@ -11,7 +11,7 @@ import numpy as np
 from numba import cuda
 
 from imnb._cuda.block import DeviceArray, device, from_first_lane
-from imnb._cuda.gpu import downloaded, empty, uploaded, zeros
+from imnb._cuda.gpu import downloaded, empty, uploaded
 
 _MEMBER_BITS = 34  # a claim holds members below this bit, failed claims included, and samples above
 _ONE_SAMPLE = 1 << _MEMBER_BITS
@@ -29,7 +29,9 @@ class Slab(NamedTuple):
 
     @classmethod
     def with_room(cls, samples: int, members: int) -> Self:
-        return cls(zeros(samples + 1, np.uint32), empty(members, np.uint32), 0, 0)
+        starts = empty(samples + 1, np.uint32)
+        starts[:1].copy_to_device(np.zeros(1, np.uint32))
+        return cls(starts, empty(members, np.uint32), 0, 0)
 
     @property
     def nbytes(self) -> int:
@@ -49,12 +51,14 @@ class Slab(NamedTuple):
 
 
 @device
-def append(slab: Slab, claims: DeviceArray, source: DeviceArray, first: int, size: int) -> bool:
+def append(
+    slab: Slab, claims: DeviceArray, word: DeviceArray, source: DeviceArray, first: int, size: int
+) -> bool:
     """A collective: copy `source[first:first + size]` in as a sample, whole or not at all."""
     claim = 0
     if cuda.threadIdx.x == 0:
         claim = cuda.atomic.add(claims, _CLAIMED, _ONE_SAMPLE + size)
-    claim = from_first_lane(claim)
+    claim = from_first_lane(word, claim)
     sample, start = claim >> _MEMBER_BITS, claim & (_ONE_SAMPLE - 1)
     if sample + 1 >= len(slab.starts) or start + size > len(slab.members):
         return False

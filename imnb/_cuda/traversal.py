@@ -18,7 +18,7 @@ import numpy as np
 from numba import cuda
 from numpy import int64, uint64
 
-from imnb._cuda.block import NONE, QUEUE, DeviceArray, count_of, device, draw, first_above, index_of, vote
+from imnb._cuda.block import NONE, DeviceArray, count_of, device, draw, first_above, index_of, vote
 from imnb._cuda.tables import LT_SCALE
 
 OUTGROWN = -1
@@ -62,6 +62,15 @@ class Scratch(NamedTuple):
     queue: int  # how much of the ring to use
 
 
+class Shared(NamedTuple):
+    """A block's arrays in shared memory."""
+
+    ballot: DeviceArray  # for `vote`
+    word: DeviceArray  # for `from_first_lane`
+    earliest: DeviceArray  # one int64: the least place of a watched seed in the sample so far
+    ring: DeviceArray  # uint32
+
+
 @device
 def uniform(bits: uint64) -> float:
     return (bits >> uint64(11)) * 2.0**-53
@@ -72,15 +81,14 @@ def walk(
     model: Model,
     watch: Watch,
     scratch: Scratch,
-    ballot: DeviceArray,
-    earliest: DeviceArray,
+    shared: Shared,
     key: uint64,
     root: int,
     shift: int,
     size: int,
 ) -> int:
     """A collective: add what reaches `root`, plus `shift`, to a sample. Returns its new size, or OUTGROWN."""
-    ring = cuda.shared.array(QUEUE, np.uint32)
+    ballot, earliest, ring = shared.ballot, shared.earliest, shared.ring
     lane, lanes, wrap = cuda.threadIdx.x, cuda.blockDim.x, scratch.queue - 1
     first, reservoir = size, cuda.blockIdx.x * scratch.room + lane
     head = tail = spilled = edge = end = 0
