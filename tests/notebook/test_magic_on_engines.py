@@ -1,0 +1,79 @@
+import gzip
+
+import psutil
+import pytest
+
+
+def is_running(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_engines_are_started_used_and_stopped(kernel):
+    assert "No engines" in kernel.run("%influence_engines").printed
+    assert "run on 2 engines" in kernel.run("%influence_engines start 2 --out pair").printed
+    pids = kernel.value("pair.pids")
+    kernel.run("""
+        unasked = %influence g -k 3
+        asked = %influence g -k 3 --engines 2
+        here = %influence g -k 3 --selector greediris --engines {None}
+    """)
+    assert kernel.value("[r.details['ranks'] for r in (unasked, asked, here)]") == [2, 2, 1]
+    assert kernel.value("unasked.seeds == asked.seeds == here.seeds")
+    assert len(pids) == 2 and all(str(pid) in kernel.run("%influence_engines show").printed for pid in pids)
+
+    assert "stopped" in kernel.run("%influence_engines stop").printed
+    assert not any(map(is_running, pids))
+    kernel.run("after = %influence g -k 3")
+    assert kernel.value("after.details['ranks']") == 1
+
+
+def test_engines_that_someone_else_started_are_left_running(kernel):
+    kernel.run("""
+        import ipyparallel
+        cluster = ipyparallel.Cluster(n=1, log_level=40)
+        client = cluster.start_and_connect_sync()
+    """)
+    try:
+        assert "attached" in kernel.run("%influence_engines attach $client").printed
+        kernel.run("there = %influence g -k 2\n%influence_engines stop")
+        assert kernel.value("sorted(there.seeds)") == [0, 33]
+        assert kernel.value("client[:].apply_sync(lambda: 'imnb' in __import__('sys').modules)") == [True]
+    finally:
+        kernel.run("cluster.stop_cluster_sync()")
+
+
+@pytest.mark.parametrize("model", ["ic", "lt"])
+def test_greediris_on_four_engines_spreads_as_far_as_greedy(kernel, public_data, model):
+    path = public_data("graphs/cit-HepPh.txt.gz")
+    kernel.run(f"""
+        %%influence "{path}" --out result
+        weights = "uniform:0,0.1"
+        model = "{model}"
+        k = 100
+        engines = 4
+    """)
+    assert kernel.value("result.details['ranks'], result.settings['selector']") == (4, "greediris")
+    with gzip.open(path, "rt") as lines:
+        ids = {int(word) for line in lines if not line.startswith("#") for word in line.split()}
+    assert len(set(kernel.value("result.seeds")) & ids) == 100
+
+    # Forward cascades share no code with the samples that the seeds were chosen on.
+    kernel.run(f"""
+        hepph = imnb.load({str(path)!r}, weights="uniform:0,0.1")
+        greedy = imnb.maximize(hepph, 100, model="{model}", selector="greedy")
+        spreads = [imnb.simulate(hepph, r, simulations=10_000).spread for r in (result, greedy)]
+    """)
+    streamed, greedy = kernel.value("spreads")
+    assert streamed >= 0.99 * greedy
+
+
+def test_engines_end_with_the_kernel(kernel):
+    kernel.run("%influence g -k 2 --engines 4 --figure none")
+    kernel.run("%influence_engines show --out four")
+    processes = [psutil.Process(pid) for pid in kernel.value("four.pids")]
+    kernel.close()
+    psutil.wait_procs(processes, timeout=60)
+    assert len(processes) == 4 and not any(is_running(process.pid) for process in processes)
