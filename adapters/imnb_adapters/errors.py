@@ -9,6 +9,10 @@ class MissingFile(FileNotFoundError, ValueError):
     """Bad input like any other, and also what callers expect of a missing file."""
 
 
+class BrokenFile(ValueError):
+    """The bytes are not the data at all, so no option helps and a cached copy is worthless."""
+
+
 def suggestion(word: Any, choices: Iterable[Any]) -> str:
     """A sentence that offers the choice closest to `word`, with a leading space, or nothing."""
     by_folded = {str(choice).casefold(): choice for choice in choices}

@@ -1,22 +1,167 @@
-"""Read a file."""
+"""Open a path, URL or open file, and choose its reader by what is in it."""
 
+import contextlib
+import io
+import os
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from imnb_adapters.arrays import from_pandas
+import pyarrow as pa
+
+from imnb_adapters.arrays import from_arrow
+from imnb_adapters.downloads import fetch, is_url, url_file_name
 from imnb_adapters.edge_list import EdgeList
-from imnb_adapters.errors import MissingFile
+from imnb_adapters.errors import BrokenFile, MissingFile, shown, suggestion
+from imnb_adapters.formats.igraph_files import read_gml, read_graphml, read_pajek
+from imnb_adapters.formats.matrix_market import read_matrix_market
+from imnb_adapters.formats.metis import is_metis, read_metis
+from imnb_adapters.formats.workbook import read_workbook
+from imnb_adapters.limits import check_bytes, check_size
+from imnb_adapters.streams import Stream, unpacked
 from imnb_adapters.tables import Ends
+from imnb_adapters.text.decoding import opening_text
+from imnb_adapters.text.reader import read_text
+
+_COMMENTS = r"\s*+(?:[#%].*\n\s*+)*+"
+_WHOLE_GRAPH_READERS = {
+    r"(?i)\s*%+\s*MatrixMarket\s+matrix": read_matrix_market,
+    r"(?s)\s*<(?!(?i:html|!doctype html))(?:.*<)?graphml[\s>]": read_graphml,
+    _COMMENTS + r'(?:\w+\s+(?:"[^"]*"|[\d.]+)\s+){0,5}graph\s*\[': read_gml,
+    "(?i)" + _COMMENTS + r"\*(?:network|vertices)\s": read_pajek,
+}
+_WEB_PAGE = (
+    r"(?is)\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype html|html|head|body|meta|title|script)[\s>]"
+)
+_OTHER_TEXT = {
+    r"(?s)\s*<(\?xml|gexf)": "XML, but not GraphML",
+    r'\s*(\{\s*["}]|\[\s*[\[{]|\[\s*\n)': "JSON",
+    r"\s*(strict\s+)?(di)?graph\b[^\n{]*\s*\{\s*[^'}\s]": "a Graphviz file",
+    r"(?i)\s*dl[\s,]+n\s*=": "a UCINET file",
+    r"(?i)\s*nodedef>": "a GDF file",
+}
+_OTHER_BYTES = {
+    b"\xd0\xcf\x11\xe0": "an old or locked Excel workbook",
+    b"%PDF-": "a PDF document",
+    b"\x93NUMPY": "a NumPy file; pass numpy.load(path) in its place",
+    b"\x80\x04\x95": "a pickle, which is never opened as it could run code",
+    b"\x80\x05\x95": "a pickle, which is never opened as it could run code",
+    b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it first",
+    b"7z\xbc\xaf": "packed with 7-Zip; unpack it first",
+    b"{\\rtf": "rich text",
+}
 
 
-def read_file(source: Any, ends: Ends) -> EdgeList:
-    import pandas as pd
+def is_file(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike) or hasattr(source, "read")
 
-    path = Path(source)
-    if not path.exists():
-        raise MissingFile(f"There is no file {path}.")
-    csv = ".csv" in path.suffixes
-    frame = pd.read_csv(path) if csv else pd.read_csv(path, sep=r"\s+", comment="#", header=None)
-    edges = from_pandas(frame, ends)
-    edges.name = path.name
+
+@contextlib.contextmanager
+def opened(source: Any) -> Iterator[Stream]:
+    if not is_url(source):
+        yield unpacked(_of_path(source) if isinstance(source, str | os.PathLike) else _of_open_file(source))
+        return
+    path = fetch(source)
+    try:
+        yield unpacked(_on_disk(path, url_file_name(source)))
+    except BrokenFile:
+        path.unlink(missing_ok=True)  # so that the next try asks the server again
+        raise
+
+
+def _on_disk(path: Path, name: str) -> Stream:
+    size = path.stat().st_size
+    check_bytes(size, f"{name} has {size:,} bytes")
+    return Stream(name, name, lambda: path.open("rb"), path)
+
+
+def _of_path(source: Any) -> Stream:
+    text = os.fsdecode(source)
+    path = Path(os.path.expanduser(text))
+    if not text or not os.path.exists(path):
+        raise MissingFile(_missing(text, path))
+    if path.is_dir():
+        raise ValueError(f"{text} is a folder. Name the file of edges in it.")
+    stream = _on_disk(path, path.name)
+    return stream if path.is_file() else Stream.of_bytes(path.name, stream.content())  # a pipe reads once
+
+
+def _missing(text: str, path: Path) -> str:
+    hint = ""
+    if "\n" in text:
+        hint = " To read edges from text, pass io.StringIO(text)."
+    elif "://" in text:
+        hint = " Only http and https addresses are fetched."
+    else:
+        with contextlib.suppress(OSError, ValueError):
+            hint = suggestion(path.name, os.listdir(path.parent))
+            hint += "" if path.is_absolute() else f" The current folder is {Path.cwd()}."
+    return f"There is no file {shown(text, 200)}.{hint}"
+
+
+def _of_open_file(file: Any) -> Stream:
+    name = getattr(file, "name", None)
+    name = os.path.basename(name) if isinstance(name, str) and name else "the open file"
+    try:
+        content = file.read()
+    except UnicodeError:
+        raise ValueError(
+            f'{name} was opened in the wrong encoding. Pass its path, or open it "rb".'
+        ) from None
+    except (OSError, EOFError, ValueError) as error:
+        raise ValueError(f"Cannot read {name}: {error}") from None
+    if not content and isinstance(file, io.IOBase) and file.seekable() and file.tell():
+        raise ValueError(f"{name} has already been read to its end. Call seek(0) on it first.")
+    return Stream.of_bytes(name, content.encode() if isinstance(content, str) else content)
+
+
+def read_stream(stream: Stream, ends: Ends) -> EdgeList:
+    edges = _read_by_content(stream, ends)
+    edges.notes[:0] = dict.fromkeys(stream.notes)
     return edges
+
+
+def _read_by_content(stream: Stream, ends: Ends) -> EdgeList:
+    if stream.head.startswith(b"PAR1\x15"):
+        return _read_parquet(stream, ends)
+    if stream.head.startswith(b"PK\x03\x04"):
+        return read_workbook(stream, ends)
+    text = opening_text(stream)
+    reader = next((reader for start, reader in _WHOLE_GRAPH_READERS.items() if re.match(start, text)), None)
+    if reader is None:
+        _refuse_other_formats(stream, text)
+        reader = read_metis if ends is None and is_metis(stream, text) else None
+    if reader is None:
+        return read_text(stream, ends)
+    if ends is not None:
+        raise ValueError(f"columns= picks the ends in a table, and {stream.name} is not one.")
+    return reader(stream)
+
+
+def _refuse_other_formats(stream: Stream, text: str) -> None:
+    if re.match(_WEB_PAGE, text):
+        raise BrokenFile(
+            f"{stream.name}, line 1: this is a web page (HTML), not the data. Use the link to the raw file."
+        )
+    if text.startswith("version https://git-lfs"):
+        raise BrokenFile(f"{stream.name} is a Git LFS pointer, not the data. Run `git lfs pull`.")
+    kinds = [kind for magic, kind in _OTHER_BYTES.items() if stream.head.startswith(magic)]
+    kinds += [kind for start, kind in _OTHER_TEXT.items() if re.match(start, text)]
+    if kinds:
+        raise ValueError(
+            f"{stream.name} is {kinds[0]}. The formats read are text edge lists, CSV, xlsx, Parquet, "
+            "Matrix Market, GML, GraphML, Pajek and METIS."
+        )
+
+
+def _read_parquet(stream: Stream, ends: Ends) -> EdgeList:
+    import pyarrow.parquet
+
+    try:
+        with pyarrow.parquet.ParquetFile(stream.path or pa.BufferReader(stream.content())) as file:
+            check_size(stream.name, 0, file.metadata.num_rows)
+            table = file.read()
+    except (pa.ArrowException, OSError) as error:
+        raise BrokenFile(f"{stream.name} is a cut-off or damaged Parquet file: {error}") from None
+    return from_arrow(table, ends, stream.name)

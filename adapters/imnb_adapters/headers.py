@@ -15,6 +15,12 @@ _UNORDERED_PAIRS = """
     u/v i/j head/tail left/right row/col row/column follower/followee follower/followed follower/following
     user/follower user/friend user/item citing/cited subject/object person/friend name/friend
 """
+PROBABILITY_NAMES = {"p", "prob", "probability"}
+VALUE_NAMES = PROBABILITY_NAMES | {"weight"}
+_NOUN = re.compile(
+    "node|vertex|user|name|label|^id|id$|person|people|member|account|actor|author|character|player|"
+    "protein|gene|interactor|item|entity|city|country|word|friend|col|^v$|^x$"
+)
 _FILLER = re.compile(r"node|vertex|user|name|label|ids?$|^id")
 _NUMBERED = re.compile(r"(.+?)(1|a|one|x)")
 _SECOND = {"1": "2", "a": "b", "one": "two", "x": "y"}
@@ -43,3 +49,13 @@ def paired_ends(names: Sequence[str | None]) -> tuple[int, int] | None:
         if (match := _NUMBERED.fullmatch(word)) and (second := match[1] + _SECOND[match[2]]) in words:
             return place, words.index(second)
     return None
+
+
+def surely_paired(names: Sequence[str], next_row: Sequence[str]) -> bool:
+    """Whether a row such as "node1 node2" is a header, and not an edge above "node3 node4"."""
+    if (pair := paired_ends(names)) is None or max(pair) >= len(next_row):
+        return False
+    stem = folded(names[pair[0]])[:-1]
+    if _find_pair(names, _UNORDERED_PAIRS):
+        return len(stem) > 0 or len(next_row[pair[0]]) > 1
+    return bool(_NOUN.search(stem)) and not any(folded(next_row[place]).startswith(stem) for place in pair)

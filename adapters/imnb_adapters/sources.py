@@ -1,6 +1,5 @@
 """Choose the adapter for a source."""
 
-import os
 import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -11,7 +10,8 @@ import pyarrow as pa
 from imnb_adapters import arrays, libraries
 from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import shown
-from imnb_adapters.files import read_file
+from imnb_adapters.files import is_file, opened, read_stream
+from imnb_adapters.streams import Stream
 from imnb_adapters.tables import Ends
 
 
@@ -36,8 +36,11 @@ def read_edges(source: Any, columns: Ends = None) -> EdgeList:
         if columns is not None:
             raise ValueError(f"columns= picks the ends in a table, and this {edges.name} has none to pick.")
         return edges
-    if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
-        return read_file(source, columns)
+    if isinstance(source, Stream):
+        return read_stream(source, columns)
+    if is_file(source):
+        with opened(source) as stream:
+            return read_stream(stream, columns)
     return _read_iterable(source, columns)
 
 

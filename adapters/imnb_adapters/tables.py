@@ -10,12 +10,11 @@ import pyarrow.compute as pc
 from imnb_adapters.columns import Column, find_column, folded, is_text
 from imnb_adapters.edge_list import EdgeList, Locator
 from imnb_adapters.errors import counted
-from imnb_adapters.headers import named_ends, paired_ends
+from imnb_adapters.headers import VALUE_NAMES, named_ends, paired_ends
 from imnb_adapters.numbering import number_labels, plain_values
 
 Ends: TypeAlias = tuple[str | int, str | int] | None
 
-_NEVER_AN_END = {"p", "prob", "probability", "weight"}
 _ROW_NUMBERS = {"", "unnamed0", "index"}
 _TWO_WAY = {"undirected", "mutual"}
 
@@ -54,7 +53,7 @@ def _first_two(columns: Sequence[Column]) -> Sequence[Column]:
     usable = [
         column
         for column in columns
-        if column.name is None or folded(column.name) not in _NEVER_AN_END | _ROW_NUMBERS
+        if column.name is None or folded(column.name) not in VALUE_NAMES | _ROW_NUMBERS
     ]
     if len(usable) > 2 and folded(usable[0].name) in {"id", "edgeid"}:
         usable = usable[1:] if len(set(plain_values(usable[0].values))) == len(usable[0].values) else usable

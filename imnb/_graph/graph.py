@@ -44,7 +44,6 @@ class Graph:
     _notes: tuple[str, ...] = ()  # on the shape of the graph
     _weight_notes: tuple[str, ...] = ()  # on its probabilities; new weights replace these
     _strengths: np.ndarray | None = None  # under "share", each vertex's incoming total
-    _saved_at: str | None = None
 
     @property
     def n(self) -> int:
@@ -105,7 +104,6 @@ class Graph:
             _strengths=strengths,
             _notes=tuple(notes),
             _options=self._options | {"source": None},  # no call of `load` gives this graph
-            _saved_at=None,
         )
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -8,13 +8,16 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 from imnb_adapters import EdgeList, read_edges
+from imnb_adapters.downloads import without_login
 from imnb_adapters.errors import shown
+from imnb_adapters.files import is_file, opened
 from imnb_adapters.limits import check_size
 from imnb_adapters.tables import Ends
 
 from imnb._graph.build import build_network, settle_direction
 from imnb._graph.graph import Graph
 from imnb._graph.labels import Labels
+from imnb._graph.saved import is_saved, open_graph
 from imnb._graph.schemes import Scheme, parse_scheme
 from imnb._graph.weight_columns import choose_weighting
 
@@ -55,8 +58,8 @@ def load(
     (3, 2, [0.5, 0.5])
     """
     scheme = None if weights is None else parse_scheme(weights)
-    options = {
-        "source": os.fsdecode(source) if isinstance(source, str | os.PathLike) else None,
+    options: dict[str, Any] = {
+        "source": without_login(os.fsdecode(source)) if isinstance(source, str | os.PathLike) else None,
         "directed": _checked_direction(directed),
         "weights": weights if weights is None or isinstance(weights, str) else float(weights),
         "columns": None if columns is None else _checked_columns(columns),
@@ -66,7 +69,12 @@ def load(
         return _revised(source, scheme, options)
     ends: Ends = None if columns is None else tuple(_checked_columns(columns))
     try:
-        return graph_from_edges(read_edges(source, ends), scheme, options)
+        if not is_file(source):
+            return graph_from_edges(read_edges(source, ends), scheme, options)
+        with opened(source) as stream:
+            if is_saved(stream):
+                return _revised(open_graph(stream, options["source"]), scheme, options)
+            return graph_from_edges(read_edges(stream, ends), scheme, options)
     finally:
         pa.default_memory_pool().release_unused()
 
@@ -143,7 +151,6 @@ def _revised(graph: Graph, scheme: Scheme | None, options: dict[str, Any]) -> Gr
         _notes=tuple(notes),
         _weight_notes=weight_notes,
         _strengths=strengths,
-        _saved_at=None,
     )
 
 

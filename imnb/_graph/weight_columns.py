@@ -4,11 +4,11 @@ import numpy as np
 from imnb_adapters import Column, EdgeList
 from imnb_adapters.columns import find_column, folded
 from imnb_adapters.errors import listed, shown
+from imnb_adapters.headers import PROBABILITY_NAMES
 from imnb_adapters.tables import is_blank
 
 from imnb._graph.schemes import WEIGHTED_CASCADE, Scheme
 
-_PROBABILITY_NAMES = ("p", "prob", "probability")
 Weighting = tuple[Scheme, np.ndarray | None]  # with a value for each row, if the scheme reads a column
 
 
@@ -26,7 +26,7 @@ def choose_weighting(edges: EdgeList, scheme: Scheme | None, notes: list[str]) -
 def _sure_probabilities(edges: EdgeList) -> list[Column]:
     if edges.triples:
         return edges.columns
-    return [column for column in edges.columns if folded(column.name) in _PROBABILITY_NAMES]
+    return [column for column in edges.columns if folded(column.name) in PROBABILITY_NAMES]
 
 
 def _default_weighting(edges: EdgeList, notes: list[str]) -> Weighting:

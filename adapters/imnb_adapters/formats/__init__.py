@@ -1,0 +1,1 @@
+"""File formats with a grammar of their own."""

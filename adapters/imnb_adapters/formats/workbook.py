@@ -1,0 +1,75 @@
+"""Excel workbooks, through openpyxl. A sheet goes on as text, so titles and headers are found as in CSV."""
+
+import csv
+import io
+import itertools
+import warnings
+from typing import Any
+
+from imnb_adapters.edge_list import EdgeList
+from imnb_adapters.errors import BrokenFile, listed, shown
+from imnb_adapters.headers import named_ends
+from imnb_adapters.streams import Stream
+from imnb_adapters.tables import Ends
+from imnb_adapters.text.reader import read_text
+
+_HEADER_ROWS = 20
+_EXCEL_DIGITS = 15
+Sheet = list[list[str]]
+
+
+def read_workbook(stream: Stream, ends: Ends) -> EdgeList:
+    sheets = {title: rows for title, rows in _sheets(stream).items() if any(map(any, rows))}
+    if not sheets:
+        raise ValueError(f"{stream.name} is empty.")
+    title = max(sheets, key=lambda title: _promise(title, sheets[title], ends))
+    if len(sheets) > 1:
+        stream.notes.append(
+            f"Read sheet {shown(title)}, of {listed(map(shown, sheets))}. For another, pass "
+            "pandas.read_excel(path, sheet_name=...)."
+        )
+    text = _as_csv(sheets[title]).encode()
+    return read_text(Stream.of_bytes(stream.name, text), ends, separator=",", unit="row")
+
+
+def _sheets(stream: Stream) -> dict[str, Sheet]:
+    import openpyxl
+
+    content = io.BytesIO(stream.content())
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of styles and extensions that it skips
+            book = openpyxl.load_workbook(content, read_only=True, data_only=True)
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()  # some programs write too small a size, which would hide rows
+            visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            return {sheet.title: [list(map(_spelled, row)) for row in sheet.values] for sheet in visible}
+    except MemoryError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
+        raise BrokenFile(f"{stream.name} is a damaged workbook ({error}). Save it again.") from None
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, int | float) and abs(value) >= 10**_EXCEL_DIGITS:
+        return f"{value:.14e}"  # Excel has rounded it, and as an id it is refused
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return "" if value is None else " ".join(str(value).splitlines()).strip()
+
+
+def _promise(title: str, rows: Sheet, ends: Ends) -> tuple[bool, bool]:
+    """How likely the sheet is to hold the edges."""
+    keys = {key.casefold() for key in ends or () if isinstance(key, str)}
+    headers = (
+        keys <= set(map(str.casefold, row)) if keys else named_ends(row) for row in rows[:_HEADER_ROWS]
+    )
+    return any(headers), "edge" in title.casefold()
+
+
+def _as_csv(rows: Sheet) -> str:
+    """Every row at full width, less the empty columns on the left."""
+    columns = itertools.dropwhile(lambda column: not any(column), itertools.zip_longest(*rows, fillvalue=""))
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(zip(*columns, strict=True))
+    return text.getvalue()

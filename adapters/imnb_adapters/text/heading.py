@@ -1,0 +1,187 @@
+"""What stands above the edges: comments, a title, a header, or a line of counts."""
+
+import itertools
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+from imnb_adapters.columns import folded
+from imnb_adapters.errors import counted, shown
+from imnb_adapters.headers import VALUE_NAMES, named_ends, paired_ends, surely_paired
+from imnb_adapters.tables import Ends
+from imnb_adapters.text.decoding import Block
+from imnb_adapters.text.rows import SPACES, OpenQuote, Row, is_number, split_line, split_rows
+
+_SAMPLE_ROWS = 300
+_MOST_TITLES = 20
+_MISSING = {"", "na", "nan", "null", "none", "inf"}
+
+
+@dataclass
+class Heading:
+    separator: str
+    sample: list[Row]  # the first edges
+    names: list[str] | None = None
+    header_line: int = 0
+    counts: Row | None = None  # a first row that is perhaps "n m"; it is not in the sample
+    open_quote: int = 0  # the line of a quotation mark that cut the sample short
+    comments: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def width(self) -> int:
+        first = Row(0, self.names) if self.names else self.sample[0]
+        return max(row.filled for row in [first, *self.sample] if len(row.cells) == len(first.cells))
+
+
+def read_heading(block: Block, separator: str, ends: Ends) -> Heading:
+    rows: list[Row] = []
+    comments: list[Row] = []
+    heading = Heading(separator, rows)
+    try:
+        for row in split_rows(block, separator):
+            if row.comment is None and not re.fullmatch("sep=.?", row.cells[0]):
+                rows.append(row)
+            elif row.comment:
+                comments.append(row)
+            if len(rows) == _SAMPLE_ROWS:
+                break
+    except OpenQuote as quote:
+        heading.open_quote = quote.line
+    if rows:
+        _find_header(heading, comments, [key for key in ends or () if isinstance(key, str)])
+    if heading.sample:
+        start = heading.sample[0].line
+        heading.comments = [row.comment or "" for row in comments if row.line < start]
+    return heading
+
+
+def _find_header(heading: Heading, comments: list[Row], keys: list[str]) -> None:
+    rows, wanted = heading.sample, {folded(key) for key in keys if not key.isdecimal()}
+    header = _header_place(rows, wanted, heading.separator)
+    start = _first_numeric_edge(rows) if header is None else header + 1
+    if titles := rows[: start if header is None else header]:
+        heading.notes.append(
+            f"Skipped {counted(len(titles), 'line')} above the table, from {_quoted(titles[0])}."
+        )
+    heading.sample = rows[start:]
+    if header is not None:
+        heading.names, heading.header_line = rows[header].cells, rows[header].line
+        if not named_ends(heading.names):
+            heading.notes.append(f"Took {_quoted(rows[header])} for a header.")
+        _name_row_numbers(heading)
+        return
+    first = heading.sample[0]
+    if (
+        len(heading.sample) > 1
+        and first.filled in (2, 3)
+        and all(map(_is_count, first.cells[: first.filled]))
+    ):
+        if first.filled == 2 or first.cells[0] == first.cells[1]:
+            heading.counts, heading.sample = first, heading.sample[1:]
+    if above := [row for row in comments if row.line < first.line]:
+        heading.names = _commented_header(above[-1].comment or "", heading, wanted)
+        if heading.names is None and may_be_edge(above[-1], heading.width):
+            heading.notes.append(skipped_comment(above[-1]))
+
+
+def _is_count(cell: str) -> bool:
+    return re.fullmatch("0|[1-9][0-9]{0,17}", cell) is not None
+
+
+def _quoted(row: Row) -> str:
+    return f"line {row.line:,} ({shown(' '.join(filter(None, row.cells)))})"
+
+
+def may_be_edge(comment: Row, width: int) -> bool:
+    return comment.filled == width and re.match(r"[#%]\w", comment.cells[0]) is not None
+
+
+def skipped_comment(row: Row) -> str:
+    return f"Skipped {_quoted(row)} as a comment. Put a name that begins with # or % in double quotes."
+
+
+def _has_names(cells: list[str], wanted: set[str]) -> bool:
+    return wanted <= set(map(folded, cells)) if wanted else named_ends(cells) is not None
+
+
+def _header_place(rows: list[Row], wanted: set[str], separator: str) -> int | None:
+    for place, row in enumerate(rows[:_MOST_TITLES]):
+        if _has_names(row.cells, wanted) and _are_titles(rows[:place], rows[place + 1 :]):
+            words_of_a_graph = separator == SPACES and not wanted and _recurs(row, rows[place + 1 :])
+            if not words_of_a_graph:
+                return place
+    usual = Counter(row.filled for row in reversed(rows)).most_common(1)[0][0]
+    for place, row in enumerate(rows[:_MOST_TITLES]):
+        below = rows[place + 1 :]
+        if row.filled >= max(usual, 2) and below and _reads_as_header(row, below):
+            if row.filled <= len(below[0].cells) and _are_titles(rows[:place], below):
+                return place
+        elif row.filled == usual and not (below and below[0].line > row.line + 1):
+            break  # an edge, as no gap sets it apart from what follows
+    return None
+
+
+def _recurs(row: Row, below: list[Row]) -> bool:
+    """Whether either of the row's first cells is a vertex further down."""
+    own = set(row.cells[:2]) - {""}
+    return any(own.intersection(other.cells[:2]) for other in below if other.cells != row.cells)
+
+
+def _are_titles(titles: list[Row], below: list[Row]) -> bool:
+    return not any(all(map(is_number, row.cells[:2])) or _recurs(row, below) for row in titles)
+
+
+def _reads_as_header(row: Row, below: list[Row]) -> bool:
+    cells = row.cells[: row.filled]
+    if cells[0] == "" and cells[1:] == [str(place) for place in range(len(cells) - 1)] and len(cells) > 2:
+        return True  # pandas, of a frame with no column names
+    if any(map(is_number, cells)) or _recurs(row, below):
+        return False
+    if VALUE_NAMES.intersection(map(folded, cells[2:])) or (cells[0] == "" and len(cells) > 2):
+        return True
+    return surely_paired(cells, below[0].cells) or any(
+        folded(cell) not in _MISSING and _holds_numbers(below, place) for place, cell in enumerate(cells)
+    )
+
+
+def _holds_numbers(rows: list[Row], place: int) -> bool:
+    cells = [row.cells[place] for row in rows if place < len(row.cells)]
+    numbers = sum(map(is_number, cells))
+    return bool(cells) and is_number(cells[0]) and 10 * numbers >= 9 * len(cells)
+
+
+def _first_numeric_edge(rows: list[Row]) -> int:
+    """With no header, words count as a title only above edges that are all numbers."""
+    worded = list(itertools.takewhile(lambda row: not is_number(row.cells[0] or "0"), rows[:_MOST_TITLES]))
+    below = rows[len(worded) :]
+    if not worded or not (_holds_numbers(below, 0) and _holds_numbers(below, 1)):
+        return 0
+    set_apart = below[0].line > worded[-1].line + 1 or all(row.filled != below[0].filled for row in worded)
+    return len(worded) if set_apart and _are_titles(worded, below) else 0
+
+
+def _name_row_numbers(heading: Heading) -> None:
+    """R writes a row's number first, with no name above it."""
+    names = heading.names or []
+    if heading.sample and all(
+        len(row.cells) == len(names) + 1 and row.filled > len(names) and row.cells[0] == str(number)
+        for number, row in enumerate(heading.sample, 1)
+    ):
+        # Edges in the order 1, 2, 3 under a header that lacks its last name look the same.
+        if all(is_number(row.cells[-1]) and not _is_count(row.cells[-1]) for row in heading.sample):
+            if len(names) == 2:
+                return
+        heading.names = ["", *names]
+        heading.notes.append("The first column has no name and counts the rows, so it was left out.")
+
+
+def _commented_header(comment: str, heading: Heading, wanted: set[str]) -> list[str] | None:
+    """A header written as a comment, as SNAP and STRING do."""
+    for separator in (heading.separator, "\t", ",", SPACES):
+        row = Row(0, split_line(comment.lstrip("#% \t")[:10_000], separator))
+        cells = row.cells[: row.filled]
+        known = _has_names(cells, wanted) or paired_ends(cells) or VALUE_NAMES & set(map(folded, cells[2:]))
+        if len(cells) == heading.width and known and not any(map(is_number, cells)):
+            return cells
+    return None

@@ -1,0 +1,151 @@
+"""Split text into rows of cells, one line at a time, and find the separator that does it."""
+
+import csv
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from imnb_adapters.text.decoding import Block
+
+SPACES = " "  # stands for any run of spaces and tabs
+SPACES_AND_DICT = "{"  # u v {'weight': 2}, as networkx writes by default
+COMMENT_MARKS = ("#", "%", "```", "// ")
+
+_NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?\s?%?")
+_QUOTED = re.compile(r'"(?:[^"]|"")*"')
+_SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
+_RULE = re.compile(r"[-=+|:\s]*(---|===)[-=+|:\s]*")
+_WITH_DICT = re.compile(r"\S+\s+\S+\s+\{('.*)?\}")
+_SPACED_DECIMAL_COMMAS = re.compile(r"[^\s,]+\s+[^\s,]+(\s+([^\s,]+|-?\d+,\d+(e-?\d+)?))+", re.I)
+_SAMPLE_LINES = 200
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    comment: str | None = None  # the whole line, if it begins like a comment
+
+    @property
+    def filled(self) -> int:
+        """The number of cells, without the empty ones at the end."""
+        count = len(self.cells)
+        while count and not self.cells[count - 1]:
+            count -= 1
+        return count
+
+
+class OpenQuote(Exception):
+    """A quotation mark is still open where the block ends."""
+
+    def __init__(self, line: int) -> None:
+        self.line = line
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    if separator == SPACES_AND_DICT:
+        return line.strip().split(None, 2)
+    if separator == SPACES:
+        if " # " in line or "\t# " in line:
+            line = re.sub(r'^(\s*[^\s"]+\s+[^"]+?)\s# .*', r"\1", line)
+        if '"' not in line:
+            return line.split()
+        return [bare or quoted.replace('""', '"').strip() for quoted, bare in _SPACED_CELL.findall(line)]
+    if separator == "\t" and "\t" not in line and all(map(is_number, line.split())):
+        return line.split()  # typed by hand below the rest
+    cells = line.split(separator)
+    if '"' in line:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def split_rows(block: Block, separator: str) -> Iterator[Row]:
+    """The rows that are not blank. Between separators other than spaces, a quoted cell may span lines."""
+    lines = enumerate(block.text.decode().split("\n")[:-1], block.first_line)
+    gap = re.escape(separator)
+    unclosed = re.compile(rf'(?: *+(?:"(?:[^"]|"")*+"|(?!"))[^{gap}]*+{gap})*+ *+"(?:[^"]|"")*+')
+    spans_lines = separator not in (SPACES, SPACES_AND_DICT)
+    for number, line in lines:
+        bare = line.strip()
+        if bare.startswith(COMMENT_MARKS):
+            yield Row(number, _loosely_split(line, separator), bare)
+            continue
+        if spans_lines and '"' in line and unclosed.fullmatch(line):
+            line = _until_closed(number, line, lines, unclosed)
+        try:
+            cells = split_line(line, separator)
+        except csv.Error:  # a cell past the csv module's limit
+            raise OpenQuote(number) from None
+        if any(cells) and not (bare[0] in "-=+|" and _RULE.fullmatch(bare)):
+            yield Row(number, cells)
+
+
+def _loosely_split(line: str, separator: str) -> list[str]:
+    try:
+        return split_line(line, separator)
+    except csv.Error:
+        return [line]
+
+
+def _until_closed(
+    number: int, start: str, lines: Iterator[tuple[int, str]], unclosed: re.Pattern[str]
+) -> str:
+    parts = [start]
+    for _, line in lines:
+        parts.append(line)
+        if '"' in line and not unclosed.fullmatch('"' + line):
+            return "\n".join(parts)
+    raise OpenQuote(number)
+
+
+def find_separator(block: Block) -> str:
+    lines = _sample(block)
+    if declared := re.fullmatch(r'"?sep=([^\w"])"?', lines[0].strip(" ") if lines else ""):
+        return declared[1]
+    if lines and all(_WITH_DICT.fullmatch(line.strip()) for line in lines):
+        return SPACES_AND_DICT
+    lines = [_QUOTED.sub("q", line) for line in lines]
+    counts = {mark: sum(mark in line for line in lines) for mark in "\t;,"}
+    best = max(counts, key=counts.__getitem__)
+    if not _is_common(best, lines):
+        piped = _is_common("|", lines) and any(" | " in line or len(line.split()) == 1 for line in lines)
+        return "|" if piped else SPACES
+    marked = [line for line in lines if best in line]
+    if best == "\t":
+        if all(re.search(r",\t", line) for line in marked) and not any(
+            re.search(r"[^,]\t", x) for x in marked
+        ):
+            return ","
+        return SPACES if _tabs_are_spaces(lines) else best
+    if best == "," and all(_SPACED_DECIMAL_COMMAS.fullmatch(line.strip()) for line in marked):
+        return SPACES
+    if all(re.fullmatch(rf"[^{best}]+\s[^{best}]+{best}\s*", line) for line in marked):
+        return SPACES if counts["\t"] < len(marked) else "\t"  # the mark only ends the line
+    return best
+
+
+def _sample(block: Block) -> list[str]:
+    lines = block.text.decode().split("\n")
+    filled = (line for line in lines if line.strip() and not line.lstrip().startswith(COMMENT_MARKS))
+    return [line for line, _ in zip(filled, range(_SAMPLE_LINES), strict=False)]
+
+
+def _is_common(mark: str, lines: list[str]) -> bool:
+    """On most lines, or on all of the later ones, since titles come first."""
+    marked = [mark in line for line in lines]
+    return 2 * sum(marked) > len(lines) or (any(marked) and all(marked[len(lines) // 2 :]))
+
+
+def _tabs_are_spaces(lines: list[str]) -> bool:
+    """Whether tabs are mixed with spaces, or repeated to line up the columns."""
+    if len({len(line.split()) for line in lines}) > 1:
+        return False
+    return any(
+        "\t" not in line.strip()
+        or re.search(r"^ *\t|\t *\t", line.rstrip())
+        or (" " in line.strip() and all(map(is_number, line.split())))
+        for line in lines
+    )
