@@ -8,6 +8,8 @@ from imnb._sampling.pool import Pool
 from imnb._settings.options import SAMPLING
 from imnb._settings.settings import Settings
 
+_CERTIFYING = ("sampling", "certificate")  # where the seeds were chosen without samples
+
 
 def may_share_pool(earlier: Settings, later: Settings) -> bool:
     """A pool can only grow, so it passes only to a question that asks for at least as much."""
@@ -27,19 +29,22 @@ class Ledger:
     def charge(self, pool: Pool) -> dict[str, Any]:
         """The costs of the question just answered. Every rank calls this together, before scoring.
 
-        `seconds` is the time spent. *One pass* is the same whichever question came first: drawing the whole
-        pool, then selecting on it once, with the all-to-all, and bounding the optimum.
+        `seconds` is the time spent choosing. *One pass* is the same whichever question came first: drawing
+        the whole pool, then selecting on it once, with the all-to-all, and bounding the optimum.
         """
         rank = pool.rank
-        now, reused, inherited = rank.clock.now(), self._samples, self._sampling_seconds
+        now, spans, reused = rank.clock.now(), rank.clock.spans, self._samples
         self._samples = pool.size
-        self._sampling_seconds += sum(span.seconds for span in rank.clock.spans if span.phase == "sampling")
-        started, sent = pool.last_selection or (0.0, rank.traffic["bytes"])
-        one_pass = now - started + (self._sampling_seconds if pool.last_selection else inherited)
+        self._sampling_seconds += sum(span.seconds for span in spans if span.phase == "sampling")
+        started, sent = pool.last_selection or (now, rank.traffic["bytes"])
         pool.last_selection = None
+        # What comes before the first phase is paid once a session, by whichever run is first.
+        seconds, one_pass = now - (spans[0].start if spans else 0), now - started + self._sampling_seconds
+        if rank.settings["algorithm"] not in SAMPLING:
+            seconds = one_pass = sum(span.seconds for span in spans if span.phase not in _CERTIFYING)
         return {
             "reused_samples": reused,
-            "seconds": now,
+            "seconds": seconds,
             "one_pass_seconds": one_pass,
             "one_pass_bytes": int(rank.comm.sum(np.array([sent], np.int64))[0]),
         }

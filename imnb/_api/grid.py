@@ -122,5 +122,6 @@ def _refuse_other_lists(options: Mapping[str, Any]) -> None:
     for name, value in options.items():
         if name in OPTIONS and name not in SWEEPABLE and OPTIONS[name].kind != "labels" and _is_list(value):
             raise ValueError(
-                f"A sweep cannot vary {name}. It varies {', '.join(SWEEPABLE)}; make one sweep for each {name}."
+                f"A sweep cannot vary {name}. It varies {', '.join(SWEEPABLE)}; "
+                f"make one sweep for each {name}."
             )

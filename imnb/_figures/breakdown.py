@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 from imnb._figures import canvas
 
 _COLOURS = {
+    "setting up": "#777777",
     "sampling": canvas.BLUE,
     "all-to-all": canvas.ORANGE,
     "sender selection": canvas.GREEN,
@@ -20,7 +21,7 @@ _COLOURS = {
     "selection": canvas.PINK,
     "certificate": canvas.SKY,
 }
-_SPARE_COLOURS = (canvas.YELLOW, "#332288", "#999933", "#882255", "#555555")
+_SPARE_COLOURS = (canvas.YELLOW, "#332288", "#999933", "#882255", "#44AA99")
 _SELECTING = ("all-to-all", "sender selection", "receiver waiting", "bucket work", "selection")
 _MOST_NAMED_LANES = 12
 
@@ -29,7 +30,7 @@ class Lanes:
     """A run's spans, in a lane for each rank and one for the threads that work beside a rank's own."""
 
     def __init__(self, timeline: list[dict[str, Any]]) -> None:
-        spans = pd.DataFrame(timeline).assign(beside=lambda rows: rows["thread"] > 0)
+        spans = _with_set_up(pd.DataFrame(timeline)).assign(beside=lambda rows: rows["thread"] > 0)
         lanes = spans.groupby(["rank", "beside"])
         self.spans = spans.assign(lane=lanes.ngroup()).sort_values("start")
         phases = list(spans["phase"].unique())
@@ -70,6 +71,16 @@ class Lanes:
             return "this process"
         sends = "sender selection" in phases and "receiver waiting" in self.colours
         return f"rank {rank}" + (", receiver" if "receiver waiting" in phases else ", sender" * sends)
+
+
+def _with_set_up(spans: pd.DataFrame) -> pd.DataFrame:
+    """A first run loads kernels and builds tables before any phase begins."""
+    firsts = spans.groupby("rank", as_index=False)["start"].min()
+    firsts = firsts[firsts["start"] > 0.02 * spans["end"].max()]
+    set_up = firsts.assign(
+        thread=0, phase="setting up", end=firsts["start"], seconds=firsts["start"], start=0.0
+    )
+    return pd.concat([set_up, spans], ignore_index=True)
 
 
 def draw_breakdown(timeline: list[dict[str, Any]], title: str, ax: Axes | None) -> Figure:
@@ -126,13 +137,13 @@ def _totals(ax: Axes, lanes: Lanes) -> None:
 
 
 def _timeline(ax: Axes, lanes: Lanes, spans: pd.DataFrame) -> None:
-    scale, unit = canvas.time_unit(lanes.spans["end"].max())
-    starts, ends = spans["start"] * scale, spans["end"] * scale
+    enlarged = spans is not lanes.spans
+    origin = spans["start"].min() if enlarged else 0
+    scale, unit = canvas.time_unit(spans["end"].max() - origin)
+    starts, ends = (spans["start"] - origin) * scale, (spans["end"] - origin) * scale
     _blocks(ax, spans["lane"], starts, ends, spans["phase"].map(lanes.colours).tolist(), "timeline")
-    first = 0 if spans is lanes.spans else starts.min()
-    ax.set_xlim(first, first + 1.01 * (ends.max() - first))
-    ax.ticklabel_format(axis="x", useOffset=False)
-    lanes.label(ax, f"Time since the start ({unit})")
+    ax.set_xlim(0, 1.01 * ends.max())
+    lanes.label(ax, f"Time since the {'selection' if enlarged else 'run'} began ({unit})")
 
 
 def _blocks(ax: Axes, lanes: Any, starts: Any, ends: Any, colours: Any, name: str) -> None:

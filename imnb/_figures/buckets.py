@@ -21,7 +21,7 @@ def draw_buckets(trace: Trace, title: str) -> Figure:
         _held(above, trace, moment)
         _bars(below, trace, "covers", moment)
         canvas.style(below, "Gain demanded (samples)")
-        canvas.title(above, _when(trace, moment), canvas.LABEL)
+        above.set_title(_when(trace, moment), fontsize=canvas.LABEL)
     panels[0, 0].set_ylabel("Seeds held")
     panels[1, 0].set_ylabel("Samples covered")
     canvas.heading(figure, f"The receiver's buckets: {title}")
@@ -46,10 +46,12 @@ def draw_buckets_after(trace: Trace, arrivals: int, ax: Axes | None) -> Figure:
 
 
 def _telling_moments(trace: Trace) -> list[int]:
-    """The first and last arrivals, and those between at which the buckets are a third and two thirds filled."""
+    """The first and last arrivals, and those by which a third and two thirds of the filling is done."""
     held = np.sum(trace["sizes"], axis=0)
     between = np.searchsorted(held, np.linspace(held[0], held[-1], _MOMENTS)[:-1])
-    return sorted({*between.tolist(), len(held) - 1})
+    # Where a few arrivals do most of the filling, those that follow them are shown too.
+    between = np.maximum.accumulate(between - np.arange(len(between))) + np.arange(len(between))
+    return sorted({*between.clip(max=len(held) - 1).tolist(), len(held) - 1})
 
 
 def _when(trace: Trace, moment: int) -> str:

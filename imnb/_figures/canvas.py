@@ -25,7 +25,8 @@ WIDTH = 7.2
 def new_figure(name: str, height: float, width: float = WIDTH) -> Figure:
     # Opaque, so that dark ink stays legible on a notebook's dark theme.
     paper = to_rgb(matplotlib.rcParams["figure.facecolor"])
-    figure = ShownFigure((width, height), layout="constrained", facecolor=paper)
+    figure = ShownFigure((width, height), facecolor=paper)
+    figure.set_layout_engine("constrained", w_pad=0.07, h_pad=0.06)
     figure.set_label(name)
     return figure
 
@@ -82,7 +83,8 @@ def caption(figure: Figure, sentences: Sequence[str]) -> None:
 
 def legend(owner: Axes | Figure | SubFigure, entries: Sequence[Artist] | None = None, **where: Any) -> None:
     chosen = {} if entries is None else {"handles": entries}
-    owner.legend(**{"fontsize": SMALL, "frameon": False, "columnspacing": 1.3, **chosen, **where})
+    look = {"fontsize": SMALL, "edgecolor": "none", "framealpha": 0.85, "columnspacing": 1.3}
+    owner.legend(**look | chosen | where)
 
 
 def count_ticks(axis: Axis, whole: bool = False, most: Any = "auto") -> None:
@@ -103,10 +105,11 @@ def log_ticks(axis: Axis, low: float, high: float) -> None:
 
 
 def short_number(value: float) -> str:
+    value = float(f"{value:.3g}")
     for size, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
         if value >= size:
-            return f"{value / size:.3g}{letter}"
-    return f"{value:.3g}"
+            return f"{value / size:g}{letter}"
+    return f"{value:g}"
 
 
 def time_unit(longest: float) -> tuple[float, str]:

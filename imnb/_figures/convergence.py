@@ -20,15 +20,16 @@ def draw_convergence(
     ax.vlines(samples[-1], lower[-1], upper[-1], color=canvas.ink(), lw=1)
     ax.annotate(
         f"certified\n{certified}",
-        (samples[-1], max(upper[-1], spread)),
-        (0, 7),
+        (samples[-1], (lower[-1] + upper[-1]) / 2),
+        (7, 0),
         textcoords="offset points",
-        ha="center",
+        va="center",
+        bbox={"facecolor": ax.get_facecolor(), "edgecolor": "none", "pad": 1},
         fontsize=canvas.LABEL,
     )
     ax.set_xscale("log")
     margin = 1.15 * (samples[-1] / samples[0]) ** 0.06
-    ax.set(xlim=(samples[0] / margin, samples[-1] * margin), ylim=(0, 1.25 * max(*upper, spread)))
+    ax.set(xlim=(samples[0] / margin, samples[-1] * margin**3), ylim=(0, 1.3 * max(*upper, spread)))
     ticks = samples[:: -(1 + len(samples) // max(2, int(1.5 * canvas.inches(ax)[0])))]
     # The last round may add only a few samples.
     ticks = [tick for tick in ticks if tick == samples[-1] or tick * margin**0.9 < samples[-1]]
@@ -38,5 +39,5 @@ def draw_convergence(
     canvas.style(ax, f"Samples ({rounds})", f"Spread ({unit})")
     canvas.count_ticks(ax.yaxis)
     canvas.title(ax, title)
-    canvas.legend(ax, loc="best")
+    canvas.legend(ax, loc="upper right")
     return canvas.finished(ax)

@@ -1,7 +1,7 @@
 """Getting a figure onto the screen exactly once.
 
-A notebook shows a figure where it is displayed or is a cell's value, and otherwise at the end of its cell, as it
-does with pyplot's.
+A notebook shows a figure where it is displayed or is a cell's value, and otherwise at the end of its cell,
+as it does with pyplot's.
 """
 
 from __future__ import annotations

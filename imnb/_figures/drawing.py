@@ -26,7 +26,7 @@ class Drawing:
     def __init__(self, ax: Axes, excerpt: Excerpt) -> None:
         self.ax, self.excerpt = ax, excerpt
         self._points = 72 * canvas.inches(ax) / (1 + 2 * _MARGIN)
-        self.diameter = float(np.clip(0.36 * np.sqrt(self._points.prod() / len(excerpt.vertices)), 2.5, 15))
+        self.diameter = float(np.clip(0.34 * np.sqrt(self._points.prod() / len(excerpt.vertices)), 2.5, 15))
         ax.set(xlim=(-_MARGIN, 1 + _MARGIN), ylim=(-_MARGIN, 1 + _MARGIN), xticks=[], yticks=[])
         ax.spines[:].set_visible(False)
 
@@ -35,7 +35,10 @@ class Drawing:
         edges, chances = self.excerpt.edges, self.excerpt.probabilities
         if not len(edges):
             return
-        opacity = (0.2 + 0.5 * np.sqrt(chances / max(chances.max(), 1e-30))) / faintness
+        # Long edges fade as they grow many, or they would bury the rest.
+        lengths = np.hypot(*np.subtract(*self.excerpt.positions[edges.T]).T)
+        crowding = np.maximum(1, np.sqrt(lengths.sum() / 40) * np.minimum(lengths / 0.1, 1.5))
+        opacity = (0.3 + 0.5 * np.sqrt(chances / max(chances.max(), 1e-30))) / (faintness * crowding)
         colours = np.column_stack([np.tile(to_rgb("#808080"), (len(edges), 1)), opacity])
         pairs = set(map(tuple, edges.tolist()))
         one_way = np.array([(target, source) not in pairs for source, target in edges.tolist()])
@@ -62,7 +65,7 @@ class Drawing:
         return self.ax.scatter(x, y, s=(scale * self.diameter) ** 2, **look)
 
     def seeds(self, places: np.ndarray) -> PathCollection:
-        scale = max(1.7, 2.3 - len(places) / 80) if self.diameter < 10 else 1.6
+        scale = max(1.6, min(2.8 - len(places) / 60, 22 / self.diameter))
         look = {"marker": "*", "color": canvas.RED, "edgecolors": canvas.ink(), "zorder": 3}
         return self.vertices(places, scale, label="seed", **look)
 
@@ -76,7 +79,7 @@ class Drawing:
             name, is_seed = plain(label, _LONGEST_NAME), turn < bold
             size = canvas.SMALL if is_seed else canvas.SMALL - 1.5
             half = np.array([width_in_points(name["text"], size) * (1.1 if is_seed else 1), 1.1 * size]) / 2
-            offsets = np.array(_SIDES) * (half + radius * (1.5 if is_seed else 1) + 1)
+            offsets = np.array(_SIDES) * (half + (max(1.5 * radius, 6) if is_seed else radius + 1))
             offsets[4:] -= np.array(_SIDES[4:]) * 0.3 * radius
             options = np.column_stack([centres[place] + offsets - half, centres[place] + offsets + half])
             if (best := self._clearest(options, boxes, centres)) is None:
@@ -90,10 +93,10 @@ class Drawing:
             note.set(fontweight="bold" if is_seed and name["text"].isascii() else "normal", in_layout=False)
 
     def _clearest(self, options: np.ndarray, boxes: np.ndarray, centres: np.ndarray) -> int | None:
-        """Of the boxes that stay on the panel and clear of the others, the one that hides the fewest vertices."""
+        """Of the boxes on the panel and clear of the others, the one that hides the fewest vertices."""
         low, high = options[:, None, :2], options[:, None, 2:]
         clashes = ((low < boxes[:, 2:]) & (high > boxes[:, :2])).all(axis=2).any(axis=1)
-        outside = (low < -1.5 * _MARGIN * self._points) | (high > (1 + 1.5 * _MARGIN) * self._points)
+        outside = (low < -_MARGIN * self._points) | (high > (1 + _MARGIN) * self._points)
         radius = 0.4 * self.diameter
         hidden = ((low - radius < centres) & (high + radius > centres)).all(axis=2).sum(axis=1)
         costs = np.where(clashes | outside.any(axis=(1, 2)), np.inf, hidden)

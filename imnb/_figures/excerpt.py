@@ -1,16 +1,16 @@
-"""The part of a graph that a picture has room for, and where its vertices go."""
+"""The part of a graph that a picture has room for."""
 
 from dataclasses import dataclass
 
-import igraph
 import numpy as np
 
+from imnb._figures.layout import positions
 from imnb._graph.network import Network
 
-_EDGES_PER_VERTEX = 6  # at most, in a picture of a whole graph
-_VERTICES_PER_SEED = 4
+_MOST_EDGES = 4000
+_VERTICES_PER_SEED = 6
 _WAVE_SHARE = 0.6
-_CROSS_LENGTH = 4.0
+_CROSS_LENGTH = 5.0
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Excerpt:
 def around_seeds(network: Network, seeds: np.ndarray, most: int) -> Excerpt:
     """The whole graph if it fits. Else the first seeds, and wave by wave a sample of those they influence."""
     if network.n <= most:
-        return _laid_out(network, np.arange(network.n), None)
+        return _laid_out(network, np.arange(network.n), seeds, None)
     random, targets = np.random.default_rng(0), network.targets()
     wave = seeds[: max(1, most // _VERTICES_PER_SEED)]
     waves, causes = [wave], [wave]
@@ -51,13 +51,13 @@ def around_seeds(network: Network, seeds: np.ndarray, most: int) -> Excerpt:
         taken[wave] = True
         waves.append(wave)
         causes.append(network.sources[edges])
-    return _laid_out(network, np.concatenate(waves), np.concatenate(causes))
+    return _laid_out(network, np.concatenate(waves), seeds, np.concatenate(causes))
 
 
 def along_cascade(network: Network, steps: list[np.ndarray], causes: list[np.ndarray], most: int) -> Excerpt:
     """The whole graph if it fits. Else a sample of the vertices reached, each with its path from a seed."""
     if network.n <= most:
-        return _laid_out(network, np.arange(network.n), None)
+        return _laid_out(network, np.arange(network.n), steps[0], None)
     reached = np.concatenate(steps)
     cause_of = dict(zip(reached.tolist(), np.concatenate([steps[0], *causes]).tolist(), strict=True))
     shown = dict.fromkeys(steps[0][: max(1, most // _VERTICES_PER_SEED)].tolist())
@@ -68,7 +68,9 @@ def along_cascade(network: Network, steps: list[np.ndarray], causes: list[np.nda
             vertex = cause_of[vertex]
         if len(shown) + len(path) <= most:
             shown |= dict.fromkeys(reversed(path))
-    return _laid_out(network, np.array(list(shown)), np.array([cause_of[vertex] for vertex in shown]))
+    return _laid_out(
+        network, np.array(list(shown)), steps[0], np.array([cause_of[vertex] for vertex in shown])
+    )
 
 
 def _turns(groups: np.ndarray) -> np.ndarray:
@@ -79,31 +81,22 @@ def _turns(groups: np.ndarray) -> np.ndarray:
     return turns
 
 
-def _laid_out(network: Network, vertices: np.ndarray, causes: np.ndarray | None) -> Excerpt:
+def _laid_out(
+    network: Network, vertices: np.ndarray, seeds: np.ndarray, causes: np.ndarray | None
+) -> Excerpt:
     """With `causes`, each vertex sits close to the one that brought it in, so that hubs make no hairball."""
     place = np.full(network.n, -1, np.int32)
     place[vertices] = np.arange(len(vertices))
     sources, targets = place[network.sources], np.repeat(place, np.diff(network.offsets))
     inside = np.flatnonzero((sources >= 0) & (targets >= 0))
     edges, chances = np.column_stack([sources[inside], targets[inside]]), network.probabilities[inside]
-    close = np.ones(len(edges), bool) if causes is None else place[causes][edges[:, 1]] == edges[:, 0]
-    room = max(1000, _EDGES_PER_VERTEX * len(vertices)) if causes is None else 2 * len(vertices)
-    kept = np.lexsort((-chances, ~close))[:room]
-    placing = slice(None) if causes is None else kept
-    positions = _positions(len(vertices), edges[placing], np.where(close[placing], 1, _CROSS_LENGTH))
-    return Excerpt(vertices, edges[kept], chances[kept], positions, len(edges) - len(kept))
-
-
-def _positions(count: int, edges: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """Kamada and Kawai's layout, which draws no random numbers, turned so that it is widest from side to side."""
-    if count == 1:
-        return np.full((1, 2), 0.5)
-    graph = igraph.Graph(count, edges.tolist())
-    graph.es["length"] = lengths.tolist()
-    graph.simplify(combine_edges="min")
-    weights = graph.es["length"] if len(edges) else None
-    points = np.array(graph.layout_kamada_kawai(weights=weights).coords)
-    points -= points.mean(axis=0)
-    points = points @ np.linalg.svd(points, full_matrices=False)[2].T
-    extent = np.maximum(np.ptp(points, axis=0), 0.25 * np.ptp(points))
-    return 0.5 + (points - (points.min(axis=0) + points.max(axis=0)) / 2) / extent
+    if causes is None:
+        # Rows are sorted by falling probability, so each vertex keeps its likeliest in-edges.
+        kept = np.lexsort((-chances, _turns(edges[:, 1])))[: max(_MOST_EDGES, 2 * len(vertices))]
+        lengths = np.ones(len(kept))
+    else:
+        close = place[causes][edges[:, 1]] == edges[:, 0]
+        kept = np.lexsort((-chances, ~close))[: 2 * len(vertices)]
+        lengths = np.where(close[kept], 1.0, _CROSS_LENGTH)
+    points = positions(len(vertices), edges[kept], lengths, place[seeds][place[seeds] >= 0])
+    return Excerpt(vertices, edges[kept], chances[kept], points, len(edges) - len(kept))

@@ -20,7 +20,7 @@ from imnb._settings.checks import whole
 SHADES = ListedColormap(colormaps["YlGnBu"](np.linspace(0.02, 0.88, 256)))
 MOST_VERTICES = 3000  # the layout takes time and memory with the square of this
 MOST_ALL_NAMED = 80
-_MOST_NAMED_SEEDS = 20
+_MOST_NAMED_SEEDS = 15
 
 
 @dataclass(frozen=True)

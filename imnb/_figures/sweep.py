@@ -48,6 +48,9 @@ def _quality_and_cost(block: SubFigure, series: Series, unit: str) -> list[Line2
     spread, shares = block.add_subplot(grid[:, 0]), block.add_subplot(grid[:, 1])
     series.draw(spread, "spread", bars=True)
     series.label(spread, f"Spread ({unit}), with 95% interval")
+    # Equal spreads should look equal, not be magnified until their error bars fill the panel.
+    low, high = spread.get_ylim()
+    spread.set_ylim(max(0, min(low, 0.95 * high)), high + max(0, low - 0.95 * high) / 2)
     canvas.count_ticks(spread.yaxis)
     series.draw(shares, "certified")
     series.draw(shares, "guarantee", ls="--", mfc="none", lw=1)
@@ -90,13 +93,10 @@ def _scaling(block: SubFigure, series: Series) -> list[Line2D]:
 def _cost(ax: Axes, series: Series, column: str) -> None:
     values = pd.concat([rows[column] for _, rows in series.lines])
     scale, unit = canvas.time_unit(values.max()) if column == "seconds" else (1, "")
-    if values.any():
-        series.draw(ax, column, scale, ms=3.5)
-    else:
-        ax.plot(series.ticks if series.numeric else [], [0] * len(series.ticks) * series.numeric, ls="")
+    series.draw(ax, column, scale, ms=3.5, visible=values.any())
     series.label(ax, {"seconds": f"Time ({unit})", "samples": "Samples", "bytes": "Bytes sent"}[column])
     if not values.any():
-        why = "none: that takes two\nor more engines" if column == "bytes" else "none"
+        why = "none in one process;\nuse engines=2 or more" if column == "bytes" else "none"
         ax.text(0.5, 0.5, why, transform=ax.transAxes, ha="center", va="center", fontsize=canvas.SMALL)
         ax.set_yticks([])
     elif values.max() > 20 * values.min() > 0:

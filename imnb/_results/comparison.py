@@ -46,7 +46,7 @@ class Comparison:
     def to_frame(self) -> pd.DataFrame:
         """A row for each candidate, indexed by name.
 
-        `low` and `high` are the spread's 95% interval. `certified` is against the best choice of `k` seeds.
+        `low` and `high` are the spread's 95% interval. `certified` is against the best `k` seeds.
         `seconds` is what choosing the seeds took, and is missing for a plain list. `overlap` is the
         rank-biased overlap with the seeds of `best`: 1 for the same order, 0 for none in common.
         """

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
     from imnb._results.result import Result
 
+_CASCADE_WORK = 2**27  # edges tried: enough for shades, in about a second
+
 
 class ResultPlots:
     """Each method returns a matplotlib figure: a new one, or the one that holds `ax`.
@@ -102,6 +104,6 @@ class ResultPlots:
                 "another graph, use imnb.simulate(graph, result).plot.reach()."
             )
         schedule = [graph._numbers(seeds, "the result's seeds") for seeds in result.schedule]
-        reach = reach_within_budget(graph._network, schedule, result.settings["model"])
+        reach = reach_within_budget(graph._network, schedule, result.settings["model"], work=_CASCADE_WORK)
         seeds = graph._numbers(list(dict.fromkeys(result.seeds)), "the result's seeds")
         return Scene(graph, seeds, reach, self._title)

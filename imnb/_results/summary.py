@@ -16,11 +16,13 @@ _SHOWN_SEEDS = 10
 
 
 def amount(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+    return f"{value:,.0f}" if value >= 99.95 else f"{value:.3g}"
 
 
 def duration(seconds: float) -> str:
-    return f"{amount(seconds)} s" if seconds >= 0.9995 else f"{seconds * 1000:.0f} ms"
+    if seconds >= 0.9995:
+        return f"{amount(seconds)} s"
+    return f"{seconds * 1000:.0f} ms" if seconds >= 0.001 else f"{seconds * 1000:.1f} ms"
 
 
 def percent_at_least(share: float) -> str:
@@ -76,14 +78,19 @@ def text_table(caption: str, pairs: list[tuple[str, str]]) -> str:
             subsequent_indent=" " * 12,
             break_on_hyphens=False,
         )
-    # A label could hold a terminal's control codes.
-    return "\n".join("".join(c if c.isprintable() else ascii(c)[1:-1] for c in line) for line in lines)
+    return "\n".join(map(printable, lines))
+
+
+def printable(text: str) -> str:
+    """A label could hold a terminal's control codes."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def html_table(caption: str, pairs: list[tuple[str, str]]) -> str:
     cell = 'style="text-align:left;vertical-align:top;padding:2px 12px 2px 0"'
     body = "".join(
-        f'<tr style="background:none"><th {cell}>{escape(heading)}</th><td {cell}>{escape(sentence)}</td></tr>'
+        f'<tr style="background:none"><th {cell}>{escape(heading)}</th>'
+        f"<td {cell}>{escape(sentence)}</td></tr>"
         for heading, sentence in pairs
     )
     # The classes keep MathJax from reading a label with dollar signs as a formula.

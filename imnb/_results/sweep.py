@@ -18,10 +18,10 @@ if TYPE_CHECKING:
 
 _DTYPES = {"whole": "Int64", "number": "float64", "text": "object"}
 _ONE_PASS = (
-    "Points share samples, so each is charged for one pass: drawing all of its samples, and its last "
-    "selection with the all-to-all. reuse=False times whole runs."
+    "Points share samples, so the cost shown is that of one pass: drawing all of a point's samples and "
+    "selecting on them once. reuse=False measures whole runs."
 )
-_WHOLE_RUNS = "Time is that of choosing the seeds and bounding the optimum, without the scoring."
+_WHOLE_RUNS = "Time is that of choosing the seeds, without scoring them."
 
 
 @dataclass(repr=False, kw_only=True)
@@ -127,7 +127,7 @@ class Sweep:
         return f"Sweep of {' × '.join(self.varied)} in {first.source['name']} ({', '.join(facts)})"
 
     def _shares_samples(self) -> bool:
-        return any(result.details["cost"]["reused_samples"] for result in self)
+        return any(result.samples and result.details["cost"]["reused_samples"] for result in self)
 
     def _caveats(self) -> list[str]:
         """What neither the table nor the figure should be read without."""
@@ -135,8 +135,9 @@ class Sweep:
         if not self.complete:
             caveats.append(f"Interrupted: {len(self)} of {self.planned} points were finished.")
         held = dict(self.held)
-        if "alpha" in self.varied and "parts" not in self.varied:
-            held |= {"parts": r.settings["parts"] for r in self if "alpha" in r.settings}
+        streamed = [result.settings for result in self if "alpha" in result.settings]
+        if streamed and "alpha" in self.varied and "parts" not in self.varied:
+            held["parts"] = streamed[0]["parts"]
         if held:
             caveats.append(f"Held fixed: {', '.join(f'{name} = {value}' for name, value in held.items())}.")
         if self._crowding:
@@ -161,6 +162,6 @@ def _measures(result: Result, one_pass: bool) -> dict[str, Any]:
         "samples": result.samples,
         "seconds": cost["one_pass_seconds" if one_pass else "seconds"],
         "bytes": cost["one_pass_bytes"] if one_pass else result.traffic["bytes"],
-        "reused": cost["reused_samples"],
+        "reused": min(cost["reused_samples"], result.samples),
         "spent": result.seconds,
     }

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from html import escape
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from imnb._results.summary import amount, duration, percent_at_least
+from imnb._results.summary import amount, duration, percent_at_least, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,12 +30,12 @@ class Table(NamedTuple):
     notes: list[str]
 
     def as_text(self) -> str:
-        rows = [[_printable(cell) for cell in row] for row in self._cells()]
+        rows = [[printable(cell) for cell in row] for row in self._cells()]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ["  " + "  ".join(map(str.rjust, row, widths)) for row in rows]
         for note in self.notes:
-            lines += textwrap.wrap(_printable(note), 100, initial_indent="  - ", subsequent_indent="    ")
-        return "\n".join([_printable(self.title), *lines])
+            lines += textwrap.wrap(printable(note), 100, initial_indent="  - ", subsequent_indent="    ")
+        return "\n".join([printable(self.title), *lines])
 
     def as_html(self) -> str:
         headings, *rows = self._cells()
@@ -62,8 +62,3 @@ def _cell(row: Mapping[Any, Any], name: str) -> str:
     if name == "low":
         return f"{amount(value)} to {amount(row['high'])}"
     return WORDING.get(name, "{:g}".format if isinstance(value, float) else str)(value)
-
-
-def _printable(text: str) -> str:
-    """A name could hold a terminal's control codes."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
