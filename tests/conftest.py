@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import pytest
+from engine_fixtures import engines_of as engines_of
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

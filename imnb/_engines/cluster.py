@@ -122,8 +122,8 @@ class Cluster:
                 "" if self._launcher.one_host else " They must see `folder` and reach this host at `address`."
             )
             raise EngineError(
-                f"Only {len(client.ids)} of {self._count} engines registered within {limit:g} s.{cure} Check the "
-                f"set-up with `imnb doctor`, or give a longer `timeout`.{self._workspace.last_words('job', 'engines')}"
+                f"Only {len(client.ids)} of {self._count} engines registered within {limit:g} s.{cure} "
+                f"Check the set-up with `imnb doctor`, or give a longer `timeout`.{self._last_words()}"
             )
 
     def _wait(self, ready: Callable[[], object], limit: float, trouble: Callable[[], str | None]) -> bool:
@@ -148,6 +148,9 @@ class Cluster:
                     self._ranks[rank] = process
         self._workspace.entrust(ranks=[process.pid for process in self._ranks.values()])
 
+    def _last_words(self) -> str:
+        return self._workspace.last_words("job", "engines")
+
     def _controller_trouble(self) -> str | None:
         if self._controller.poll() is None:
             return None
@@ -159,8 +162,8 @@ class Cluster:
             ranks = f"rank {dead[0]}" if len(dead) == 1 else f"ranks {', '.join(map(str, dead))}"
             return (
                 f"The engines were lost: the process of {ranks} ended, perhaps killed for lack of memory. "
-                f"The next run starts them again.{self._workspace.last_words('job', 'engines')}"
+                f"The next run starts them again.{self._last_words()}"
             )
         if ending := self._launcher.ended():
-            return f"The engines are gone: {ending}.{self._workspace.last_words('job', 'engines')}"
+            return f"The engines are gone: {ending}.{self._last_words()}"
         return self._controller_trouble()

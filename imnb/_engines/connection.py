@@ -1,7 +1,7 @@
 """The caller's side of jobs on ipyparallel engines.
 
-One thread talks to the engines. So runs queue, an interrupt cannot fall between the requests of one job, and a
-caller can leave while a rank is still on its way to a stop.
+One thread talks to the engines. So runs queue, an interrupt cannot fall between the requests of one job,
+and a caller can leave while a rank is still on its way to a stop.
 """
 
 import contextlib
@@ -119,6 +119,8 @@ class Connection:
         except EngineError:
             self._say(ticket + on_engine.RANK_LOST, [leader, *followers])
             raise
+        finally:
+            self._unrecord(replies)
         return replies[0].result()
 
     def _await(self, run: Run, ticket: str, replies: list[Any]) -> None:
@@ -153,4 +155,13 @@ class Connection:
         with contextlib.suppress(Exception):  # engines that are gone hold nothing
             view = self.client[[member.engine for member in self.members]]
             if tokens:
-                view.apply_async(networks.forget, *tokens).wait(1)
+                reply = view.apply_async(networks.forget, *tokens)
+                reply.wait(1)
+                self._unrecord([reply])
+
+    def _unrecord(self, replies: list[Any]) -> None:
+        """The client lists every request for ever, and may be the user's own."""
+        for reply in replies:
+            for request in reply.msg_ids:
+                with contextlib.suppress(ValueError):
+                    self.client.history.remove(request)

@@ -12,7 +12,8 @@ from imnb._version import __version__
 # Sent as text, since an engine may have another Python and no imnb.
 _INTRODUCE = """
 import os, socket, sys
-facts = dict(host=socket.gethostname(), pid=os.getpid(), python=sys.executable, version="", rank=0, size=0, error="")
+facts = dict(host=socket.gethostname(), pid=os.getpid(), python=sys.executable)
+facts.update(version="", rank=0, size=0, error="")
 try:
     from mpi4py import MPI
     facts.update(rank=MPI.COMM_WORLD.Get_rank(), size=MPI.COMM_WORLD.Get_size())
@@ -88,8 +89,8 @@ def _check_world(members: list[Member]) -> None:
             "rest with `client.wait_for_engines`, or start all again if one has died."
         )
     raise EngineError(
-        f"The {count} engines are separate MPI worlds (of size {', '.join(map(str, sorted(sizes)))}), so they "
-        f"cannot work together. Start them at once, as with `ipcluster start -n {count} --engines=mpi`, by the "
-        "mpiexec of mpi4py's own MPI library, which `imnb doctor` shows. Under srun, set SLURM_MPI_TYPE to one "
-        "of `srun --mpi=list`: pmi2 for MPICH, pmix for Open MPI."
+        f"The {count} engines are separate MPI worlds (of size {', '.join(map(str, sorted(sizes)))}), so "
+        f"they cannot work together. Start them at once, as with `ipcluster start -n {count} --engines=mpi`, "
+        "by the mpiexec of mpi4py's own MPI library, which `imnb doctor` shows. Under srun, set "
+        "SLURM_MPI_TYPE to one of `srun --mpi=list`: pmi2 for MPICH, pmix for Open MPI."
     )

@@ -8,7 +8,7 @@
 
 While rank 0 is inside `on_rank_zero`, the other ranks serve the jobs that it runs with
 `engines=Followers(world)`. They get the graph by broadcast, one copy a host. Every rank then gets the
-function's value or raises its error, so a function that prints its own errors and returns a status is simplest.
+function's value or raises its error, so a function that prints its own errors and returns a status is best.
 """
 
 import os

@@ -26,7 +26,7 @@ _ONE_HOST = {
 
 
 class Launcher(Protocol):
-    """`place` completes "4 engines …". `folder` is the parent of the workspace, or None for a temporary one."""
+    """`place` completes "4 engines …". `folder` holds the workspace, or is None for a temporary one."""
 
     place: str
     folder: Path | None
@@ -75,5 +75,6 @@ def own_variables(workspace: Workspace) -> dict[str, str]:
     return {
         "PYTHONPATH": os.pathsep.join(os.path.abspath(folder) for folder in sys.path if folder),
         "IPYTHONDIR": str(workspace.folder),
+        "MPI4PY_RC_THREAD_LEVEL": "funneled",  # all that imnb needs, and often a library's faster path
         "OPENBLAS_NUM_THREADS": "1",  # imnb does no linear algebra, and every rank would start a full pool
     }

@@ -1,4 +1,4 @@
-"""Which MPI library mpi4py loads, and the launcher that belongs to it. This process never loads the library."""
+"""Which MPI library mpi4py loads, and the launcher that belongs to it. This process never loads it."""
 
 import json
 import os
@@ -13,7 +13,7 @@ from typing import NamedTuple
 from imnb._runtime.errors import EngineError
 
 INSTALL_MPI = (
-    "Engines need an MPI library. Install one with `pip install mpich` (imnb's extra of that name), or on a cluster load the "
+    "Engines need an MPI library. Install one with `pip install mpich`, or on a cluster load the "
     "site's own (such as `module load openmpi`) before starting Python."
 )
 OPEN_MPI = "Open MPI"

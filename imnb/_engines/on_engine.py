@@ -1,7 +1,7 @@
 """What an ipyparallel engine runs for a job.
 
-While a job runs, the engine hears only its control channel. So the caller speaks through abort requests, which
-name the job's ticket rather than a message: the engine adds the name to a set that any thread can read.
+While a job runs, the engine hears only its control channel. So the caller speaks through abort requests,
+which name the job's ticket rather than a message: the engine adds the name to a set that any thread reads.
 """
 
 import pickle
@@ -22,7 +22,7 @@ _REPORT_EVERY = 0.1  # seconds
 
 
 class _Caller(Control):
-    """The far end of the caller's control. It cancels by itself if the caller is silent for `lease` seconds."""
+    """The far end of the caller's control. It cancels itself after `lease` seconds of silence."""
 
     def __init__(self, ticket: str, lease: float) -> None:
         super().__init__()

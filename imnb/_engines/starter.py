@@ -43,8 +43,8 @@ def srun_wiring(library: Library) -> list[str] | None:
         return None
     listing = subprocess.run(["srun", "--mpi=list"], capture_output=True, text=True, check=False)
     offered = (listing.stdout + listing.stderr).split()
-    if "SLURM_MPI_TYPE" in os.environ or ("cray_shasta" in offered and not library.from_wheel):
-        return []
+    if "SLURM_MPI_TYPE" in os.environ or ("CRAY_MPICH_VERSION" in os.environ and not library.from_wheel):
+        return []  # the user's choice, or the default of a Cray
     needed = "pmix" if library.vendor == OPEN_MPI else "pmi2"
     return [f"--mpi={needed}"] if needed in offered else None
 

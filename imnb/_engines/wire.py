@@ -105,7 +105,7 @@ class Wire:
         self.wait(lambda: self.advance(channel), moving=large)
 
     def settle(self, expected: Sequence[tuple[int, int]], furthest: Sums) -> None:
-        """Finish what the job left open, given how many messages each rank sent here, and free the duplicate."""
+        """Finish what the job left open, given how many messages each rank sent here, and free the copy."""
         if self.sums.started < furthest.started:
             self._start_sum(*np.zeros((2, furthest.length), furthest.dtype))
         for source, count in expected:

@@ -1,0 +1,163 @@
+"""Jobs for the tests to run on real ranks, and ways to watch processes."""
+
+import gc
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from imnb._engines.dispatch import run_job
+from imnb._engines.keeper import alive
+from imnb._runtime.control import Control
+
+TESTS = str(Path(__file__).parents[1])
+
+
+def run(engines, job, *arguments, graph=None, control=None):
+    return run_job(job, graph and graph._network, arguments, engines=engines, control=control or Control())
+
+
+def eventually(condition, limit=60):
+    deadline = time.monotonic() + limit
+    while not (met := condition()) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return met
+
+
+def all_end(processes, limit=60):
+    return eventually(lambda: not any(map(alive, processes)), limit)
+
+
+def environment(**changes):
+    return os.environ | {"PYTHONPATH": TESTS} | changes
+
+
+def finished(*command, **how):
+    how.setdefault("env", environment())
+    return subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=400, **how)
+
+
+def python(code, *before, **how):
+    """What the code prints in a new process, which must succeed."""
+    done = finished(*before, sys.executable, "-c", code, **how)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def from_all(site, value):
+    pieces = site.comm.gather_all(np.frombuffer(pickle.dumps(value), np.uint8))
+    return [pickle.loads(piece.tobytes()) for piece in pieces]
+
+
+def count_ranks(_, site):
+    return int(site.comm.sum(np.ones(1, np.int64))[0])
+
+
+def shares(_, site):
+    return from_all(site, (site.cores, site.memory, site.host_rank))
+
+
+def ragged(source, target=0):
+    return np.arange((7 * source + 3 * target) % 5 * 4001, dtype=np.uint32) + 100 * source + target
+
+
+def use_every_method(_, site, piece):
+    from imnb._engines import wire
+
+    comm, usual = site.comm, wire.PIECE
+    wire.PIECE = piece or usual
+    try:
+        others = [rank for rank in range(comm.size) if rank != comm.rank]
+        for other in others:
+            comm.post(ragged(comm.rank, other), other)
+            comm.post(ragged(other), other)
+        got = {
+            "sum": comm.sum(np.arange(9000) * (comm.rank + 1)),
+            "broadcast": comm.broadcast(ragged(comm.rank + 1)),
+            "gather": comm.gather(ragged(comm.rank)),
+            "gather_all": comm.gather_all(ragged(comm.rank)),
+            "exchange": comm.exchange([ragged(comm.rank, target) for target in range(comm.size)]),
+            "posted": [comm.receive(other, np.uint32) for other in others for _ in range(2)],
+        }
+        comm.flush()
+    finally:
+        wire.PIECE = usual
+    return from_all(site, got)
+
+
+def broadcast_bytes(_, site, count):
+    values = np.zeros(0 if site.comm.rank else count, np.uint8)
+    values[::4099] = 1
+    values = site.comm.broadcast(values)
+    return from_all(site, (len(values), np.count_nonzero(values)))
+
+
+def fail_on(_, site, rank, error, others_are):
+    comm = site.comm
+    if comm.rank == rank:
+        time.sleep(0.05)
+        raise error
+    if others_are == "adding":
+        comm.sum(np.ones(100_000))
+    elif others_are == "exchanging":
+        comm.exchange([np.ones(300_000)] * comm.size)
+    elif others_are == "receiving":
+        comm.receive(rank, np.uint8)
+    elif others_are == "computing":
+        while True:
+            site.control.check()
+            time.sleep(0.01)
+
+
+def forever(_, site):
+    if site.comm.rank == 0:
+        site.control.deliver("first part")
+    for step in range(10**9):
+        site.control.report("turning", step, 10**9)
+        site.comm.sum(np.ones(10))
+        time.sleep(0.005)
+
+
+def die_on(_, site, rank):
+    site.comm.sum(np.ones(1))
+    if site.comm.rank == rank:
+        os.kill(os.getpid(), signal.SIGKILL)
+    forever(_, site)
+
+
+def graph_copies(network, site):
+    """The file behind each rank's edges, and how many graphs the rank keeps."""
+    from imnb._engines import networks
+
+    address = network.sources.ctypes.data
+    for line in Path("/proc/self/maps").read_text().splitlines():
+        start, end = (int(bound, 16) for bound in line.split()[0].split("-"))
+        if start <= address < end:
+            return from_all(site, (int(line.split()[4]), len(networks.kept_tokens())))
+
+
+def holdings():
+    gc.collect()
+    process = psutil.Process()
+    return {
+        "memory": process.memory_info().rss,
+        "files": process.num_fds(),
+        "threads": threading.active_count(),
+    }
+
+
+def holdings_of_ranks(_, site):
+    from mpi4py import MPI
+
+    # Handles are reused once freed, so a new communicator's number shows how many are open.
+    probe = MPI.COMM_SELF.Dup()
+    number = probe.py2f()
+    probe.Free()
+    return from_all(site, holdings() | {"communicator": number})
