@@ -5,7 +5,7 @@ from imnb._algorithms.jobs import find_seeds
 from imnb._api.request import Request, takes
 from imnb._results.result import Result
 from imnb._runtime.control import Control
-from imnb._settings.options import OPTIONS
+from imnb._settings.options import OPTIONS, SWEEPABLE
 from imnb._settings.settings import checked, refuse_conflicts
 
 
@@ -40,6 +40,9 @@ def maximize_under(control: Control | None, graph: Any, options: Mapping[str, An
 
 
 def checked_for_run(options: Mapping[str, Any]) -> dict[str, Any]:
+    for name in SWEEPABLE:
+        if isinstance(options.get(name), list | range):
+            raise ValueError(f"{name} takes one value here. To try several, use imnb.sweep.")
     given = checked(options, OPTIONS)
     if "k" not in given:
         raise ValueError("k is missing. Say how many seeds to choose, such as k = 10.")

@@ -92,7 +92,9 @@ class CpuStore:
         return CpuMarginals(self)
 
     def flat(self) -> tuple[np.ndarray, np.ndarray]:
-        members = np.concatenate([np.empty(0, np.uint32), *(slab.members for shard in self.shards for slab in shard)])
+        members = np.concatenate(
+            [np.empty(0, np.uint32), *(slab.members for shard in self.shards for slab in shard)]
+        )
         starts = np.append(0, np.flatnonzero(members >= LAST) + 1)
         members &= ELEMENT
         return starts, members
@@ -126,7 +128,9 @@ class CpuMarginals:
             newly = 0
             for slab, covered in zip(self._store.shards[worker], self.covered[worker], strict=True):
                 self._store.workers.control.check()
-                newly += cover_samples(slab.members, is_seed, covered, self.shard_counts[worker], scan_buffer())
+                newly += cover_samples(
+                    slab.members, is_seed, covered, self.shard_counts[worker], scan_buffer()
+                )
             return newly
 
         return sum(self._store.workers.each(cover_shard, threaded=self._threaded))

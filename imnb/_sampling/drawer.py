@@ -35,7 +35,11 @@ def _cursors(length: int) -> Cursors:
 @kernel
 def _fill_records(offsets: np.ndarray, bounds: np.ndarray, records: np.ndarray) -> None:
     for vertex in range(len(bounds)):
-        records[vertex].mark, records[vertex].start, records[vertex].bound = 0, offsets[vertex], bounds[vertex]
+        records[vertex].mark, records[vertex].start, records[vertex].bound = (
+            0,
+            offsets[vertex],
+            bounds[vertex],
+        )
     records[len(bounds)].start = offsets[len(bounds)]
 
 
@@ -69,7 +73,12 @@ class Drawer:
         return Slab(self._in_lanes + BATCH, np.empty(0, np.int32))
 
     def draw(
-        self, stream: np.uint64, numbers: range, watch: Watch, hits: np.ndarray, slab_with_room: Callable[[], Slab]
+        self,
+        stream: np.uint64,
+        numbers: range,
+        watch: Watch,
+        hits: np.ndarray,
+        slab_with_room: Callable[[], Slab],
     ) -> int:
         """Draw these samples into slabs, adding to `hits`. Returns the vertices visited."""
         overflowed = np.empty(UNDER_WAY, np.int64)

@@ -125,7 +125,12 @@ def draw_samples(
                 queued = set_aside_lone_roots(edges, records, count, batch, needs_lane, output.members, used)
                 lone, first_number, number = count - queued, number, number + np.int64(count) * stride
                 output.hits[unmet] += lone
-                work, spent, stored, used = work + lone, spent + lone, stored + keeps * lone, used + keeps * lone
+                work, spent, stored, used = (
+                    work + lone,
+                    spent + lone,
+                    stored + keeps * lone,
+                    used + keeps * lone,
+                )
         if not busy:
             break
         open_cursors, halted = _visit(watch, scratch, arrived, open_cursors, halted)
@@ -159,7 +164,9 @@ def _next_round(records: np.ndarray, lanes: Lanes, lane: uint64) -> None:
 
 
 @inline
-def _finish(records: np.ndarray, lanes: Lanes, lane: uint64, first: uint64, out: np.ndarray, end: uint64) -> uint64:
+def _finish(
+    records: np.ndarray, lanes: Lanes, lane: uint64, first: uint64, out: np.ndarray, end: uint64
+) -> uint64:
     """Clear the lane's marks and write its sample to `out[end:]`. Returns its size."""
     head, tail, shift = lanes.heads[lane], lanes.tails[lane], lanes.rounds[lane] * (len(records) - 1)
     for at in range(first, head):

@@ -16,7 +16,7 @@ from numpy import uint64
 from imnb._runtime.intrinsics import prefetch
 from imnb._runtime.jit import inline
 from imnb._runtime.streams import draw, log, uniform
-from imnb._sampling.aliases import COIN_SCALE, place_mask
+from imnb._sampling.aliases import place_mask
 from imnb._sampling.tables import Edges
 
 LANE_BITS = uint64(63)
@@ -86,7 +86,9 @@ def step(
 
 
 @inline
-def _jump(keys: np.ndarray, positions: np.ndarray, bounds: np.ndarray, coins: np.ndarray, count: uint64) -> None:
+def _jump(
+    keys: np.ndarray, positions: np.ndarray, bounds: np.ndarray, coins: np.ndarray, count: uint64
+) -> None:
     """Skip the geometric number of edges that would fail at the bound. It is 0 where the bound is 1."""
     for i in range(count):
         bits = draw(keys[i] | LANE_BITS, positions[i])
@@ -97,7 +99,12 @@ def _jump(keys: np.ndarray, positions: np.ndarray, bounds: np.ndarray, coins: np
 
 @inline
 def _choose_slots(
-    keys: np.ndarray, positions: np.ndarray, ends: np.ndarray, bounds: np.ndarray, coins: np.ndarray, count: uint64
+    keys: np.ndarray,
+    positions: np.ndarray,
+    ends: np.ndarray,
+    bounds: np.ndarray,
+    coins: np.ndarray,
+    count: uint64,
 ) -> None:
     """Pick a slot of the row evenly, or none. `bounds` then holds the slot's place in the row instead."""
     for i in range(count):
@@ -156,7 +163,9 @@ def _follow_aliases(edges: Edges, cursors: Cursors, landed: uint64) -> None:
 
 
 @inline
-def _land_lt(edges: Edges, records: np.ndarray, cursors: Cursors, landed: uint64, arrivals: Arrivals) -> uint64:
+def _land_lt(
+    edges: Edges, records: np.ndarray, cursors: Cursors, landed: uint64, arrivals: Arrivals
+) -> uint64:
     working = uint64(0)
     for slot in range(landed):
         i = cursors.chosen[slot]

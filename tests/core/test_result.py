@@ -1,0 +1,106 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+import imnb
+
+AWKWARD = ["<script>alert(1)</script>", "=1+1", "007", 7, ("a", 1), "Zoë\x1b[2J"]
+EDGES = [
+    (label, f"follower {place}.{i}", 0.5) for place, label in enumerate(AWKWARD) for i in range(9 - place)
+]
+
+
+@pytest.fixture(scope="module")
+def result():
+    return imnb.maximize(EDGES, 6, include=[("a", 1)], alpha=0.5)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"rounds": 2, "audience": {7: 2.0, "007": 1.0}}, {"algorithm": "opim", "parts": 3}],
+    ids=str,
+)
+def test_a_saved_result_comes_back_the_same_and_its_settings_repeat_the_run(tmp_path, options):
+    result = imnb.maximize(EDGES, 6, seed=5, exclude=["follower 0.0"], **options)
+    result.save(tmp_path / "result.json")
+    loaded = imnb.Result.load(tmp_path / "result.json")
+    assert loaded == result
+    assert list(map(type, loaded.seeds)) == list(map(type, result.seeds))
+    assert repr(loaded) == repr(result)
+    again = imnb.maximize(EDGES, **loaded.settings)
+    assert (again.schedule, again.spread, again.certified) == (
+        result.schedule,
+        result.spread,
+        result.certified,
+    )
+
+
+def test_a_file_of_format_version_1_opens_whole():
+    path = Path(__file__).parent / "result-v1.json"
+    loaded, saved = imnb.Result.load(path), json.loads(path.read_text())
+    assert set(loaded.seeds) == set(AWKWARD)
+    assert loaded.settings["include"] == [("a", 1)]
+    for name in (
+        "gains",
+        "spread",
+        "certified",
+        "guarantee",
+        "timings",
+        "traffic",
+        "history",
+        "notes",
+        "details",
+    ):
+        assert getattr(loaded, name) == saved[name]
+    assert len(loaded.to_frame()) == 6
+    assert "Certified" in loaded._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda text: text[:200], "not a whole imnb result"),
+        (lambda text: "[1]", "not a whole imnb result"),
+        (lambda text: text.replace('"version": 1', '"version": 99'), "Upgrade imnb"),
+        (lambda text: text.replace('"gains"', '"losses"'), "damaged"),
+    ],
+)
+def test_a_damaged_or_newer_file_is_refused(result, tmp_path, damage, message):
+    result.save(path := tmp_path / "result.json")
+    path.write_text(damage(path.read_text()))
+    with pytest.raises(ValueError, match=message):
+        imnb.Result.load(path)
+
+
+def test_a_failed_save_leaves_the_old_file(result, tmp_path, monkeypatch):
+    def disk_full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    (path := tmp_path / "result.json").write_text("precious")
+    monkeypatch.setattr(os, "fsync", disk_full)
+    with pytest.raises(ValueError, match="No space left"):
+        result.save(path)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["precious"]
+
+
+def test_labels_stay_text_in_the_summary_and_the_spreadsheet(result):
+    assert "<script>" not in result._repr_html_()
+    assert "&lt;script&gt;" in result._repr_html_()
+    assert "\x1b" not in repr(result)
+    assert "'=1+1" in result.to_csv()
+
+
+def test_the_numbers_agree_with_each_other(result):
+    low, high = result.spread_interval
+    assert sum(result.gains) == pytest.approx(result.spread)
+    assert result.details["spread_at_least"] <= low <= result.spread <= high
+    assert 0 < sum(result.timings.values()) <= result.seconds
+    assert result.history[-1]["samples"] == result.samples
+    assert result.seeds[0] == ("a", 1)
+
+
+def test_seeds_are_marked_in_exported_graphs(result):
+    assert {node for node, seed in result.to_networkx().nodes(data="seed") if seed} == set(result.seeds)
+    assert sorted(result.to_igraph().vs["pick"])[-7:] == list(range(7))

@@ -1,0 +1,65 @@
+"""Sample pools outside a run, and plain Python to judge them with."""
+
+import contextlib
+import itertools
+from collections import Counter
+
+import numpy as np
+
+import imnb
+from imnb._api.maximize import checked_for_run
+from imnb._api.request import Request
+from imnb._runtime.communicator import Alone
+from imnb._runtime.control import Control
+from imnb._runtime.site import Site
+from imnb._runtime.workers import Workers
+from imnb._sampling.pool import Pool
+from imnb._sampling.rank import Rank
+from imnb._settings.settings import completed
+
+
+@contextlib.contextmanager
+def pool_of(graph, *sizes, threads=2, **options):
+    """A pool grown to each size in turn."""
+    graph, given = imnb.load(graph), checked_for_run({"k": 1, **options})
+    campaign, given = Request(graph, given).question(given)
+    site = Site(Alone(), Control(), threads, 2**33)
+    with Workers(threads, site.control) as workers:
+        pool = Pool(
+            Rank(graph._network, site, workers, campaign, completed(given, graph.n, 1)), campaign.included
+        )
+        for size in sizes:
+            pool.grow(size)
+        yield pool
+
+
+def configure(pool, **options):
+    """Turn a pool to another selector, keeping its samples."""
+    rank = pool.rank
+    given = checked_for_run({"k": rank.campaign.k, "rounds": rank.campaign.rounds, **options})
+    rank.settings = completed(given, rank.campaign.n, 1)
+
+
+def samples_in(pool):
+    starts, members = (array.tolist() for array in pool.store.flat())
+    samples = [members[start:stop] for start, stop in itertools.pairwise(starts)]
+    assert all(len(set(sample)) == len(sample) for sample in samples)
+    return [frozenset(sample) for sample in samples]
+
+
+def covered_by(samples, elements):
+    elements = set(np.asarray(elements).tolist())
+    return sum(not sample.isdisjoint(elements) for sample in samples)
+
+
+def plain_greedy(samples, k, n, rounds=1, exclude=()):
+    picks = []
+    while True:
+        taken = Counter(pick // n for pick in picks)
+        counts = Counter(
+            e for sample in samples for e in sample if taken[e // n] < k and e % n not in exclude
+        )
+        if not counts or len(picks) == k * rounds:
+            return picks
+        picks.append(min(counts, key=lambda element: (-counts[element], element)))
+        samples = [sample for sample in samples if picks[-1] not in sample]
