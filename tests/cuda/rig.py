@@ -85,3 +85,4 @@ def make_runs_affordable(patch):
     patch.setattr("imnb._algorithms.scoring._FREE_WORK", 1)
     patch.setattr("imnb._algorithms.scoring._LEAST_SAMPLES", 300)
     patch.setattr("imnb._algorithms.scoring._PILOT_HITS", 50)
+    patch.setattr("imnb._algorithms.reference._LEAST_HITS", 1)
