@@ -1,4 +1,4 @@
-"""What every rank runs. A job answers one or more questions about one network, under one model and audience."""
+"""What every rank runs. A job answers questions about one network, under one model and audience."""
 
 import contextlib
 import importlib
@@ -122,7 +122,7 @@ def _choose(growth: Growth) -> Choice:
 
 
 def _common_scoring_size(first: Choice, questions: Sequence[Question]) -> int:
-    """What the most demanding question would use, judged from the first, but no more than 1% precision takes."""
+    """What the most demanding question would use, judged from the first, up to what 1% precision takes."""
     usual = scoring.usual_size(first.pool)
     settings = first.pool.rank.settings
     if settings["algorithm"] not in SAMPLING:

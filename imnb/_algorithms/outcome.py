@@ -1,8 +1,8 @@
 """One answer as it leaves the ranks: vertex numbers, plain values, and every rank's accounts."""
 
 import json
-from collections import Counter
-from dataclasses import asdict, dataclass
+from collections import Counter, defaultdict
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -35,11 +35,10 @@ def conclude(rank: Rank, choice: Choice, score: Score) -> Outcome:
     _add_notes(rank, choice)
     accounts = _gathered_accounts(rank)
     traffic = sum((Counter(account["traffic"]) for account in accounts), Counter())
-    timings: Counter[str] = Counter()
+    timings: defaultdict[str, float] = defaultdict(float)
     for span in rank.clock.spans:
-        timings["selection" if span.phase in ("sender selection", "receiver waiting") else span.phase] += (
-            span.seconds
-        )  # type: ignore[assignment]
+        phase = "selection" if span.phase in ("sender selection", "receiver waiting") else span.phase
+        timings[phase] += span.seconds
     fields = {
         "gains": (np.diff(score.shares, prepend=0) * total).tolist(),
         "spread": float(score.shares[-1] * total),
@@ -76,15 +75,16 @@ def _add_notes(rank: Rank, choice: Choice) -> None:
     settings, campaign = rank.settings, rank.campaign
     if campaign.model == "lt" and (rescaled := rescaled_under_lt(rank.network)):
         rank.notes.append(
-            f"Under LT, the incoming weights of {rescaled:,} of the vertices summed past 1 and were scaled to 1."
+            f"Under LT, the incoming weights of {rescaled:,} of the vertices summed past 1 and were scaled "
+            "to 1."
         )
     if settings.get("selector") == "greediris":
         per_part = int(np.ceil(round(settings["alpha"] * campaign.k, 9)))
         if settings["parts"] * per_part < 4 * campaign.k:
             rank.notes.append(
                 f"With parts={settings['parts']} and alpha={settings['alpha']:g} the receiver sees at most "
-                f"{settings['parts'] * per_part:,} candidates for {campaign.k:,} seeds. Fewer than about four "
-                "a seed can cost spread: raise parts or alpha."
+                f"{settings['parts'] * per_part:,} candidates for {campaign.k:,} seeds. Fewer than about "
+                "four a seed can cost spread: raise parts or alpha."
             )
     if settings.get("algorithm") == "opim":
         rank.notes.append(
@@ -95,7 +95,7 @@ def _add_notes(rank: Rank, choice: Choice) -> None:
 
 def _gathered_accounts(rank: Rank) -> list[dict[str, Any]]:
     timeline = [
-        {"rank": rank.comm.rank, "thread": thread, **asdict(span)}
+        {"rank": rank.comm.rank, "thread": thread, **vars(span)}
         for thread, clock in enumerate([rank.clock, *rank.clock.threads])
         for span in clock.spans
     ]

@@ -1,4 +1,4 @@
-"""A bound on the optimum for seeds that were not chosen on samples: greedy's, on a pool drawn for the purpose."""
+"""A bound on the optimum for seeds that were not chosen on samples: greedy's, on a pool of its own."""
 
 import numpy as np
 

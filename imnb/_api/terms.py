@@ -59,7 +59,8 @@ class Terms:
             raise ValueError(f"k is {k:,}, but the graph has only {n:,} vertices. Choose k from 1 to {n:,}.")
         if k > n - len(self.exclude):
             raise ValueError(
-                f"k is {k:,}, but exclude leaves only {n - len(self.exclude):,} vertices. Lower k or exclude fewer."
+                f"k is {k:,}, but exclude leaves only {n - len(self.exclude):,} vertices. "
+                "Lower k or exclude fewer."
             )
         if k < len(self.include):
             raise ValueError(
@@ -75,7 +76,7 @@ class Terms:
         if _is_value_table(audience):
             pairs = list(audience.items())
             for label, value in pairs:
-                if not isinstance(value, numbers.Real | np.bool_) or not 0 <= value < math.inf:
+                if not isinstance(value, numbers.Real | np.bool_) or not 0 <= float(value) < math.inf:
                     raise ValueError(
                         f"audience gives {label!r} the value {value!r}. Values are numbers from 0 up."
                     )

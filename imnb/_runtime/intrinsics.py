@@ -1,11 +1,14 @@
 """Processor instructions that numba has no spelling for."""
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic
+
+# A caller leaves out the first parameter, which numba's own annotation does not say.
+intrinsic: Callable[..., Callable[..., Any]] = extending.intrinsic
 
 # A burst of prefetches into the first-level cache is mostly dropped; the outer caches have longer queues.
 _FOR_READING, _INTO_OUTER_CACHE, _DATA_CACHE = 0, 1, 1

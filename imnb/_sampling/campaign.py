@@ -56,7 +56,7 @@ class Campaign:
         return np.concatenate(pieces)
 
     def assured_spread(self) -> float:
-        """A true lower bound on the best spread: what the most valuable allowed seeds are worth themselves."""
+        """A floor under the best spread: what the most valuable allowed seeds are worth themselves."""
         if self.values is None:
             return float(self.k)
         others = np.delete(self.values, np.concatenate([self.include, self.exclude]))

@@ -86,7 +86,7 @@ class CpuStore:
             counts[:] = left
             for slab, flags in zip(shard, covered, strict=True):
                 slab.used = remove_samples(slab.members, flags)
-                slab.stored -= np.count_nonzero(flags)
+                slab.stored -= int(np.count_nonzero(flags))
 
     def marginals(self) -> "CpuMarginals":
         return CpuMarginals(self)

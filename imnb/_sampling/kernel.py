@@ -73,7 +73,7 @@ def draw_samples(
     lane_count: int,
     scratch: Scratch,
     output: Output,
-) -> tuple[int, int, int, int, int]:
+) -> tuple[int, np.int64, np.int64, np.int64, int]:
     """Draw the samples `range(*numbers)` until the output is full or enough work is done.
 
     Returns (the first number not drawn, samples stored, their members, vertices visited, samples overflowed).
@@ -123,7 +123,7 @@ def draw_samples(
                 draw_roots(roots, records, stream, number, stride, count, batch)
                 needs_lane = WATCHED | uint64(rounds > 1)
                 queued = set_aside_lone_roots(edges, records, count, batch, needs_lane, output.members, used)
-                lone, first_number, number = count - queued, number, number + np.int64(count) * stride
+                lone, first_number, number = count - queued, number, number + int(np.int64(count)) * stride
                 output.hits[unmet] += lone
                 work, spent, stored, used = (
                     work + lone,

@@ -51,7 +51,7 @@ def set_aside_lone_roots(
 ) -> uint64:
     """Write the roots that keep no in-edge to `lone[at:]`, and return how many others there are.
 
-    On sparse cascades that is most samples. A lane repeats the first move of the others, with the same result.
+    On sparse cascades that is most samples. A lane repeats the others' first move, with the same result.
     Roots whose mark has a bit of `needs_lane` always get a lane.
     """
     cursors = batch.cursors

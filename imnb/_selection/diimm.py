@@ -35,7 +35,7 @@ def select(pool: Pool) -> Selection:
 @kernel
 def _freshest(
     heap: np.ndarray, size: int, counts: np.ndarray, room: np.ndarray, n: int
-) -> tuple[int, int, int]:
+) -> tuple[int, int, int | np.int64]:
     """Update the top until it is current. Returns the heap's size, the best element and its gain."""
     while size:
         element = number_of(heap[0])

@@ -32,7 +32,7 @@ def largest(counts: np.ndarray, how_many: int) -> np.ndarray:
 
 
 @inline
-def key_of(gain: Any, number: Any) -> int:
+def key_of(gain: Any, number: Any) -> np.int64:
     return np.int64(gain) << 32 | (_LOW - np.int64(number))
 
 
@@ -55,7 +55,7 @@ def replace_top(heap: np.ndarray, size: int, key: int) -> None:
 
 
 @inline
-def _largest_of_block(counts: np.ndarray, start: int, stop: int) -> int:
+def _largest_of_block(counts: np.ndarray, start: int, stop: int) -> np.int32:
     best = np.int32(0)
     for at in range(np.uint64(start), np.uint64(stop)):
         best = counts[at] if counts[at] > best else best

@@ -36,7 +36,7 @@ def _cover(
     covered: np.ndarray,
     losses: np.ndarray,
     changed: np.ndarray,
-) -> int:
+) -> np.int64:
     count = uint64(0)
     for sample in samples:
         if not covered[sample]:

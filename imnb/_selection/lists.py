@@ -20,7 +20,7 @@ def lengths_of(lists: Lists) -> np.ndarray:
 
 def merged(elements: np.ndarray, lengths: Sequence[np.ndarray], ids: Sequence[np.ndarray]) -> Lists:
     """Whole lists from each rank's pieces of them."""
-    offsets = _offsets(np.sum(lengths, axis=0, dtype=np.int64))
+    offsets = _offsets(np.add.reduce(np.array(lengths), dtype=np.int64))
     if len(ids) == 1:
         return Lists(elements, offsets, ids[0])
     whole, cursors = np.empty(offsets[-1], np.uint32), offsets[:-1].copy()

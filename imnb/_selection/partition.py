@@ -1,5 +1,7 @@
 """RandGreedi's first half: deal the vertices into random parts, and bring each part's lists to its owner."""
 
+import itertools
+
 import numpy as np
 
 from imnb._sampling.interface import Lists
@@ -22,7 +24,7 @@ def finish_all(pool: Pool, greedies: dict[int, LazyGreedy]) -> None:
 
 
 def best_part(pool: Pool, greedies: dict[int, LazyGreedy]) -> tuple[int, LazyGreedy | None]:
-    """The rank that owns the best of all finished parts, and on that rank the part. Ties go to the lower part."""
+    """The rank that owns the best finished part, and on that rank the part. Ties go to the lower part."""
     cover, negated_part = max(((g.finish().cover, -part) for part, g in greedies.items()), default=(-1, 0))
     offers = [
         offer.tolist() for offer in pool.rank.comm.gather_all(np.array([cover, negated_part], np.int64))
@@ -41,7 +43,7 @@ def _shuffled(pool: Pool, parts: int, owners: range) -> dict[int, Lists]:
     # Each owner takes a run of parts, so its vertices are a run too.
     first_parts = [-(-parts * owners.index(r) // len(owners)) if r in owners else 0 for r in range(comm.size)]
     cuts = np.searchsorted(part_of, [*first_parts, parts])
-    runs = [slice(start, stop) for start, stop in zip(cuts[:-1], cuts[1:], strict=True)]
+    runs = [slice(start, stop) for start, stop in itertools.pairwise(cuts)]
     local = pool.store.marginals().lists(vertices, pool.first_id)
     lengths = lengths_of(local)
     their_lengths = comm.exchange([lengths[run] for run in runs])

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import asdict
 
 from imnb._sampling.pool import Pool
 from imnb._selection import diimm, greediris, greedy, randgreedi, ripples
@@ -27,10 +26,10 @@ def select(pool: Pool) -> Selection:
     if not rank.campaign.room(pool.stops).any():
         return NOTHING
     rank.control.report("selecting seeds")
-    started, before, pool.spared = rank.clock.now(), asdict(rank.comm.traffic), (0.0, 0)
+    started, before, pool.spared = rank.clock.now(), vars(rank.comm.traffic).copy(), (0.0, 0)
     with rank.clock.phase("selection"):
         selection = _SELECTORS[rank.settings["selector"]](pool)
-    rank.traffic.update({name: count - before[name] for name, count in asdict(rank.comm.traffic).items()})
+    rank.traffic.update({name: count - before[name] for name, count in vars(rank.comm.traffic).items()})
     seconds, sent = pool.spared
     pool.last_selection = started - seconds, rank.comm.traffic.bytes - before["bytes"] + sent
     return selection

@@ -65,7 +65,8 @@ def flag(name: str, value: Any) -> bool:
 def bucket_spacing(name: str, value: Any) -> float:
     if _is_number(value) and 0 < value < _SMALLEST_DELTA:
         raise ValueError(
-            f"{name} is the spacing of GreediRIS's buckets and must be at least {_SMALLEST_DELTA}, not {value!r}. "
+            f"{name} is the spacing of GreediRIS's buckets and must be at least {_SMALLEST_DELTA}, "
+            f"not {value!r}. "
             "The chance of a wrong bound, which other papers call δ, is the option failure."
         )
     return between(0, 0.5)(name, value)

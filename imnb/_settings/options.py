@@ -75,7 +75,8 @@ RUN_OPTIONS = _by_name(
            "The spacing δ of the receiver's buckets; smaller makes more of them.", **_STREAMED),
     Option("parts", "whole", None, _count,
            "How many parts the vertices are dealt into. By default max(ranks − 1, ⌈4/α⌉), or "
-           "max(ranks, 4) for impart.", algorithms=(*SAMPLING, "impart"), selectors=("greediris", "randgreedi")),
+           "max(ranks, 4) for impart.",
+           algorithms=(*SAMPLING, "impart"), selectors=("greediris", "randgreedi")),
     Option("polish", "flag", True, checks.flag,
            "Run one greedy pass over what the buckets accepted. False is the paper's rule.", **_STREAMED),
     Option("max_samples", "whole", None, _count,
@@ -104,7 +105,8 @@ RUN_OPTIONS = _by_name(
     Option("max_memory", "text", None, checks.byte_count,
            'The most that each rank may add, in bytes or as "2GB". By default its share of free memory.'),
     Option("progress", "flag", None, checks.progress_target,
-           "True or False for a progress bar, or a function that takes a Progress. By default a bar on long runs."),
+           "True or False for a progress bar, or a function that takes a Progress. "
+           "By default a bar on long runs."),
 )
 
 PRECISION = Option("precision", "number", 0.01, _share,
