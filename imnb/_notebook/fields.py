@@ -22,7 +22,16 @@ _RANGES = {
 }
 _SUGGESTIONS = {"weights": ("wc", "0.1", "uniform:0,0.1", "normal:0.05,0.025", "trivalency")}
 _PLACEHOLDERS = {"weights": "the graph's own", "columns": "automatic"}
-_MEANINGS = {"ic": "independent cascade", "lt": "linear threshold"}
+_MEANINGS = {
+    "ic": "independent cascade",
+    "lt": "linear threshold",
+    "imm": "sampling",
+    "opim": "sampling, stops early",
+    "sketch": "sampling, less memory",
+    "ghc": "hill climbing",
+    "celf": "lazy hill climbing",
+    "impart": "climbing in parts",
+}
 # One line each, where the option's own help is longer or is about Python values.
 _HINTS = {
     "weights": "Each edge's probability. wc is 1 / in-degree.",

@@ -39,7 +39,8 @@ def _seeds(run: Run, runs: list[Run]) -> str:
     cut = f" The table shows the first {_LISTED_SEEDS:,}." if len(frame) > _LISTED_SEEDS else ""
     return (
         f'{run.result._repr_html_()}<p><a download="seeds.csv" href="data:text/csv;base64,{csv}">'
-        f"Download the seeds as CSV</a>{cut}</p>{_table([*names, 'gain', 'spread so far'], rows)}"
+        f"Download the seeds as CSV</a></p>{_table([*names, 'gain', 'spread so far'], rows)}"
+        f"<p>A seed's gain is what it adds to the spread of those before it.{cut}</p>"
     )
 
 
@@ -79,9 +80,8 @@ def _code(run: Run, runs: list[Run]) -> str:
     return (
         "<p>This cell repeats the run, after <code>%load_ext imnb</code>. Click it to select it.</p>"
         f"<pre>{escape(run.cell)}</pre>"
-        "<p>The run on show is also a Python object: <code>panel.result</code>, after "
-        "<code>panel = imnb.explore(…)</code>, or the variable of "
-        "<code>%%influence --widget --out</code>.</p>"
+        "<p>To use this result in Python, open the panel with <code>panel = imnb.explore(…)</code> and read "
+        "<code>panel.result</code>. With <code>--widget</code>, add <code>--out result</code>.</p>"
     )
 
 

@@ -132,7 +132,7 @@ class Panel(widgets.VBox):
         style = widgets.HTML(f"<style>{css}</style>", layout={"display": "none"})
         bar = widgets.HBox([self._run_button, self._cancel_button, self._status]).add_class("imnb-bar")
         columns = [self._form.view.add_class("imnb-form"), self._tabs.view.add_class("imnb-results")]
-        self.children = [style, bar, widgets.HBox(columns).add_class("imnb-columns")]
+        self.children = [style, bar, widgets.HBox(columns).add_class("imnb-body")]
         self.add_class("imnb-panel")
 
     def _work(self, source: Source, options: dict[str, Any]) -> None:

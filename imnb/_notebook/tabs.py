@@ -7,6 +7,7 @@ import ipywidgets as widgets
 
 from imnb._notebook.errors import sentence
 from imnb._notebook.pages import PAGES, Run
+from imnb._notebook.zoom import Zoom
 
 _EMPTY = "<p>Choose a graph and press <b>Run</b>. The seeds and their figures will appear here.</p>"
 _DRAWING = "<p>Drawing…</p>"
@@ -17,7 +18,9 @@ class Tabs:
         self.runs: list[Run] = []
         self.menu = widgets.Dropdown(layout={"width": "auto", "display": "none"}).add_class("imnb-runs")
         self.pages = {title: widgets.HTML(_EMPTY).add_class("imnb-page") for title in PAGES}
-        self.tab = widgets.Tab(list(self.pages.values()), titles=list(PAGES))
+        self.zoom = Zoom(self.pages["Network"])
+        children = self.pages | {"Network": self.zoom.view}
+        self.tab = widgets.Tab(list(children.values()), titles=list(children))
         self.view = widgets.VBox([self.menu, self.tab])
         self._drawn: set[str] = set()
         self._state, self._painter = threading.RLock(), threading.Lock()
@@ -59,6 +62,7 @@ class Tabs:
             self._drawn = set()
             for page in self.pages.values():
                 page.value = _DRAWING
+            self.zoom.offer(self.shown.result if self.shown else None)
         self._start_drawing()
 
     def _start_drawing(self) -> None:
