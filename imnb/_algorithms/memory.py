@@ -4,6 +4,7 @@ import math
 
 from imnb._sampling.pool import Pool
 from imnb._selection.buckets import GROUP, bucket_count
+from imnb._selection.greedy import list_budget
 
 _MOST_STORED = 2**31 - 1  # sample ids and counts are 32-bit
 
@@ -18,7 +19,7 @@ def bytes_needed(pool: Pool, size: int) -> float:
         return max(member_bytes, rank.memory * samples / _MOST_STORED)
     need = (member_bytes + 5 * samples) / ranks + rank.campaign.elements * (16 * rank.workers.count + 8)
     if selector == "greedy":
-        return need + member_bytes / (2 + ranks) * min(ranks, 2)
+        return need + 4 * list_budget(member_bytes / 4, ranks) * min(ranks, 2)
     if selector in ("ripples", "diimm"):
         return need + (2 * member_bytes + 17 * samples) / ranks
     owners = max(1, ranks - (selector == "greediris"))

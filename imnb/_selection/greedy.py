@@ -15,6 +15,7 @@ from imnb._selection.lists import lengths_of, merged
 
 _CANDIDATES_PER_PICK = 8
 _ALWAYS_AFFORDABLE = 2**20  # ids
+_LITTLE = 2**26
 
 
 def select(pool: Pool) -> Selection:
@@ -45,10 +46,15 @@ def select_within(pool: Pool, room: np.ndarray) -> Selection:
     return chosen
 
 
+def list_budget(members: float, ranks: int) -> float:
+    """The ids that rank 0 gathers in a round: about its own share, or more while that is little."""
+    return max(members / (2 + ranks), min(members / 3, _LITTLE))
+
+
 def _candidates(pool: Pool, counts: np.ndarray, width: int) -> tuple[np.ndarray, int]:
     """The best elements whose lists fit the budget, ascending, and the heap key of the best one left out."""
     keys = largest(counts, width + 1)
-    budget = max(pool.members // (2 + pool.rank.comm.size), _ALWAYS_AFFORDABLE)
+    budget = max(list_budget(pool.members, pool.rank.comm.size), _ALWAYS_AFFORDABLE)
     taken = min(width, max(1, int(np.searchsorted(np.cumsum(keys >> 32), budget, side="right"))))
     return np.sort(numbers_of(keys[:taken])), int(keys[taken]) if taken < len(keys) else 0
 

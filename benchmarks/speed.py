@@ -1,0 +1,167 @@
+"""imnb against PyNetIM on the eight workloads: time, peak memory, samples, and spread by CyNetDiff.
+
+pip install pynetim cynetdiff
+python benchmarks/speed.py FOLDER_OF_GRAPHS
+"""
+
+import argparse
+import json
+import re
+import signal
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from judge import Edges, Judge
+from measuring import in_fresh_process, measured, print_table
+from workloads import WORKLOADS
+
+import imnb
+
+# Seconds from single runs on another 2-core machine, where PyNetIM's IMM took 19.0 s on hepph-ic.
+THERE_PYNETIM = 19.0
+THERE_RIPPLES = dict(zip(WORKLOADS, [9.7, 13.3, 45, 2.4, 11.8, 7.5, 8.4, 3.4], strict=True))  # 45: at least
+THERE_SUBSIM = {"hepph-ic": 0.075, "github-ic": 0.22, "slashdot-ic": 0.10, "cnr-ic": 0.051, "hepth-ic": 1.89}
+PEER_CAP = 300.0
+
+
+class Run(NamedTuple):
+    seconds: float
+    vertices: list[int] | None = None  # None if it did not finish
+    peak: int | None = None
+    samples: int | None = None
+    members: int = 0
+    certified: float | None = None
+
+
+class Row(NamedTuple):
+    imm: Run
+    opim: Run
+    peer: Run | None
+    n: int
+    spreads: dict[str, float]
+
+
+def run_imnb(name: str, algorithm: str, how: argparse.Namespace) -> Run:
+    """The median time over random seeds, after a run that compiles; the rest is of seed 0."""
+    workload = WORKLOADS[name]
+    graph = workload.load(how.folder)
+    options = workload.options | {"algorithm": algorithm, "threads": how.threads, "device": how.device}
+    imnb.maximize(graph, **options)
+    first = measured(lambda: imnb.maximize(graph, **options))
+    result, repeats = first.value, how.repeats * (5 if algorithm == "opim" else 1)
+    seconds = statistics.median(imnb.maximize(graph, **options, seed=seed).seconds for seed in range(repeats))
+    vertices = graph._numbers(result.seeds, "seeds").tolist()
+    return Run(
+        seconds, vertices, first.peak_bytes, result.samples, result.details["members"], result.certified
+    )
+
+
+def run_peer(name: str, edges: Edges, python: str) -> Run | None:
+    workload = WORKLOADS[name]
+    with tempfile.TemporaryDirectory() as folder:
+        np.savez(path := f"{folder}/edges.npz", **edges._asdict())
+        arguments = [Path(__file__).with_name("peer.py"), path, workload.model, workload.k, workload.epsilon]
+        done = subprocess.run([python, *map(str, arguments)], capture_output=True, text=True, check=False)
+    if done.returncode == -signal.SIGALRM:
+        return Run(PEER_CAP)
+    if "MemoryError" in done.stderr:
+        print(f"PyNetIM ran out of memory on {name}.", file=sys.stderr)
+        return None
+    if done.returncode:
+        raise SystemExit(f"PyNetIM failed. Install it, or pass --no-peer.\n{done.stderr}")
+    report = json.loads(done.stderr.splitlines()[-1])
+    samples = re.findall(r"总RR集合数: (\d+)", done.stdout)  # "total RR sets" in its log
+    return Run(report["seconds"], report["seeds"], report["peak"], int(samples[-1]) if samples else None)
+
+
+def measure(name: str, how: argparse.Namespace) -> Row:
+    print(f"Measuring {name}", file=sys.stderr)
+    workload = WORKLOADS[name]
+    graph = workload.load(how.folder)
+    edges = Edges.of(graph, workload.model)
+    imm, opim = (in_fresh_process(run_imnb, name, algorithm, how) for algorithm in ("imm", "opim"))
+    peer = None if how.no_peer else run_peer(name, edges, how.peer_python)
+    spreads = {}
+    if not how.no_judge:
+        finest = imnb.maximize(graph, **workload.options | {"epsilon": min(workload.epsilon / 4, 0.05)})
+        seeds = {"best": graph._numbers(finest.seeds, "seeds").tolist(), "imm": imm.vertices}
+        seeds |= {"opim": opim.vertices, "peer": peer and peer.vertices}
+        judge = Judge(edges, workload.model)
+        spreads = {who: judge.spread(vertices) for who, vertices in seeds.items() if vertices}
+    return Row(imm, opim, peer, graph.n, spreads)
+
+
+def times(rows: dict[str, Row]) -> Iterator[dict[str, Any]]:
+    yardstick = rows["hepph-ic"].peer if "hepph-ic" in rows else None
+    scale = yardstick.seconds / THERE_PYNETIM if yardstick else None
+    for name, (imm, opim, peer, *_) in rows.items():
+        over = "over " if peer and peer.vertices is None else ""
+        subsim = THERE_SUBSIM.get(name)
+        yield {
+            "Workload": name,
+            "imnb IMM, s": imm.seconds,
+            "PyNetIM IMM, s": peer and f"{over}{peer.seconds:.3g}",
+            "× PyNetIM": peer and f"{over}{peer.seconds / imm.seconds:.0f}",
+            "× Ripples (scaled)": scale and scale * THERE_RIPPLES[name] / imm.seconds,
+            "imnb OPIM, s": opim.seconds,
+            "× SUBSIM (scaled)": scale and subsim and scale * subsim / opim.seconds,
+        }
+
+
+def sizes(rows: dict[str, Row], threads: int) -> Iterator[dict[str, Any]]:
+    for name, (imm, opim, peer, n, _) in rows.items():
+        yield {
+            "Workload": name,
+            "IMM samples": imm.samples,
+            "Members": imm.members,
+            "Peak MB": (imm.peak or 0) / 1e6,
+            "Budget MB": (8 * imm.members + 16 * (imm.samples or 0) + 32 * n * threads) / 1e6,
+            "OPIM samples": opim.samples,
+            "OPIM MB": (opim.peak or 0) / 1e6,
+            "PyNetIM samples": peer and peer.samples,
+            "PyNetIM MB": peer and peer.peak and peer.peak / 1e6,
+        }
+
+
+def qualities(rows: dict[str, Row]) -> Iterator[dict[str, Any]]:
+    for name, row in rows.items():
+        share = {who: f"{spread / row.spreads['best']:.1%}" for who, spread in row.spreads.items()}
+        yield {
+            "Workload": name,
+            "Spread at small ε": row.spreads["best"],
+            "IMM": share["imm"],
+            "OPIM": share["opim"],
+            "PyNetIM": share.get("peer"),
+            "IMM certified": row.imm.certified,
+            "OPIM certified": row.opim.certified,
+        }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("folder", type=Path, help="holds the files that workloads.py names")
+    parser.add_argument("--workloads", nargs="+", choices=WORKLOADS, default=list(WORKLOADS), metavar="NAME")
+    parser.add_argument("--device", choices=("cpu", "cuda"), default="cpu")
+    parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--repeats", type=int, default=7)
+    parser.add_argument("--peer-python", default=sys.executable, help="a Python that has PyNetIM")
+    parser.add_argument("--no-peer", action="store_true")
+    parser.add_argument("--no-judge", action="store_true")
+    how = parser.parse_args()
+    rows = {name: measure(name, how) for name in how.workloads}
+    print_table("Time", timed := list(times(rows)))
+    if all(ratios := [row["× Ripples (scaled)"] for row in timed]):
+        print(f"\nGeometric mean against Ripples: {statistics.geometric_mean(ratios):.1f}×")
+    print_table("Samples and memory", sizes(rows, how.threads))
+    if not how.no_judge:
+        print_table("Spread", qualities(rows))
+
+
+if __name__ == "__main__":
+    main()
