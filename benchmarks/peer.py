@@ -1,4 +1,4 @@
-"""One run of PyNetIM's IMM, for speed.py. It needs only PyNetIM and NumPy, so it may live in its own environment."""
+"""One run of PyNetIM's IMM, for speed.py. It needs no imnb, so PyNetIM may have its own environment."""
 
 import json
 import resource

@@ -91,7 +91,7 @@ def main() -> None:
     models = {selector: Model(rows, selector, SHOWN) for selector in VARIANTS}
     errors = np.concatenate([model.errors for model in models.values()])
     print(
-        f"\nThe fit misses {len(errors)} processor times by {np.median(errors):.0%} (median), {errors.max():.0%} at most."
+        f"\nThe fit's error on {len(errors)} times: median {np.median(errors):.0%}, most {errors.max():.0%}."
     )
     machine = Machine(how.latency, how.bandwidth, how.threads)
     shown = next(row for row in rows if row["workload"] == SHOWN)

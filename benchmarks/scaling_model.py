@@ -40,7 +40,7 @@ class Load(NamedTuple):
 
 
 class Model:
-    """Of one selector. List volumes are those of `workload`: IMM fixes the seeds' hits on a graph of any size."""
+    """Of one selector. Lists are as long as on `workload`, since IMM fixes the seeds' hits on any graph."""
 
     def __init__(self, rows: list[Row], selector: str, workload: str) -> None:
         own = [row for row in rows if row["selector"] == selector]

@@ -9,6 +9,7 @@ from imnb._runtime.jit import kernel
 from imnb._sampling.aliases import alias_table
 
 _ROUNDING = 1e-6  # float32 weights that should sum to 1 miss it by less than this
+_MOST_EDGES = 2**32 - 1  # a vertex's record holds the start of its row in 32 bits
 _NO_ALIASES = np.empty(0, np.uint32)
 
 
@@ -32,6 +33,8 @@ class Roots(NamedTuple):
 
 
 def edges_for(network: Network, model: str) -> Edges:
+    if network.m > _MOST_EDGES:
+        raise ValueError(f"This graph has {network.m:,} directed edges, and the limit is {_MOST_EDGES:,}.")
     return network.table(_lt_edges if model == "lt" else _ic_edges)
 
 

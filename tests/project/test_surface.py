@@ -31,6 +31,7 @@ def test_the_reference_names_every_function_class_and_option():
     page = (Path(__file__).resolve().parents[2] / "docs" / "reference.md").read_text()
     names = {*FUNCTIONS, *CLASSES, *OPTIONS} - {"load_ipython_extension"}
     assert [name for name in names if f"`{name}" not in page] == []
+    assert [name for name, option in OPTIONS.items() if option.help not in page] == []
 
 
 def loaded_after(code):
