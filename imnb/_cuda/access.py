@@ -10,6 +10,7 @@ import numba
 
 from imnb._sampling.rank import NewSampler
 
+SIMULATED = bool(numba.config.ENABLE_CUDASIM)  # type: ignore[attr-defined]
 _INSTALL = 'Install it with pip install "imnb[cuda]", or pass device="cpu".'
 
 
@@ -26,7 +27,7 @@ def on_gpu(host_rank: int) -> Iterator[NewSampler]:
 
 def gpu_count() -> int:
     """How many GPUs this process can use. Raises ValueError if there is none."""
-    if numba.config.ENABLE_CUDASIM:
+    if SIMULATED:
         return 1
     host = socket.gethostname()
     if importlib.util.find_spec("numba_cuda") is None:

@@ -13,15 +13,14 @@ the next call's write cannot meet this call's read. A voter takes back only its 
 from collections.abc import Callable
 from typing import Any
 
-import numba
 import numpy as np
 from numba import cuda
 from numpy import int64
 
+from imnb._cuda.access import SIMULATED
 from imnb._runtime import streams
 
 DeviceArray = Any
-SIMULATED = bool(numba.config.ENABLE_CUDASIM)
 WARP = 32
 QUEUE = 256  # 1 kB of shared memory a block, so that it never limits how many blocks are resident
 NONE = -1
@@ -54,7 +53,7 @@ def open_ballot(ballot: DeviceArray) -> None:
 
 
 @device
-def vote(ballot: DeviceArray, yes: bool) -> int:
+def vote(ballot: DeviceArray, yes: bool) -> int64:
     """A collective: the mask of the lanes that say yes."""
     bit = np.uint32(1 << cuda.threadIdx.x)
     if yes:
@@ -68,7 +67,7 @@ def vote(ballot: DeviceArray, yes: bool) -> int:
 
 
 @device
-def count_of(mask: int) -> int:
+def count_of(mask: int) -> int64:
     return int64(cuda.popc(mask))
 
 

@@ -23,7 +23,7 @@ def find_best(
     if cuda.threadIdx.x == 0:
         of_block[0] = 0
     cuda.syncthreads()
-    of_lane = 0
+    of_lane = int64(0)
     for element in range(cuda.grid(1), len(counts), cuda.gridsize(1)):
         key = int64(counts[element]) << 32 | LAST_ELEMENT - element
         if key > of_lane and room[element // n] and index_of(excluded, exclusions, element) == NONE:
@@ -86,7 +86,7 @@ def copy_uncovered(slab: Slab, covered: DeviceArray, target: Slab, claims: Devic
 
 
 @device
-def _span(slab: Slab, sample: int) -> tuple[int, int]:
+def _span(slab: Slab, sample: int) -> tuple[int64, int64]:
     return int64(slab.starts[sample]), int64(slab.starts[sample + 1])
 
 

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numba import cuda
 
-from imnb._cuda.block import QUEUE, SIMULATED, WARP, DeviceArray
+from imnb._cuda.access import SIMULATED
+from imnb._cuda.block import QUEUE, WARP, DeviceArray
 from imnb._sampling.interface import DeviceFull
 
 _OUT_OF_MEMORY = 2  # the driver's CUDA_ERROR_OUT_OF_MEMORY

@@ -133,7 +133,7 @@ def walk(
 
 
 @device
-def _live_source(model: Model, key: uint64, edge: int, end: int) -> int:
+def _live_source(model: Model, key: uint64, edge: int, end: int) -> int64 | int:
     """IC: this lane's edge's source, if the edge is live. Scaling by a power of two rounds nothing."""
     if edge < end and draw(key, edge) >> uint64(1) < uint64(model.probabilities[edge] * np.float32(2.0**63)):
         return int64(model.sources[edge])
@@ -141,7 +141,7 @@ def _live_source(model: Model, key: uint64, edge: int, end: int) -> int:
 
 
 @device
-def _kept_source(model: Model, ballot: DeviceArray, key: uint64, vertex: int) -> int:
+def _kept_source(model: Model, ballot: DeviceArray, key: uint64, vertex: int) -> int64 | int:
     """LT, a collective: lane 0 gets the source of the one in-edge that the vertex keeps, if it keeps one."""
     start, end = model.offsets[vertex], model.offsets[vertex + 1]
     coin, edge = uniform(draw(key, vertex)), end

@@ -5,6 +5,7 @@ to a cell race if they come from different lanes, no barrier of one block lies b
 neither both reads nor both atomic. That does not depend on the order in which the lanes happened to run.
 """
 
+import contextlib
 import functools
 import operator
 import random
@@ -17,9 +18,12 @@ import numpy as np
 from greenlet import getcurrent, greenlet
 from numba.cuda.simulator.cudadrv.devicearray import FakeCUDAArray
 from numba.cuda.simulator.kernel import _push_kernel_context
-from numba.cuda.simulator.kernelapi import Dim3, FakeCUDAModule
+from numba.cuda.simulator.kernelapi import Dim3, FakeCUDAModule, swapped_cuda_module
 
+from imnb._cuda.block import vote
 from imnb._cuda.gpu import Gpu
+from imnb._cuda.slab import append
+from imnb._cuda.traversal import walk
 
 CLASHES = {"read": ("write", "atomic"), "atomic": ("read", "write"), "write": ("read", "write", "atomic")}
 
@@ -38,15 +42,18 @@ class Interleaved(Gpu):
 
     def launch(self, kernel, *arguments):
         arguments = _checked(arguments, {})
-        blocks = [Block(number, self.lanes, lambda: kernel(*arguments)) for number in range(self.blocks)]
-        with _push_kernel_context(Device((self.blocks, 1, 1), (self.lanes, 1, 1), 0)):
+        blocks = [Block(number, self.lanes, lambda: kernel.fn(*arguments)) for number in range(self.blocks)]
+        device = Device((self.blocks, 1, 1), (self.lanes, 1, 1), 0)
+        with _push_kernel_context(device), contextlib.ExitStack() as stack:
+            # For the whole launch: lanes do not leave a module's functions in the order that they entered.
+            for function in (kernel, vote, append, walk):
+                stack.enter_context(swapped_cuda_module(function.fn, device))
             try:
-                while running := [block for block in blocks if not block.lanes[0].dead]:
+                while running := [each for each in blocks if not each.lanes[0].dead]:
                     self.turns.choice(running).advance(self.turns)
             finally:
-                for block in blocks:
-                    for lane in block.lanes:
-                        lane.throw()
+                for lane in (lane for each in blocks for lane in each.lanes):
+                    lane.throw()
 
 
 class Block:

@@ -80,6 +80,7 @@ def test_lt_rows_that_sum_to_less_than_one_may_keep_no_edge():
 
 @pytest.mark.parametrize("model", MODELS)
 def test_numbas_own_scheduler_gives_the_same_samples_and_seeds(model):
+    pytest.importorskip("numba_cuda", reason="without it, threads break calls across modules")
     network, interval = network_of(TINY), sys.getswitchinterval()
     sys.setswitchinterval(1e-5)  # it polls its threads at every barrier
     try:
