@@ -59,7 +59,7 @@ def _schedulers(mpi: library.Library) -> Iterator[Finding]:
         if scheduler.inside in os.environ:
             yield "Allocation", f"this process is inside a {scheduler.name} job"
     if shutil.which("sbatch") and (wiring := srun_wiring(mpi)) is not None:
-        yield "Slurm", f"ranks will be started by {shlex.join(['srun', *wiring])}"
+        yield "Slurm", f"`{shlex.join(['srun', *wiring])}` suits this library"
 
 
 def _small_job() -> Iterator[Finding]:

@@ -1,5 +1,6 @@
 """Launchers for engines that may be on other hosts: in a batch job of their own, or on resources at hand."""
 
+import json
 import os
 import re
 import shlex
@@ -12,11 +13,12 @@ from typing import Any
 from imnb._engines.launchers import Launcher, Local, inherited_environment, own_variables
 from imnb._engines.library import counted, find_library
 from imnb._engines.requests import ENGINES_GO_HERE, Request
-from imnb._engines.schedulers import SCHEDULERS, Scheduler
+from imnb._engines.schedulers import SCHEDULERS, Scheduler, slurm_shape
 from imnb._engines.workspace import Workspace
 from imnb._runtime.errors import EngineError
 
-_OWN_JOB = ("nodes", "memory", "walltime", "queue", "account", "qos", "options", "template")
+_OWN_JOB = ("walltime", "queue", "account", "qos", "template")
+_SHAPE = ("nodes", "memory", "options")
 
 # What describes the kernel's own step of an allocation, and would be taken as a request for the next step.
 _OUTER_STEP = ("SLURM_CPU_BIND", "SLURM_CPUS_PER_TASK", "SLURM_TRES_PER_TASK", "SLURM_NTASKS", "SLURM_NPROCS")
@@ -29,11 +31,13 @@ _LONGEST_PAUSE = 15.0  # seconds between questions to a scheduler that all of a 
 
 def launcher_for(request: Request) -> Launcher:
     if request.launcher == "local":
-        elsewhere = (*_OWN_JOB, "cores", "setup", "address", "folder")
+        elsewhere = (*_OWN_JOB, *_SHAPE, "cores", "setup", "address", "folder")
         request.refuse(elsewhere, 'with local engines. Name a launcher, such as "slurm"')
         return Local(request.n, request.mpiexec)
     if request.launcher == "mpiexec":
-        request.refuse((*_OWN_JOB, "cores"), "without a scheduler. Put the launcher's own flags in `mpiexec`")
+        request.refuse(
+            (*_OWN_JOB, *_SHAPE, "cores"), "without a scheduler. Put the launcher's own flags in `mpiexec`"
+        )
         return AtHand(request, "under mpiexec")
     scheduler = SCHEDULERS[request.launcher]
     request.refuse(
@@ -42,6 +46,8 @@ def launcher_for(request: Request) -> Launcher:
     if request.template:
         request.refuse(("setup",), "with a template. Put the lines in the template")
     if scheduler.inside in os.environ and not request.given(_OWN_JOB):
+        if request.launcher != "slurm" or request.mpiexec:
+            request.refuse(_SHAPE, "inside this allocation. Give `walltime` to ask for a separate job")
         return AtHand(request, f"in this {scheduler.name} allocation")
     return Batch(request, scheduler)
 
@@ -53,20 +59,14 @@ class _Scripted:
         self._request, self.place = request, place
         self.folder: Path | None = request.folder or Path("~/.cache/imnb").expanduser()
 
-    def _write_script(self, workspace: Workspace, engine: list[str]) -> Path:
+    def _write_script(self, workspace: Workspace, engine: list[str], srun_flags: list[str]) -> Path:
         """The job's script. It marks its start and its end with files, which cost the scheduler nothing."""
         request, self._folder = self._request, workspace.folder
         if not request.given(("setup", "template", "mpiexec")):
             find_library()  # fail now rather than after the queue
-        asking = [
-            sys.executable,
-            "-m",
-            "imnb._engines.starter",
-            request.launcher,
-            request.n,
-            request.cores or 0,
-        ]
-        starter = f"$({shlex.join(map(str, asking))})"
+        wanted = [request.launcher, request.n, request.cores or 0, request.nodes or 0, srun_flags]
+        asking = [sys.executable, "-m", "imnb._engines.starter", json.dumps(wanted)]
+        starter = f"$({shlex.join(asking)})"
         if request.mpiexec:
             starter = shlex.quote(shlex.join(counted(shlex.split(request.mpiexec), request.n)))
         variables = own_variables(workspace)
@@ -92,10 +92,11 @@ class _Scripted:
 
 class AtHand(_Scripted):
     def start(self, workspace: Workspace, engine: list[str]) -> None:
-        script = self._write_script(workspace, engine)
+        script = self._write_script(workspace, engine, slurm_shape(self._request))
+        dropped = (*_OUTER_STEP, "SLURM_MEM_PER_") if self._request.memory else _OUTER_STEP
         shell = ["bash", "-l"] if self._request.setup else ["sh"]  # the folder may forbid executing its files
         self._process = workspace.spawn(
-            "engines", [*shell, str(script)], inherited_environment(workspace, *_OUTER_STEP)
+            "engines", [*shell, str(script)], inherited_environment(workspace, *dropped)
         )
 
     def queued(self) -> str | None:
@@ -112,7 +113,7 @@ class Batch(_Scripted):
         self._scheduler = scheduler
 
     def start(self, workspace: Workspace, engine: list[str]) -> None:
-        scheduler, script = self._scheduler, self._write_script(workspace, engine)
+        scheduler, script = self._scheduler, self._write_script(workspace, engine, [])
         command = [
             *scheduler.command("submit"),
             *scheduler.submission(self._request, script, workspace.log("job")),

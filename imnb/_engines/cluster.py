@@ -3,6 +3,7 @@
 import contextlib
 import json
 import math
+import os
 import socket
 import sys
 import time
@@ -11,6 +12,7 @@ from typing import Any
 
 import psutil
 
+from imnb._engines import controller
 from imnb._engines.clients import LEASE, connect
 from imnb._engines.connection import Connection
 from imnb._engines.handshake import introduce
@@ -60,7 +62,7 @@ class Cluster:
         if not self._launcher.one_host:
             listening = [f"--ip={address or '0.0.0.0'}", f"--location={address or socket.gethostname()}"]
         command = [
-            *self._python("ipyparallel.controller"),
+            *self._python("-P", controller.__file__),
             *listening,
             "--nodb",
             "--usethreads",
@@ -71,13 +73,12 @@ class Cluster:
             f"--HeartMonitor.period={_HEARTBEAT * 1000:.0f}",
             f"--HeartMonitor.max_heartmonitor_misses={_SILENCE / _HEARTBEAT:.0f}",
         ]
-        self._controller = self._workspace.spawn(
-            "controller", command, inherited_environment(self._workspace)
-        )
+        environment = inherited_environment(self._workspace) | {"IMNB_PARENT": str(os.getpid())}
+        self._controller = self._workspace.spawn("controller", command, environment)
 
     def _engine_command(self) -> list[str]:
         return [
-            *self._python("ipyparallel.engine"),
+            *self._python("-m", "ipyparallel.engine"),
             "--mpi",
             f"--timeout={_SILENCE}",
             "--IPEngine.enable_nanny=False",
@@ -86,8 +87,8 @@ class Cluster:
             "--IPEngine.startup_command=import signal; signal.signal(signal.SIGTERM, signal.SIG_DFL)",
         ]
 
-    def _python(self, module: str) -> list[str]:
-        return [sys.executable, "-m", module, f"--profile-dir={self._workspace.folder}", "--log-level=ERROR"]
+    def _python(self, *program: str) -> list[str]:
+        return [sys.executable, *program, f"--profile-dir={self._workspace.folder}", "--log-level=ERROR"]
 
     def _await_controller(self) -> dict[str, Any]:
         def read(role: str) -> dict[str, Any] | None:

@@ -35,8 +35,8 @@ class Engines:
     Args:
         n: How many engines. Each is one MPI rank, with threads on its share of the cores.
         launcher: "local", "slurm", "pbs", "sge", "lsf", "htcondor", or "mpiexec" for hosts without a
-            scheduler. Inside a scheduler's allocation the engines use it, unless a keyword from `nodes` to
-            `template` (other than `cores` and `setup`) asks for a job of their own.
+            scheduler. Inside a scheduler's allocation the engines use it, unless `walltime`, `queue`,
+            `account`, `qos` or `template` asks for a job of their own.
         nodes: How many hosts to spread the engines over.
         cores: Cores for each engine.
         memory: Memory for each engine, as bytes or text such as "8GB".

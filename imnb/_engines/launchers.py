@@ -21,7 +21,7 @@ _ONE_HOST = {
     "HYDRA_LAUNCHER": "fork",
     "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_btl": "^tcp,openib,ofi,uct,usnic",
-    "OMPI_MCA_oob": "^tcp",
+    "OMPI_MCA_oob_tcp_if_include": "127.0.0.0/8",
 }
 
 

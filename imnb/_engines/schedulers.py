@@ -41,21 +41,29 @@ def _per_core(request: Request, unit: str) -> str:
     return f"{-(-request.memory // (request.cores or 1))}{unit}" if request.memory else ""
 
 
+def slurm_shape(request: Request) -> list[str]:
+    """The flags that mean the same to sbatch and to srun."""
+    flags = _flags(
+        ("--nodes", request.nodes),
+        ("--ntasks-per-node", request.nodes and request.per_node),
+        ("--mem", request.memory and request.nodes and f"{request.memory * request.per_node}M"),
+        ("--mem-per-cpu", not request.nodes and _per_core(request, "M")),
+    )
+    return [*flags, *request.options]
+
+
 def _slurm(request: Request, script: Path, log: Path) -> list[str]:
     flags = _flags(
         ("--job-name", "imnb"),
         ("--output", str(log).replace("%", "%%")),
         ("--ntasks", request.n),
-        ("--nodes", request.nodes),
-        ("--ntasks-per-node", request.nodes and request.per_node),
         ("--cpus-per-task", request.cores),
-        ("--mem-per-cpu", _per_core(request, "M")),
         ("--time", request.walltime),
         ("--partition", request.queue),
         ("--account", request.account),
         ("--qos", request.qos),
     )
-    return ["--no-requeue", *flags, *request.options, str(script)]
+    return ["--no-requeue", *flags, *slurm_shape(request), str(script)]
 
 
 def _pbs(request: Request, script: Path, log: Path) -> list[str]:

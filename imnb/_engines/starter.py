@@ -3,6 +3,7 @@
 Batch scripts run this module to learn it, because only the user's `setup` lines may bring the MPI library.
 """
 
+import json
 import math
 import os
 import re
@@ -14,27 +15,28 @@ import sys
 from imnb._engines.library import OPEN_MPI, Library, counted, find_library, matching_mpiexec
 from imnb._runtime.errors import EngineError
 
+_SRUN = ("srun", "--overlap")  # a portal's kernel is often itself a step that holds all of the allocation
 
-def rank_starter(launcher: str, count: int, cores: int) -> list[str]:
-    """`cores` is 0 if the user left it open."""
+
+def rank_starter(launcher: str, count: int, cores: int, nodes: int, srun_flags: list[str]) -> list[str]:
+    """`cores` and `nodes` are 0 if the user left them open."""
     library = find_library()
-    if (
-        launcher == "slurm"
-        and not os.environ.get("IMNB_MPIEXEC")
-        and (wiring := srun_wiring(library)) is not None
-    ):
-        # A portal's kernel is often itself a step that holds all of the allocation, hence the overlap.
-        flags = ["--overlap", "--kill-on-bad-exit=1", "--export=ALL"]
-        return [
-            "srun",
-            *wiring,
-            *flags,
-            f"--ntasks={count}",
-            f"--cpus-per-task={cores or _cores_each(count)}",
-        ]
+    wiring = srun_wiring(library) if launcher == "slurm" and not os.environ.get("IMNB_MPIEXEC") else None
+    if wiring is not None and _loads(wiring):
+        size = [f"--ntasks={count}", f"--cpus-per-task={cores or _cores_each(count, nodes)}"]
+        return [*_SRUN, *wiring, "--kill-on-bad-exit=1", "--export=ALL", *size, *srun_flags]
+    if srun_flags:
+        raise EngineError(f"srun cannot start {library.vendor} here. Leave out nodes, memory and options.")
     command, family = matching_mpiexec(library, one_host=False)
-    # Open MPI binds a rank to one core, which would leave its threads nowhere to go.
-    return counted([*command, "--bind-to", "none"] if family == OPEN_MPI else command, count)
+    if family == OPEN_MPI:  # it would bind a rank to one core, and count a portal's one task as one slot
+        command += ["--bind-to", "none", "--oversubscribe"]
+    return ["env", "SLURM_OVERLAP=1", *counted(command, count)]
+
+
+def _loads(wiring: list[str]) -> bool:
+    """Slurm lists its PMIx plugin even where the library behind it is missing."""
+    trial = [*_SRUN, *wiring, "--nodes=1", "--ntasks=1", "true"]
+    return wiring != ["--mpi=pmix"] or not subprocess.run(trial, capture_output=True, check=False).returncode
 
 
 def srun_wiring(library: Library) -> list[str] | None:
@@ -49,15 +51,15 @@ def srun_wiring(library: Library) -> list[str] | None:
     return [f"--mpi={needed}"] if needed in offered else None
 
 
-def _cores_each(count: int) -> int:
+def _cores_each(count: int, used_nodes: int) -> int:
     """An even share of the allocation, whose processors Slurm lists by node, as in "72(x2),36"."""
     listed = re.findall(r"(\d+)(?:\(x(\d+)\))?", os.environ.get("SLURM_JOB_CPUS_PER_NODE", ""))
     nodes = [int(cpus) for cpus, repeats in listed for _ in range(int(repeats or 1))] or [1]
-    return max(1, min(nodes) // math.ceil(count / len(nodes)))
+    return max(1, min(nodes) // math.ceil(count / (used_nodes or len(nodes))))
 
 
 if __name__ == "__main__":
     try:
-        print(shlex.join(rank_starter(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]))))
+        print(shlex.join(rank_starter(*json.loads(sys.argv[1]))))
     except EngineError as error:
         sys.exit(str(error))
