@@ -12,7 +12,7 @@ from imnb._algorithms.choice import Choice
 from imnb._algorithms.growth import Growth
 from imnb._algorithms.outcome import Outcome, conclude
 from imnb._algorithms.reference import against_greedy
-from imnb._algorithms.reuse import Ledger, may_share_pool
+from imnb._algorithms.reuse import Ledger, ScoringSamples, may_share_pool
 from imnb._cuda.access import on_gpu
 from imnb._graph.network import Network
 from imnb._runtime.site import Site
@@ -44,6 +44,7 @@ def find_seeds(
     outcomes = []
     with _ranks(network, site, questions) as ranks:
         growth, previous, ledger = None, questions[0].given, Ledger()
+        kept = ScoringSamples() if len(questions) > 2 else None
         for rank in ranks:
             if growth is None or not reuse or not may_share_pool(previous, rank.settings):
                 growth = None  # let the old samples go first
@@ -53,7 +54,7 @@ def find_seeds(
             rank.details["cost"] = ledger.charge(choice.pool)
             scored = scored or _common_scoring_size(choice, questions)
             stop_below = len(choice.pool.stops if rank.settings["algorithm"] in SAMPLING else choice.order)
-            score = scoring.score(choice.pool, choice.order, scored, stop_below, choice.pool.work / 16)
+            score = scoring.score(choice.pool, choice.order, scored, stop_below, choice.pool.work / 16, kept)
             outcomes.append(conclude(rank, choice, score))
             outcomes[-1].fields["settings"] = dict(rank.settings)
             if len(questions) > 1 and site.comm.rank == 0:

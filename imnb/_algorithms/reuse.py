@@ -1,14 +1,16 @@
-"""When a question may inherit the samples of the one before it, and what it should then be charged."""
+"""What the questions of a sweep may share, and what each should then be charged."""
 
 from typing import Any
 
 import numpy as np
 
+from imnb._sampling.interface import Store
 from imnb._sampling.pool import Pool
 from imnb._settings.options import SAMPLING
 from imnb._settings.settings import Settings
 
 _CERTIFYING = ("sampling", "certificate")  # where the seeds were chosen without samples
+_MOST_KEPT_MEMBERS = 2**24  # on a rank
 
 
 def may_share_pool(earlier: Settings, later: Settings) -> bool:
@@ -18,6 +20,34 @@ def may_share_pool(earlier: Settings, later: Settings) -> bool:
     if later["algorithm"] not in SAMPLING:
         return earlier["algorithm"] not in SAMPLING  # their pools serve the certificate alone
     return earlier["algorithm"] == later["algorithm"] and earlier["epsilon"] >= later["epsilon"]
+
+
+class ScoringSamples:
+    """The scoring stream, drawn once and kept while that is cheap. The counts are those of `Rank.score`."""
+
+    def __init__(self) -> None:
+        self._store: Store | None = None
+
+    def hits(self, pool: Pool, order: np.ndarray, size: int, stop_below: int) -> np.ndarray:
+        rank = pool.rank
+        if stop_below > 1 or not self._are_kept(pool, size):
+            return rank.score("scoring", size, order, stop_below)
+        assert self._store is not None
+        lists = self._store.marginals().lists(order, 0)
+        earliest = np.full(self._store.stored, len(order), np.int32)
+        for place in reversed(range(len(order))):
+            earliest[lists.of(place)] = place
+        return rank.comm.sum(np.bincount(earliest, minlength=len(order) + 1)[:-1])
+
+    def _are_kept(self, pool: Pool, size: int) -> bool:
+        rank, numbers = pool.rank, pool.rank.share_of(0, size)
+        # Stops hide how large whole samples are.
+        if self._store is None and not len(pool.stops) and rank.settings["device"] == "cpu":
+            members = len(numbers) * pool.whole_sample_work
+            if members <= min(_MOST_KEPT_MEMBERS, rank.memory / 64):
+                self._store = rank.sampler.store(rank.stream("scoring"), rank.memory)
+                self._store.extend(numbers, pool.stops)
+        return self._store is not None
 
 
 class Ledger:

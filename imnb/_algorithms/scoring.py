@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from imnb._algorithms.bounds import Z_95, confidence, share_at_least, wilson
+from imnb._algorithms.reuse import ScoringSamples
 from imnb._sampling.pool import Pool
 from imnb._sampling.rank import Rank
 
@@ -56,7 +57,14 @@ def size_for_precision(pool: Pool, order: np.ndarray, precision: float) -> tuple
             size = int(size * min(8, 1.2 * _PILOT_HITS / max(hits, 1)))
 
 
-def score(pool: Pool, order: np.ndarray, size: int, stop_below: int, split_work: float) -> Score:
+def score(
+    pool: Pool,
+    order: np.ndarray,
+    size: int,
+    stop_below: int,
+    split_work: float,
+    kept: ScoringSamples | None = None,
+) -> Score:
     """Score on `size` samples that stop at any of the first `stop_below` seeds.
 
     That leaves open which of those came first. A smaller draw, which stops only at the very first seed and
@@ -67,7 +75,12 @@ def score(pool: Pool, order: np.ndarray, size: int, stop_below: int, split_work:
     stop_below = 1 if split_size >= size else max(stop_below, 1)
     rank.control.report("scoring the seeds")
     with rank.clock.phase("certificate"):
-        hits = rank.score("scoring", size, order, stop_below).astype(float)
+        counts = (
+            kept.hits(pool, order, size, stop_below)
+            if kept
+            else rank.score("scoring", size, order, stop_below)
+        )
+        hits = counts.astype(float)
         total = int(hits.sum())
         if stop_below > 1:
             split = rank.score("split", split_size, order[:stop_below], 1).astype(float)

@@ -31,7 +31,7 @@ def compare(graph: Any, candidates: Any, *more: Any, **options: Any) -> Comparis
     'imm'
     """
     named = _named(_entries(candidates, more))
-    judged = judge(graph, list(named.values()), options)
+    judged = judge(graph, list(named.values()), options, names=list(named))
     seconds = [_seconds_to_choose(candidate) for candidate in named.values()]
     return Comparison(results=dict(zip(named, judged, strict=True)), _seconds=seconds)
 
@@ -75,13 +75,13 @@ def _named(entries: list[tuple[str | None, Any]]) -> dict[str, Any]:
 
 
 def _described(result: Result, others: list[Result]) -> str:
-    """Its method, and the numbers that set it apart from other results of that method."""
+    """Its method, and the settings that set it apart from other results of that method."""
     settings, method = result.settings, [result.settings.get(name) for name in _METHOD]
     alike = [other.settings for other in others if [other.settings.get(name) for name in _METHOD] == method]
     differences = [
         f"{name}={value}"
         for name, value in settings.items()
-        if isinstance(value, int | float) and any(other.get(name) != value for other in alike)
+        if isinstance(value, int | float | str) and any(other.get(name) != value for other in alike)
     ]
     words = " + ".join(word for word in method if word not in (None, "greedy")) or "own choice"
     return ", ".join([words, *differences])

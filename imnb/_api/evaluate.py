@@ -33,13 +33,20 @@ def evaluate(graph: Any, seeds: Any, **options: Any) -> Result:
     return judge(graph, [seeds], options)[0]
 
 
-def judge(graph: Any, candidates: Sequence[Any], options: Mapping[str, Any]) -> list[Result]:
+def judge(
+    graph: Any, candidates: Sequence[Any], options: Mapping[str, Any], names: Sequence[str] = ()
+) -> list[Result]:
     """`evaluate` for several seed lists, on common samples."""
     given = checked(options, JUDGING_OPTIONS)
     given = _terms_of_results(candidates, given) | given
     precision = given.pop("precision", PRECISION.default)
     request = Request(graph, given)
-    placed = [_placed(request, seeds) for seeds in candidates]
+    placed = []
+    for at, seeds in enumerate(candidates):
+        try:
+            placed.append(_placed(request, seeds))
+        except ValueError as error:
+            raise ValueError(f"In {names[at]!r}: {error}" if names else str(error)) from None
     if len({rounds for _, _, rounds in placed}) > 1:
         raise ValueError(
             "These schedules differ in their number of rounds. Compare them one length at a time."

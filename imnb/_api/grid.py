@@ -109,6 +109,8 @@ def _is_list(value: Any) -> bool:
 
 def _values(name: str, values: Any) -> list[Any]:
     """Checked, and each once."""
+    if len(values) > _MOST_POINTS:
+        raise ValueError(f"{name} has {len(values):,} values. Keep to {_MOST_POINTS:,} points at most.")
     values = values.tolist() if hasattr(values, "tolist") else values
     plain = [OPTIONS[name].check(name, value) for value in values]
     if not plain:

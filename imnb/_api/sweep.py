@@ -17,6 +17,7 @@ from imnb._settings.checks import flag
 from imnb._settings.options import OPTIONS, SAMPLING
 
 _WARM_UP_SAMPLES = 256
+_RING = [(vertex, (vertex + 1) % 16, 0.5) for vertex in range(16)]
 
 
 @takes(OPTIONS)
@@ -36,8 +37,8 @@ def sweep(graph: Any, k: Any, *, reuse: bool = True, **options: Any) -> Sweep:
     Args:
         graph: A `Graph`, or anything that `load` takes.
         k: How many seeds to choose, or a list of such numbers.
-        reuse: Let a point inherit the samples of an earlier one. It may then have more than it needs, and so
-            other seeds than `maximize` finds. False runs and times each point from scratch.
+        reuse: Let a point inherit the samples of an earlier one. Its bounds still hold, but its samples
+            and seeds may differ from those of `maximize`. False runs and times each point from scratch.
         {options}
 
     >>> import imnb
@@ -78,9 +79,7 @@ class _Run:
         """Run one job, and keep what it finishes however it ends."""
         network, points = self.request.graph._network, [self.grid.points[at] for at in places]
         engines = points[0].get("engines")
-        for point in _warm_ups(points):
-            small = [self.request.question(point)], _WARM_UP_SAMPLES
-            run_job(find_seeds, network, small, engines=engines, control=control)
+        self._warm_up(points, control)
         scored = next((done.fields["details"]["scoring_samples"] for done in self.outcomes.values()), None)
         arguments = [self.questions[at] for at in places], scored, self.reuse
         counting = _Counting(control, len(self.outcomes), len(self.questions))
@@ -89,6 +88,22 @@ class _Run:
             finished = run_job(find_seeds, network, arguments, engines=engines, control=counting)
         finally:
             self.outcomes.update(zip(places, finished, strict=False))  # type: ignore[arg-type]
+
+    def _warm_up(self, points: list[Point], control: Control) -> None:
+        """A tiny run for each method, so that no point is timed loading kernels and building tables."""
+        for point in {(p.get("algorithm"), p.get("selector")): p for p in points}.values():
+            if point.get("algorithm", "imm") in SAMPLING:
+                request, small = self.request, point | {"max_samples": _WARM_UP_SAMPLES}
+            else:
+                # These have no cheap setting, so they get a cheap graph.
+                request, small = (
+                    Request(_RING, {}),
+                    {n: v for n, v in point.items() if n != "parts"} | {"k": 1},
+                )
+            arguments = [request.question(small)], _WARM_UP_SAMPLES
+            run_job(
+                find_seeds, request.graph._network, arguments, engines=point.get("engines"), control=control
+            )
 
     def so_far(self) -> Sweep:
         grid, finished = self.grid, [self.outcomes[at] for at in sorted(self.outcomes)]
@@ -101,12 +116,6 @@ class _Run:
             planned=len(grid.points),
             _crowding=(local, usable_cores()) if local > usable_cores() else None,
         )
-
-
-def _warm_ups(points: list[Point]) -> list[Point]:
-    """A tiny run for each selector, so that no point is timed loading kernels and building tables."""
-    by_selector = {p.get("selector"): p for p in points if p.get("algorithm", "imm") in SAMPLING}
-    return [point | {"max_samples": _WARM_UP_SAMPLES} for point in by_selector.values()]
 
 
 class _Counting(Control):

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.transforms import ScaledTranslation
 
 from imnb._figures import canvas
 
@@ -113,16 +114,15 @@ def draw_timeline(timeline: list[dict[str, Any]], zoom: bool, title: str, ax: Ax
     _timeline(ax, lanes, lanes.spans if last is None else last)
     if last is None:
         return _alone(ax, lanes, title)
-    return _alone(ax, lanes, f"The last selection of {title}", set(last["phase"]))
+    return _alone(ax, lanes, f"Last selection: {title}", set(last["phase"]))
 
 
 def _alone(ax: Axes, lanes: Lanes, title: str, phases: set[str] | None = None) -> Figure:
     canvas.title(ax, title)
     entries = [Patch(color=c, label=p) for p, c in lanes.colours.items() if phases is None or p in phases]
-    # Below the axis's label, however high the panel is.
-    below = -0.5 / canvas.inches(ax)[1]
-    columns = max(1, int(canvas.inches(ax)[0] / 1.35))
-    canvas.legend(ax, entries, loc="upper center", bbox_to_anchor=(0.5, below), ncols=columns)
+    below_label = ax.transAxes + ScaledTranslation(0, -0.42, ax.figure.dpi_scale_trans)
+    where = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below_label}
+    canvas.legend(ax, entries, ncols=max(1, int(canvas.inches(ax)[0] / 1.35)), **where)
     return canvas.finished(ax)
 
 

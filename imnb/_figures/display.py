@@ -73,7 +73,8 @@ def show_once_under_pyplot(figure: Figure) -> None:
 
 
 def _close_if_value_of_cell(figure: Figure, **wanted: Any) -> None:
-    if _notebook().displayhook.is_active:
+    # A kernel's hook holds a message only while it shows a cell's value.
+    if getattr(getattr(_notebook(), "displayhook", None), "msg", None) is not None:
         sys.modules["matplotlib.pyplot"].close(figure)
 
 

@@ -32,6 +32,8 @@ class Series:
         values = frame[x].dropna().unique().tolist()
         self.ticks = sorted(values) if self.numeric else values
         self.logarithmic = self.numeric and _more_even_by_ratio(self.ticks)
+        # Diminishing returns show only on a linear axis.
+        self.logarithmic &= x != "k" or self.ticks[-1] > 100 * self.ticks[0]
         others = [name for name in varied if name != x]
         names = [_described(row, others) for row in frame.to_dict("records")]
         lines = [(name, rows) for name, rows in frame.groupby(np.array(names), sort=False)]
@@ -78,9 +80,9 @@ class Series:
             return np.array([self.ticks.index(value) + 0.6 * shift for value in values])
         places, low, high = values.to_numpy(float), self.ticks[0], self.ticks[-1]
         return (
-            places * (high / low) ** (0.05 * shift)
+            places * (high / low) ** (0.04 * shift)
             if self.logarithmic
-            else places + 0.05 * shift * (high - low)
+            else places + 0.04 * shift * (high - low)
         )
 
     def _spaced_ticks(self) -> list[float]:

@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from imnb._figures import canvas
+from imnb._figures.lettering import width_in_points
 from imnb._figures.series import Series
 
 _WIDTH, _BLOCK_HEIGHT = 10.0, 3.9
@@ -23,13 +24,17 @@ def draw_sweep(
     for series, block in zip(blocks, figure.subfigures(len(blocks), squeeze=False).flat, strict=True):
         keys = _scaling(block, series) if series.x == "engines" else _quality_and_cost(block, series, unit)
         entries = [*series.entries(), *keys]
-        longest = max(len(str(entry.get_label())) for entry in series.entries() or keys)
-        canvas.legend(block, entries, loc="outside upper center", ncols=min(7, 130 // (longest + 8)) or 1)
+        canvas.legend(block, entries, loc="outside upper center", ncols=_legend_columns(entries))
         if series.left_out:
             notes = [*notes, f"Over {series.x}, {series.left_out:,} more lines are left out."]
     canvas.heading(figure, title)
     canvas.caption(figure, notes)
     return canvas.finished(figure)
+
+
+def _legend_columns(entries: list[Line2D]) -> int:
+    widths = [width_in_points(str(entry.get_label()), canvas.SMALL) + 36 for entry in entries]
+    return len(entries) if sum(widths) < 72 * _WIDTH else max(1, int(72 * _WIDTH / max(widths)))
 
 
 def _along_axes(frame: pd.DataFrame, varied: Sequence[str], x: str | None) -> list[str]:
@@ -105,5 +110,5 @@ def _cost(ax: Axes, series: Series, column: str) -> None:
         canvas.log_ticks(ax.yaxis, 1, 1000)
     else:
         ax.set_ylim(0, 1.15 * scale * values.max())
-        canvas.count_ticks(ax.yaxis, most=4)
+        canvas.count_ticks(ax.yaxis, most=7 if series.x == "engines" else 4)
         ax.yaxis.set_major_formatter(lambda value, _: canvas.short_number(value))

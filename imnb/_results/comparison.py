@@ -65,7 +65,7 @@ class Comparison:
         return spreadsheet.write_csv(self.to_frame(), path)
 
     def plot(self, *, ax: Axes | None = None) -> Figure:
-        """Bars of each candidate's spread, certified share, overlap and time; on `ax`, of the spread alone."""
+        """Bars of each candidate's spread, certified share, overlap and time; on `ax`, the spread alone."""
         from imnb._figures.canvas import spread_unit
         from imnb._figures.comparison import draw_comparison
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from matplotlib.axes import Axes
+
 from imnb._figures import breakdown, buckets, convergence, gains
 from imnb._figures.canvas import spread_unit
 from imnb._figures.interactive import sigma_view
@@ -13,7 +15,6 @@ from imnb._results import summary
 from imnb._settings.checks import whole
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from imnb._results.result import Result
@@ -90,6 +91,8 @@ class ResultPlots:
         return buckets.draw_buckets_after(trace, arrivals, ax)
 
     def _scene(self, source: Any) -> Scene:
+        if isinstance(source, Axes):
+            raise ValueError("The first argument is the graph. Pass the panel as ax=.")
         result = self._result
         graph = result._graph_or(source)
         if graph is not result._graph and graph._fingerprint != result.source["fingerprint"]:

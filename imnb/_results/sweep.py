@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 
 _DTYPES = {"whole": "Int64", "number": "float64", "text": "object"}
 _ONE_PASS = (
-    "Points share samples, so the cost shown is that of one pass: drawing all of a point's samples and "
-    "selecting on them once. reuse=False measures whole runs."
+    "Points share samples, so some have more than they need, and the cost shown is that of one pass: drawing "
+    "all of a point's samples and selecting on them once. reuse=False measures whole runs."
 )
 _WHOLE_RUNS = "Time is that of choosing the seeds, without scoring them."
 
@@ -142,7 +142,9 @@ class Sweep:
             caveats.append(f"Held fixed: {', '.join(f'{name} = {value}' for name, value in held.items())}.")
         if self._crowding:
             caveats.append(
-                "{} local engines outnumber the cores ({}), so they cannot scale.".format(*self._crowding)
+                "Local engines (up to {}) outnumber the cores ({}), so they cannot scale.".format(
+                    *self._crowding
+                )
             )
         return [*caveats, _ONE_PASS if self._shares_samples() else _WHOLE_RUNS]
 
