@@ -20,7 +20,9 @@ def choose(growth: Growth) -> Choice:
     sketched = 12 * exponent / (settings["covered_share"] * error**2)
     growth.to(rounded_size(min(sizes.worst_case, sketched)))
     order, best_cover = checked_selection(growth)
-    guarantee = promised(growth, selector_ratio(settings) - settings["epsilon"] - 3 * error)
+    # The worst case is enough only for an optimum of at least `least_share`.
+    proved = sizes.assured or settings["covered_share"] >= sizes.least_share
+    guarantee = promised(growth, selector_ratio(settings) - settings["epsilon"] - 3 * error, proved)
     if guarantee == 0:
         growth.rank.notes.append(
             "The sketch's guarantee is empty at these settings: epsilon + 3 × sketch_epsilon uses up the "

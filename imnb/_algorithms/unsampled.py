@@ -15,14 +15,14 @@ def choose(growth: Growth) -> Choice:
     rank, campaign = growth.rank, growth.rank.campaign
     before = asdict(rank.comm.traffic)
     with rank.clock.phase("selection"):
-        picks, guarantee = _picks(rank)
+        picks, guarantee = picks_of(rank)
     rank.traffic.update({name: count - before[name] for name, count in asdict(rank.comm.traffic).items()})
     choice = against_greedy(growth, campaign.filled(np.concatenate([campaign.include, picks])))
     choice.guarantee = guarantee
     return choice
 
 
-def _picks(rank: Rank) -> tuple[np.ndarray, float | None]:
+def picks_of(rank: Rank) -> tuple[np.ndarray, float | None]:
     """The seeds after those of `include`, and what theory promises of them."""
     if rank.settings["algorithm"] in BASELINES:
         from imnb._algorithms import baselines
