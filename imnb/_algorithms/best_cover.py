@@ -1,23 +1,29 @@
 """An upper bound on what any allowed seed set covers in a pool."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from imnb._sampling.interface import Marginals
 from imnb._sampling.pool import Pool
 from imnb._selection.heap import largest
 
+_USUAL_STEPS = (0.3, 1.0)  # on real graphs the least value lies near the first
+FINE_STEPS = (0.03, 0.06, 0.125, 0.25, 0.5, 0.75, 1.0)
 
-def best_cover_at_most(pool: Pool, picks: np.ndarray) -> int:
+
+def best_cover_at_most(pool: Pool, picks: np.ndarray, steps: Sequence[float] = _USUAL_STEPS) -> int:
     """The least, over prefixes A of stops + picks, of cover(A) plus each round's k largest gains given A.
 
-    Each prefix costs a pass over the pool. The value falls while A takes out overlap and then rises, so a
-    few prefixes are tried, until it rises.
+    Each prefix costs a pass over the pool. The value falls while A takes out overlap and then rises, so the
+    shares `steps` of the picks are tried until it rises.
     """
     with pool.rank.clock.phase("certificate"):
         marginals = pool.store.marginals()
         best = pool.dropped + _top_gains(pool, marginals, 0)
         covered = done = 0
-        for length in sorted({-(-len(picks) * eighths // 32) for eighths in (1, 4, 12, 32)} - {0}):
+        for length in sorted({math.ceil(len(picks) * step) for step in steps} - {0}):
             covered += marginals.cover(picks[done:length])
             done = length
             bound = pool.dropped + _top_gains(pool, marginals, covered)

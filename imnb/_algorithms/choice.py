@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from imnb._algorithms.best_cover import best_cover_at_most
+from imnb._algorithms.best_cover import FINE_STEPS, best_cover_at_most
 from imnb._algorithms.bounds import POSSIBLE_SIZES, confidence, share_at_most
 from imnb._algorithms.growth import Growth
 from imnb._sampling.pool import Pool
@@ -38,8 +38,10 @@ def checked_selection(growth: Growth, selection: Selection | None = None) -> tup
         pool = growth.pool
         selection = selection or select(pool)
         best_cover = best_cover_at_most(pool, selection.picks)
-        enough = selector_ratio(growth.rank.settings) * best_cover
-        if not pool.sentinels or pool.dropped + selection.cover >= enough or growth.halted_by:
+        allowed = (pool.dropped + selection.cover) / selector_ratio(growth.rank.settings)
+        if best_cover > allowed:
+            best_cover = min(best_cover, best_cover_at_most(pool, selection.picks, FINE_STEPS))
+        if not pool.sentinels or best_cover <= allowed or growth.halted_by:
             return order_of(pool, selection), best_cover
         growth.redraw_with_fewer_sentinels()
         selection = None

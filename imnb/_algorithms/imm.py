@@ -83,8 +83,9 @@ def _hits_again(pool: Pool, trial: _Trial) -> int:
     if pool.sentinels != trial.sentinels:
         return 0
     with pool.rank.clock.phase("selection"):
-        covered = pool.store.marginals().cover(trial.selection.picks)
-        return pool.dropped + int(pool.rank.comm.sum(np.array([covered], np.int64))[0])
+        covered = np.zeros(pool.store.stored, np.bool_)
+        covered[pool.store.marginals().lists(trial.selection.picks, 0).ids] = True
+        return pool.dropped + int(pool.rank.comm.sum(np.array([np.count_nonzero(covered)], np.int64))[0])
 
 
 def _record(pool: Pool, sizes: SampleSizes, hits: int) -> None:

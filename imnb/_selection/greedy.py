@@ -13,7 +13,7 @@ from imnb._selection.heap import largest, numbers_of
 from imnb._selection.lazy import NOTHING, LazyGreedy, Selection
 from imnb._selection.lists import lengths_of, merged
 
-_CANDIDATES_PER_PICK = 8
+_CANDIDATES_PER_PICK = 24  # on real graphs one round then mostly does
 _ALWAYS_AFFORDABLE = 2**20  # ids
 _LITTLE = 2**26
 
