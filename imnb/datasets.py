@@ -44,9 +44,8 @@ def names() -> list[str]:
 def get(name: str, **options: Any) -> Graph:
     """The graph of that name. `options` go to its function."""
     if (maker := _MAKERS.get(str(name).lower().replace("-", "_"))) is None:
-        raise ValueError(
-            f"There is no data set {shown(name)}.{suggestion(name, _MAKERS)} Choose from {', '.join(_MAKERS)}."
-        )
+        hint = suggestion(name, _MAKERS)
+        raise ValueError(f"There is no data set {shown(name)}.{hint} Choose from {', '.join(_MAKERS)}.")
     return maker(**options)
 
 

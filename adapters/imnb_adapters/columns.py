@@ -69,11 +69,12 @@ def _numbers_of_objects(values: Any, decimal_comma: bool) -> np.ndarray:
 def _numbers_of_text(texts: Any, decimal_comma: bool) -> np.ndarray:
     """Read 0.5, 5e-1, 0,5 and 50%. A comma that may separate thousands is not guessed at."""
     try:
+        texts[:64].cast(pa.float64())  # a cast is slow to fail, as it goes on to the end
         return texts.cast(pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
-        texts = pc.utf8_trim_whitespace(pc.replace_substring(texts, "−", "-"))
+        texts = pc.utf8_trim_whitespace(pc.replace_substring(pc.utf8_normalize(texts, "NFKD"), "−", "-"))
     percent = pc.ends_with(texts, "%")
-    texts = pc.utf8_rtrim(texts, "% \u00a0\u202f")
+    texts = pc.utf8_rtrim(texts, "% ")
     sure_commas = pc.and_not(
         pc.match_substring(texts, ","), pc.match_substring_regex(texts, _MAYBE_THOUSANDS)
     )
@@ -94,7 +95,9 @@ def find_column(columns: Sequence[Column], key: str | int, source: str) -> Colum
     found = []
     if not isinstance(key, numbers.Integral):
         found = [column for column in columns if column.name == key]
-        found = found or [column for column in columns if column.name and folded(column.name) == folded(key)]
+        found = found or [
+            column for column in columns if column.name and folded(column.name) == folded(str(key))
+        ]
     if not found and str(key).isdecimal():
         found = [column for column in columns if column.position == int(key)]
     if len(found) == 1:

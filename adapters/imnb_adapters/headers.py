@@ -40,6 +40,14 @@ def named_ends(names: Sequence[str | None]) -> tuple[int, int] | None:
     return _find_pair(names, _PAIRS)
 
 
+def is_source(name: str | None) -> bool:
+    return folded(name) in {"source", "src", "from", "sender"}
+
+
+def is_target(name: str | None) -> bool:
+    return folded(name) in {"target", "dst", "to", "destination", "receiver", "recipient"}
+
+
 def paired_ends(names: Sequence[str | None]) -> tuple[int, int] | None:
     """The places of a pair such as node1 and node2, or u and v. These could also be names of vertices."""
     if pair := _find_pair(names, _UNORDERED_PAIRS):

@@ -23,7 +23,11 @@ def number_labels(*groups: Any) -> Numbered:
     compacted = [_compact(group) for group in groups]
     filled = [group for group in compacted if len(group)]
     if all(isinstance(group, pa.ChunkedArray) and is_text(group) for group in filled) and filled:
-        return _number_by_hashing([_chunks(group) for group in compacted], pa.large_string())
+        is_small = (
+            all(group.type == pa.string() for group in filled) and sum(g.nbytes for g in filled) < 2**31
+        )
+        kind = pa.string() if is_small else pa.large_string()
+        return _number_by_hashing([_chunks(group) for group in compacted], kind)
     if all(_is_integers(group) for group in filled):
         return _number_integers([_chunks(group) for group in compacted])
     return _number_objects([plain_values(group) for group in compacted])
@@ -128,10 +132,14 @@ def _number_by_hashing(groups: Sequence[list[Any]], kind: pa.DataType) -> Number
     order = pc.sort_indices(distinct).to_numpy()
     places = np.empty(len(order), dtype=np.uint32)
     places[order] = np.arange(len(order), dtype=np.uint32)
-    joined = np.concatenate([places[chunk.indices.to_numpy()] for chunk in encoded.chunks])
+    joined, start = np.empty(len(encoded), dtype=np.uint32), 0
+    for chunk in encoded.chunks:
+        joined[start : start + len(chunk)] = places[chunk.indices.to_numpy()]
+        start += len(chunk)
     labels = distinct.take(order)
+    labels = labels.cast(pa.large_string()) if is_text(labels) else labels.to_numpy().copy()
     borders = np.cumsum([sum(map(len, group)) for group in groups])[:-1]
-    return labels if is_text(labels) else labels.to_numpy().copy(), np.split(joined, borders)
+    return labels, np.split(joined, borders)
 
 
 def _number_objects(groups: Sequence[list[Any]]) -> Numbered:

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 
 from imnb_adapters.columns import Column, find_column, folded, is_text
 from imnb_adapters.edge_list import EdgeList, Locator
-from imnb_adapters.errors import counted
-from imnb_adapters.headers import VALUE_NAMES, named_ends, paired_ends
+from imnb_adapters.errors import counted, listed
+from imnb_adapters.headers import VALUE_NAMES, is_source, is_target, named_ends, paired_ends
 from imnb_adapters.numbering import number_labels, plain_values
 
 Ends: TypeAlias = tuple[str | int, str | int] | None
@@ -33,6 +33,11 @@ def choose_ends(columns: Sequence[Column], ends: Ends, name: str, notes: list[st
         return columns[pair[0]], columns[pair[1]]
     pair = paired_ends(names)
     first, second = (columns[pair[0]], columns[pair[1]]) if pair else _first_two(columns)
+    if is_target(first.name) or is_source(second.name):
+        raise ValueError(
+            f"{name}: among the columns {listed(column.title for column in columns)}, the source or the "
+            "target is missing or has an unusual name. Pick the two with columns=."
+        )
     if first.name and (len(columns) > 2 or not pair):
         notes.append(
             f"Edges were read from column {first.title} to column {second.title}; columns= picks other ends."
@@ -88,8 +93,8 @@ def _first_gap(values: Any) -> int | None:
             gaps = pc.or_kleene(gaps, pc.equal(values, ""))
         return pc.index(gaps, True).as_py() if pc.any(gaps).as_py() else None
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
-        rows = np.flatnonzero(~np.isfinite(values)) if values.dtype.kind == "f" else []
-        return int(rows[0]) if len(rows) else None
+        finite = np.isfinite(values)
+        return None if finite.all() else int(finite.argmin())
     return next((row for row, value in enumerate(values) if is_blank(value)), None)
 
 

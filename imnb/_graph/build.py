@@ -58,7 +58,8 @@ def build_network(
         keys = keys[firsts(keys)]
     else:
         order = keys.argsort()
-        keys, values = keys[order], values[order]
+        values = values[order]
+        keys = keys[order]
         del order
         keys, values = _merge_repeats(edges, directed, keys, values, scheme)
     if repeats := (listed_count - len(keys)) // (1 if directed else 2):
@@ -87,9 +88,8 @@ def _directed_keys(
     back = forward if edges.two_way is None else forward & edges.two_way
     sources = np.concatenate([sources, edges.targets[back]])
     targets = np.concatenate([targets, edges.sources[back]])
-    return edge_keys(sources, targets), None if values is None else np.concatenate(
-        [values[forward], values[back]]
-    )
+    values = None if values is None else np.concatenate([values[forward], values[back]])
+    return edge_keys(sources, targets), values
 
 
 def _merge_repeats(
@@ -101,7 +101,6 @@ def _merge_repeats(
     if scheme.kind == "share":
         with np.errstate(over="ignore"):
             return keys[marks], np.add.reduceat(values, np.flatnonzero(marks))
-    values = values.astype(np.float32)
     clashes = ~marks[1:] & (values[1:] != values[:-1])
     if clashes.any():
         place = int(clashes.argmax())

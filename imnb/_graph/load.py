@@ -113,7 +113,10 @@ def graph_from_edges(edges: EdgeList, scheme: Scheme | None, options: dict[str, 
     directed = settle_direction(edges, options["directed"], notes)
     check_size(edges.name, len(edges.labels), len(edges.sources) * (1 if directed else 2))
     scheme, values = choose_weighting(edges, scheme, weight_notes)
+    if values is not None and scheme.kind == "column":
+        values = values.astype(np.float32)
     edges.columns = []  # frees their memory before the sort
+    pa.default_memory_pool().release_unused()
     network, strengths = build_network(edges, directed, scheme, values, options["weight_seed"], notes)
     if options["weight_seed"] and not scheme.is_random:
         weight_notes.append("weight_seed had no effect, as these weights are not random.")

@@ -123,8 +123,9 @@ class Body:
     def _is_edge(self, comment: Row) -> bool:
         if not may_be_edge(comment, self._width):
             return False
-        if not self._has_hashtags and not self._told_of_comment:
-            self._heading.notes.append(skipped_comment(comment))
+        if not self._told_of_comment:
+            kept = f"Rows that begin with # or % were read as edges ({self._lines.place(comment.line)})."
+            self._heading.notes.append(kept if self._has_hashtags else skipped_comment(comment))
             self._told_of_comment = True
         return self._has_hashtags
 
@@ -151,7 +152,11 @@ def _has_plain_quotes(text: bytes, separator: str) -> bool:
 
 def _squeezed(text: bytes) -> bytes:
     """One space between cells, and none around them."""
-    codes = np.frombuffer(text.replace(b"\t", b" "), np.uint8)
+    text = text.replace(b"\t", b" ")
+    codes = np.frombuffer(text, np.uint8)
+    gaps = codes <= _SPACE
+    if not gaps[0] and not (gaps[1:] & gaps[:-1]).any():
+        return text
     spaces = codes == _SPACE
     spare = spaces[:-1] & (spaces[1:] | (codes[1:] == _FEED))
     if spare.any():

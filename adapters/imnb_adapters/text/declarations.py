@@ -23,12 +23,12 @@ def read_comments(edges: EdgeList, comments: list[str]) -> None:
     for pattern, directed in _DIRECTIONS.items():
         if edges.directed is None and any(re.match(pattern, comment, re.I) for comment in comments):
             edges.directed = directed
-    if (stated := _EDGE_COUNT.search("\n".join(comments))) and (m := int(stated[1] or stated[2])):
-        if len(edges.sources) < m:
-            edges.notes.append(
-                f"A comment announces {counted(m, 'edge')}, and the file lists {len(edges.sources):,}. "
-                "It may be cut off."
-            )
+    stated = _EDGE_COUNT.search("\n".join(comments))
+    if stated and len(edges.sources) < (m := int(stated[1] or stated[2])):
+        edges.notes.append(
+            f"A comment announces {counted(m, 'edge')}, and the file lists {len(edges.sources):,}. "
+            "It may be cut off."
+        )
 
 
 def stated_size(row: Row) -> tuple[int, int]:
@@ -50,8 +50,8 @@ def are_counts(row: Row, labels: LabelStore, rows: int, width: int) -> bool:
         return False
     if ids is None or (rows >= _NO_COINCIDENCE and (n >= ids[1] or n == len(labels))):
         return True
-    # In a small file, an edge can pass for the counts. An n that is no vertex settles it.
-    return n == ids[1] + 1 or (n == ids[1] == len(labels) and rows > 2)
+    # In a small file, an edge can pass for the counts. So the ids must fit n exactly.
+    return (ids == (0, n - 1) and rows > 1) or (ids == (1, n) and n == len(labels) and rows > 2)
 
 
 def doubt_first_edge(row: Row, labels: LabelStore, rows: int) -> list[str]:
@@ -85,4 +85,6 @@ def apply_counts(edges: EdgeList, row: Row) -> None:
         edges.labels = np.arange(first, first + n, dtype=np.int64)
     elif (n, m) != (len(edges.labels), len(edges.sources)):
         note += f" That disagrees with the {_size(len(edges.labels), len(edges.sources))} below it."
+    if len(edges.sources) < _NO_COINCIDENCE:
+        note += ' If it is an edge, put the header "source target" above it.'
     edges.notes.append(note)

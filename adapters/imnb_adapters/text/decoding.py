@@ -1,6 +1,7 @@
 """Any text file as blocks of whole lines, in UTF-8, each line ending in a bare line feed."""
 
 import codecs
+import itertools
 import re
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
@@ -55,8 +56,10 @@ def whole_text(stream: Stream) -> bytes:
 
 def text_blocks(stream: Stream, long_lines: bool = False) -> Generator[Block, None, None]:
     recoder, line, rest = _Recoder(stream), 1, b""
-    for chunk in _narrow_chunks(stream):
-        text = rest + chunk
+    for chunk, following in itertools.pairwise(itertools.chain(_narrow_chunks(stream), [None])):
+        text = rest + (chunk or b"")
+        if following is None and not text.endswith(b"\n"):
+            text = text.rstrip(b"\x1a") + b"\n"  # DOS ends a file with Ctrl-Z
         if (place := text.find(b"\0")) >= 0:
             raise BrokenFile(
                 f"{stream.name}, line {Block(line, text).line_at(place):,}: a NUL byte, so this is binary "
@@ -75,8 +78,6 @@ def text_blocks(stream: Stream, long_lines: bool = False) -> Generator[Block, No
         if end:
             yield recoder.recoded(Block(line, text[:end]))
             line += count_lines(text)
-    if rest := rest.rstrip(b"\r\x1a"):  # DOS ends a file with Ctrl-Z
-        yield recoder.recoded(Block(line, rest + b"\n"))
 
 
 def _narrow_chunks(stream: Stream) -> Iterator[bytes]:

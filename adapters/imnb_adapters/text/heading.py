@@ -40,7 +40,9 @@ def read_heading(block: Block, separator: str, ends: Ends) -> Heading:
     heading = Heading(separator, rows)
     try:
         for row in split_rows(block, separator):
-            if row.comment is None and not re.fullmatch("sep=.?", row.cells[0]):
+            if rows and separator != SPACES and row.filled > 1 and re.match(r"#[^\W\d]", row.cells[0]):
+                rows.append(row)  # a hashtag
+            elif row.comment is None and not re.fullmatch("sep=.?", row.cells[0]):
                 rows.append(row)
             elif row.comment:
                 comments.append(row)
@@ -58,31 +60,34 @@ def read_heading(block: Block, separator: str, ends: Ends) -> Heading:
 
 def _find_header(heading: Heading, comments: list[Row], keys: list[str]) -> None:
     rows, wanted = heading.sample, {folded(key) for key in keys if not key.isdecimal()}
-    header = _header_place(rows, wanted, heading.separator)
-    start = _first_numeric_edge(rows) if header is None else header + 1
-    if titles := rows[: start if header is None else header]:
+    place = _header_place(rows, wanted, heading.separator)
+    start = _first_numeric_edge(rows) if place is None else place + 1
+    titles, heading.sample = rows[:start], rows[start:]
+    if place is None and _may_be_counts(heading.sample):
+        heading.counts = heading.sample.pop(0)
+    above = [row for row in comments if heading.sample and row.line < heading.sample[0].line]
+    if above and (place is None or (above[-1].line > rows[place].line and not named_ends(rows[place].cells))):
+        heading.names = _commented_header(above[-1].comment or "", heading, wanted)
+    if place is not None and heading.names is None:
+        header = titles.pop()
+        heading.names, heading.header_line = header.cells, header.line
+        if not named_ends(header.cells):
+            heading.notes.append(f"Took {_quoted(header)} for a header.")
+        _name_row_numbers(heading)
+    elif above and heading.names is None and may_be_edge(above[-1], heading.width):
+        heading.notes.append(skipped_comment(above[-1]))
+    if titles:
         heading.notes.append(
             f"Skipped {counted(len(titles), 'line')} above the table, from {_quoted(titles[0])}."
         )
-    heading.sample = rows[start:]
-    if header is not None:
-        heading.names, heading.header_line = rows[header].cells, rows[header].line
-        if not named_ends(heading.names):
-            heading.notes.append(f"Took {_quoted(rows[header])} for a header.")
-        _name_row_numbers(heading)
-        return
-    first = heading.sample[0]
-    if (
-        len(heading.sample) > 1
-        and first.filled in (2, 3)
-        and all(map(_is_count, first.cells[: first.filled]))
-    ):
-        if first.filled == 2 or first.cells[0] == first.cells[1]:
-            heading.counts, heading.sample = first, heading.sample[1:]
-    if above := [row for row in comments if row.line < first.line]:
-        heading.names = _commented_header(above[-1].comment or "", heading, wanted)
-        if heading.names is None and may_be_edge(above[-1], heading.width):
-            heading.notes.append(skipped_comment(above[-1]))
+
+
+def _may_be_counts(rows: list[Row]) -> bool:
+    """Whether the first row could be "n m" or "n n m"."""
+    cells = rows[0].cells[: rows[0].filled]
+    if len(rows) < 2 or not all(map(_is_count, cells)) or int(cells[0]) < 2:
+        return False
+    return len(cells) == 2 or (len(cells) == 3 and cells[0] == cells[1])
 
 
 def _is_count(cell: str) -> bool:
@@ -163,17 +168,15 @@ def _first_numeric_edge(rows: list[Row]) -> int:
 
 def _name_row_numbers(heading: Heading) -> None:
     """R writes a row's number first, with no name above it."""
-    names = heading.names or []
-    if heading.sample and all(
-        len(row.cells) == len(names) + 1 and row.filled > len(names) and row.cells[0] == str(number)
-        for number, row in enumerate(heading.sample, 1)
+    names, rows = heading.names or [], heading.sample
+    if not rows or any(
+        row.filled != len(names) + 1 or row.cells[0] != str(i) for i, row in enumerate(rows, 1)
     ):
-        # Edges in the order 1, 2, 3 under a header that lacks its last name look the same.
-        if all(is_number(row.cells[-1]) and not _is_count(row.cells[-1]) for row in heading.sample):
-            if len(names) == 2:
-                return
-        heading.names = ["", *names]
-        heading.notes.append("The first column has no name and counts the rows, so it was left out.")
+        return
+    if len(names) == 2 and any(is_number(row.cells[2]) and not _is_count(row.cells[2]) for row in rows):
+        return  # edges from 1, 2, 3 with weights that the header does not name
+    heading.names = ["", *names]
+    heading.notes.append("The first column has no name and counts the rows, so it was left out.")
 
 
 def _commented_header(comment: str, heading: Heading, wanted: set[str]) -> list[str] | None:

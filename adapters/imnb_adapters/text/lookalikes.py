@@ -41,6 +41,8 @@ def _notation(rows: list[list[str]]) -> str | None:
         return f"column 2 holds {rows[0][1]!r}, which is no vertex. Pass columns=(1, 3)."
     if all(row[0].count("(") + row[0].count("[") > row[0].count(")") + row[0].count("]") for row in rows):
         return f"{shown(rows[0][0])} opens a bracket. Write each edge as two names with no brackets."
+    if all(len(row) > 1 and row[-1].endswith((";", ",")) for row in rows):
+        return f"{shown(rows[0][-1])} ends in a mark that separates nothing. Remove it from each line."
     if all(row[0].endswith(":") for row in rows):
         return f"{shown(rows[0][0])} seems to begin a list of neighbours. Write one edge a line."
     return None

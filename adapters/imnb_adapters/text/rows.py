@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from imnb_adapters.headers import named_ends
 from imnb_adapters.text.decoding import Block
 
 SPACES = " "  # stands for any run of spaces and tabs
@@ -75,6 +76,8 @@ def split_rows(block: Block, separator: str) -> Iterator[Row]:
             continue
         if spans_lines and '"' in line and unclosed.fullmatch(line):
             line = _until_closed(number, line, lines, unclosed)
+        if separator == SPACES and '"' in line and any(x[:1] == '"' for _, x in _SPACED_CELL.findall(line)):
+            raise OpenQuote(number)
         try:
             cells = split_line(line, separator)
         except csv.Error:  # a cell past the csv module's limit
@@ -113,6 +116,8 @@ def find_separator(block: Block) -> str:
     if not _is_common(best, lines):
         piped = _is_common("|", lines) and any(" | " in line or len(line.split()) == 1 for line in lines)
         return "|" if piped else SPACES
+    if best not in lines[0] and named_ends(lines[0].split()) and len({len(x.split()) for x in lines}) == 1:
+        return SPACES
     marked = [line for line in lines if best in line]
     if best == "\t":
         if all(re.search(r",\t", line) for line in marked) and not any(
@@ -122,8 +127,6 @@ def find_separator(block: Block) -> str:
         return SPACES if _tabs_are_spaces(lines) else best
     if best == "," and all(_SPACED_DECIMAL_COMMAS.fullmatch(line.strip()) for line in marked):
         return SPACES
-    if all(re.fullmatch(rf"[^{best}]+\s[^{best}]+{best}\s*", line) for line in marked):
-        return SPACES if counts["\t"] < len(marked) else "\t"  # the mark only ends the line
     return best
 
 

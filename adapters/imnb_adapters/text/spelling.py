@@ -16,12 +16,14 @@ from imnb_adapters.numbering import number_labels
 _INTEGER = r"0|-?[1-9][0-9]{0,999}"
 # As NumPy, pandas and R write an id that was held as a float: 1.2e+01, 12.0, 1e+05.
 _WHOLE = rf"{_INTEGER}|-?(0|[1-9][0-9]*)\.0+|-?[0-9](\.[0-9]+)?[eE]\+[0-9]{{1,3}}"
+_TRIAL = 64
 _SHEET_ERRORS = r"^#(N/A|REF!|VALUE!|NAME\?|DIV/0!)$"
 
 
 def as_integers(texts: pa.Array) -> pa.Array:
     """The int64 values, if each is written in the one way that prints back the same. Else the text."""
     try:
+        texts[:_TRIAL].cast(pa.int64())  # a cast is slow to fail, as it goes on to the end
         values = texts.cast(pa.int64())
     except pa.ArrowInvalid:
         return texts
