@@ -16,6 +16,7 @@ from imnb._figures.reach import MOST_ALL_NAMED, checked_size
 from imnb._graph.graph import Graph
 
 _MOST_PANELS = 9
+_MOST_NAMED = 16  # vertices, in panels that small
 _UNREACHED = "#EEEEEE"
 
 
@@ -49,7 +50,8 @@ def draw_steps(cascade: Cascade, max_vertices: int, title: str) -> Figure:
         "one cascade, step by step", 0.9 + rows * min(0.85 * width / columns, 4), width
     )
     for panel, (before, step) in enumerate(zip([-1, *shown], shown, strict=False), 1):
-        _draw_step(figure.add_subplot(rows, columns, panel), cascade, excerpt, range(before + 1, step + 1))
+        ax = figure.add_subplot(rows, columns, panel)
+        _draw_step(ax, cascade, excerpt, range(before + 1, step + 1), len(excerpt.vertices) <= _MOST_NAMED)
     canvas.heading(figure, title)
     words = cascade.what_is_shown(excerpt)
     canvas.legend(figure, _entries(), loc="outside lower center", ncols=4, title=words or None,
@@ -59,11 +61,7 @@ def draw_steps(cascade: Cascade, max_vertices: int, title: str) -> Figure:
 
 def draw_step(cascade: Cascade, step: int, max_vertices: int, ax: Axes | None) -> Figure:
     ax, excerpt = canvas.one_panel(ax, f"step {step} of a cascade", 5.0), cascade.excerpt(max_vertices)
-    drawing = _draw_step(ax, cascade, excerpt, range(step, step + 1))
-    if len(excerpt.vertices) <= MOST_ALL_NAMED:
-        seeds = excerpt.places_of(cascade.steps[0])
-        named = list(dict.fromkeys([*seeds[seeds >= 0], *range(len(excerpt.vertices))]))
-        drawing.names(named, cascade.graph._labels_of(excerpt.vertices[named]), np.count_nonzero(seeds >= 0))
+    _draw_step(ax, cascade, excerpt, range(step, step + 1), len(excerpt.vertices) <= MOST_ALL_NAMED)
     width = canvas.inches(ax)[0]
     words = paragraph(cascade.what_is_shown(excerpt), width, canvas.SMALL)["text"]
     canvas.legend(ax, _entries(), loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4 if width > 5 else 2,
@@ -71,7 +69,7 @@ def draw_step(cascade: Cascade, step: int, max_vertices: int, ax: Axes | None) -
     return canvas.finished(ax)
 
 
-def _draw_step(ax: Axes, cascade: Cascade, excerpt: Excerpt, new: range) -> Drawing:
+def _draw_step(ax: Axes, cascade: Cascade, excerpt: Excerpt, new: range, named: bool) -> None:
     """The cascade after the steps in `new`, which stand out."""
     steps, drawing = cascade.steps, Drawing(ax, excerpt)
     targets = excerpt.places_of(np.concatenate(steps))
@@ -88,12 +86,14 @@ def _draw_step(ax: Axes, cascade: Cascade, excerpt: Excerpt, new: range) -> Draw
         edges = np.column_stack([sources[chosen], targets[chosen]])
         drawing.arrows(edges, [colour] * len(edges), 0.5 + drawing.diameter / 15)
         drawing.vertices(targets[chosen], color=colour, label=name)
-    drawing.seeds(targets[(targets >= 0) & (when == 0)])
+    drawing.seeds(seeds := targets[(targets >= 0) & (when == 0)])
+    if named:
+        places = list(dict.fromkeys([*seeds, *range(len(excerpt.vertices))]))
+        drawing.names(places, cascade.graph._labels_of(excerpt.vertices[places]), len(seeds))
     added, total = sum(len(steps[step]) for step in new), sum(map(len, steps[: new.stop]))
     name = f"Step {new.start}" if len(new) == 1 else f"Steps {new.start} to {new[-1]}"
     news = f"{added:,} new, {total:,} in all" if new.start else f"{total:,} seed{'s' * (total != 1)}"
     ax.set_title(f"{name}: {news}", fontsize=canvas.LABEL)
-    return drawing
 
 
 def _entries() -> list[Line2D]:

@@ -38,7 +38,7 @@ def draw_comparison(
         _bars(panel, rows[column], rows[column], wording[column], colour, name)
         panel.tick_params(left=False)
     for panel in panels[:2]:
-        panel.set(xlim=(0, 1.5), xticks=[0, 0.5, 1])
+        panel.set(xlim=(0, 1.5), xticks=[0, 1])
     panels[0].xaxis.set_major_formatter(PercentFormatter(1))
     canvas.heading(figure, title)
     canvas.caption(figure, notes)

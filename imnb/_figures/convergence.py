@@ -14,9 +14,9 @@ def draw_convergence(
     ax = canvas.one_panel(ax, "bounds by round", 4.0)
     samples, lower, upper = ([row[name] for row in history] for name in ("samples", "lower", "upper"))
     ax.fill_between(samples, lower, upper, color=canvas.GREY, alpha=0.15, lw=0)
-    ax.plot(samples, upper, "v-", color=canvas.RED, ms=5, label="the best possible spread is at most")
+    ax.plot(samples, upper, "v-", color=canvas.RED, ms=5, label="upper bound on the best possible")
     ax.axhline(spread, color=canvas.ink(), ls=":", lw=1, label="measured spread of the answer")
-    ax.plot(samples, lower, "^-", color=canvas.BLUE, ms=5, label="that round's seeds reach at least")
+    ax.plot(samples, lower, "^-", color=canvas.BLUE, ms=5, label="lower bound for the round's seeds")
     ax.vlines(samples[-1], lower[-1], upper[-1], color=canvas.ink(), lw=1)
     ax.annotate(
         f"certified\n{certified}",
@@ -39,5 +39,5 @@ def draw_convergence(
     canvas.style(ax, f"Samples ({rounds})", f"Spread ({unit})")
     canvas.count_ticks(ax.yaxis)
     canvas.title(ax, title)
-    canvas.legend(ax, loc="upper right")
+    canvas.legend(ax, loc="best")
     return canvas.finished(ax)

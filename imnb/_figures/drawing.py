@@ -80,7 +80,10 @@ class Drawing:
             size = canvas.SMALL if is_seed else canvas.SMALL - 1.5
             half = np.array([width_in_points(name["text"], size) * (1.1 if is_seed else 1), 1.1 * size]) / 2
             offsets = np.array(_SIDES) * (half + (max(1.5 * radius, 6) if is_seed else radius + 1))
-            offsets[4:] -= np.array(_SIDES[4:]) * 0.3 * radius
+            # At a corner, a long name would seem to be another vertex's.
+            offsets[4:, 0] = np.array(_SIDES[4:])[:, 0] * min(half[0] + 0.6 * radius, 3 * radius)
+            least, most = half[0] - _MARGIN * self._points[0], (1 + _MARGIN) * self._points[0] - half[0]
+            offsets[:2, 0] = np.clip(centres[place, 0], least + 1, most - 1) - centres[place, 0]
             options = np.column_stack([centres[place] + offsets - half, centres[place] + offsets + half])
             if (best := self._clearest(options, boxes, centres)) is None:
                 continue

@@ -1,6 +1,7 @@
 """Spread against the number of seeds, and what each seed adds."""
 
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,9 +26,12 @@ def draw_gains(picks: pd.DataFrame, unit: str, title: str, ax: Axes | None) -> F
     canvas.title(above, title)
     entries = [*_curve(above, picks), _bars(below, picks["gain"].to_numpy())]
     for panel in (above, below):
-        panel.set_ylim(bottom=0)
+        panel.set_ylim(0, 1.06 * panel.dataLim.ymax or 1)
         canvas.count_ticks(panel.yaxis)
-    _name_seeds(below, picks["seed"].tolist())
+    names = picks["seed"].tolist()
+    if "round" in picks:
+        names = [f"{name} ({round_})" for name, round_ in zip(names, picks["round"], strict=True)]
+    _name_seeds(below, names, "Seeds (and their rounds)" if "round" in picks else "Seeds")
     canvas.legend(above, entries, loc="lower right" if ax is None else "best")
     return canvas.finished(above)
 
@@ -50,7 +54,7 @@ def _curve(ax: Axes, picks: pd.DataFrame) -> list:
     return [line, band]
 
 
-def _bars(ax: Axes, gains: np.ndarray) -> object:
+def _bars(ax: Axes, gains: np.ndarray) -> Any:
     look: dict = {"color": canvas.ORANGE, "label": "gain of each seed"}
     ax.set_xlim(0.4 - len(gains) / 100, 1.01 * len(gains) + 0.6)
     if len(gains) <= _MOST_BARS:
@@ -60,14 +64,14 @@ def _bars(ax: Axes, gains: np.ndarray) -> object:
     )
 
 
-def _name_seeds(ax: Axes, seeds: Sequence[Hashable]) -> None:
+def _name_seeds(ax: Axes, seeds: Sequence[Hashable], what: str) -> None:
     room = 72 * canvas.inches(ax)[0] / len(seeds)
     if len(seeds) > _MOST_NAMED or room < 1.5 * canvas.SMALL:
         ax.set_xlabel("Number of seeds", fontsize=canvas.LABEL)
         canvas.count_ticks(ax.xaxis, whole=True)
         return
-    names = [plain(seed, 16) for seed in seeds]
-    ax.set_xlabel("Seeds, in the order picked", fontsize=canvas.LABEL)
+    names = [plain(seed, 18) for seed in seeds]
+    ax.set_xlabel(f"{what}, in the order picked", fontsize=canvas.LABEL)
     ax.set_xticks(range(1, len(seeds) + 1), [name["text"] for name in names])
     crowded = any(width_in_points(name["text"], canvas.SMALL) > room for name in names)
     for tick, name in zip(ax.get_xticklabels(), names, strict=True):
