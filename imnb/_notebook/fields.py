@@ -145,7 +145,9 @@ class _MenuField(Field):
 
     def __init__(self, option: Option, choices: dict[str, Any], start: Any) -> None:
         self._choices = ({"automatic": None} if option.default is None else {}) | choices
-        picked = next(text for text, value in self._choices.items() if value == start)
+        picked = next((text for text, value in self._choices.items() if value == start), None)
+        if picked is None:
+            raise ValueError(f"{option.name} must be {' or '.join(choices)}, not {start!r}.")
         super().__init__(
             option, widgets.Dropdown(options=self._choices.keys(), value=picked, layout=stretching())
         )

@@ -26,9 +26,15 @@ from imnb._settings.settings import checked
 def load_ipython_extension(shell: Any) -> None:
     """Add `%%influence`, `%influence` and `%influence_engines`. IPython calls this for `%load_ext imnb`."""
     shell.register_magics(InfluenceMagics)
-    matchers = shell.Completer.custom_matchers
-    if complete not in matchers:
-        matchers.append(complete)
+    hooks = (shell.Completer.custom_matchers, complete), (shell.input_transformers_cleanup, _with_a_body)
+    for installed, hook in hooks:
+        if hook not in installed:
+            installed.append(hook)
+
+
+def _with_a_body(lines: list[str]) -> list[str]:
+    """IPython refuses a cell magic that has only its first line, such as `%%influence --widget`."""
+    return [*lines, "\n"] if len(lines) == 1 and lines[0].split()[:1] == ["%%influence"] else lines
 
 
 @magics_class

@@ -30,6 +30,33 @@ def test_engines_are_started_used_and_stopped(kernel):
     assert kernel.value("after.details['ranks']") == 1
 
 
+def test_the_panel_starts_engines_that_outlive_its_run_and_a_cancel(kernel):
+    kernel.run("""
+        panel = imnb.explore(imnb.datasets.barabasi_albert(5000), k=5, engines=2, epsilon=0.5)
+        panel.run()
+        first = panel.wait()
+        %influence_engines show --out pair
+    """)
+    pids = kernel.value("pair.pids")
+    kernel.run("""
+        import threading
+        counting, epsilon = threading.Event(), panel._form.fields["epsilon"].widget
+        panel._status.observe(lambda change: "<progress value" in change.new and counting.set(), "value")
+        epsilon.value = 0.003
+        panel.run()
+        counting.wait()
+        panel.cancel()
+        panel.wait()
+    """)
+    assert kernel.value("panel._status.value") == "Cancelled."
+    kernel.run("epsilon.value = 0.5\npanel.run()\npanel.wait()")
+    assert (
+        kernel.value("[(r.details['ranks'], r.seeds == first.seeds) for r in panel.results]")
+        == [(2, True)] * 2
+    )
+    assert kernel.value("pair.pids") == pids and "engines = 2" in kernel.value("panel.cell")
+
+
 def test_engines_that_someone_else_started_are_left_running(kernel):
     kernel.run("""
         import ipyparallel
