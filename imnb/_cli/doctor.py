@@ -47,7 +47,8 @@ def _findings() -> Iterator[Finding]:
 def _launchers(mpi: library.Library) -> Iterator[Finding]:
     yield "Launcher", f"{shlex.join(library.find_mpiexec(mpi, one_host=True))} for local engines"
     yield "", f"{shlex.join(library.find_mpiexec(mpi, one_host=False))} across hosts"
-    library.matching_mpiexec(mpi, one_host=True)
+    if library.matching_mpiexec(mpi, one_host=True)[1] in ("Hydra", library.OPEN_MPI):
+        yield "Note", "this launcher opens a port of its own on every interface, even for local engines"
     # imnb does not use this one, but it is what a user gets by typing `mpiexec`.
     typed = shutil.which("mpiexec")
     if typed and (problem := library.mismatch(mpi, typed, library.launcher_family(typed))):
