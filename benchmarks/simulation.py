@@ -1,4 +1,4 @@
-"""`imnb.simulate` against CyNetDiff: the same probabilities, seeds and number of cascades, on one thread each.
+"""`imnb.simulate` against CyNetDiff: the same probabilities, seeds and cascade count, on one thread each.
 
     python benchmarks/simulation.py GRAPHS_FOLDER [WORKLOAD ...]
 

@@ -37,7 +37,7 @@ def _degree(rank: Rank, values: np.ndarray) -> np.ndarray:
 
 
 def _pagerank(rank: Rank, values: np.ndarray) -> np.ndarray:
-    """The walk goes against the edges, in proportion to their probabilities, so rank flows to the influencer."""
+    """The walk goes against the edges, by their probabilities, so rank flows to the influencer."""
     probabilities = rank.network.probabilities
     weights = probabilities[probabilities > 0].tolist()
     return np.array(
@@ -67,7 +67,7 @@ def _betweenness(rank: Rank, values: np.ndarray) -> np.ndarray:
 
 
 def _end_points(rank: Rank, values: np.ndarray, most: int) -> np.ndarray:
-    """What the paths that end at each vertex weigh. If there are too many such vertices, a sample stands in."""
+    """What the paths that end at each vertex weigh. If there are too many ends, a sample stands in."""
     if np.count_nonzero(values) <= most:
         return values
     rank.notes.append(

@@ -32,7 +32,7 @@ def choose(rank: Rank) -> np.ndarray:
 
 
 def guarantee(rank: Rank) -> float:
-    """1 − 1/e − ε. IMM's proof needs only independent draws from [0, 1], and a world's reached share is one."""
+    """1 − 1/e − ε. IMM's proof needs only independent draws from [0, 1], such as a world's share."""
     sizes = SampleSizes.of(rank.campaign, 1.0, rank.settings["failure"])
     epsilon = math.sqrt(sizes.final_hits / (rank.settings["simulations"] * sizes.least_share))
     return max(0.0, sizes.ratio - epsilon) if sizes.assured else 0.0

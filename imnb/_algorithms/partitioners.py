@@ -1,4 +1,4 @@
-"""IMpart's three ways to cut a network into parts. They see it as undirected, and prefer to cut unlikely edges."""
+"""IMpart's three ways to cut a network into parts. They ignore direction, and cut unlikely edges first."""
 
 import importlib.util
 import random
@@ -68,7 +68,7 @@ def _communities(links: sparse.csr_array, seed: int) -> np.ndarray:
 
 
 def _balanced_cut(links: sparse.csr_array, loads: np.ndarray, parts: int, seed: int) -> np.ndarray:
-    """METIS's cut. It cannot place a vertex of more than a part's load, so each such vertex is a part itself."""
+    """METIS's cut. It cannot place a vertex of more than a part's load, so each of those is a part."""
     import pymetis
 
     if parts >= len(loads):

@@ -1,4 +1,4 @@
-"""The algorithms that choose without reverse samples. Their seeds are certified afterwards, as a user's are."""
+"""The algorithms that choose without reverse samples. Their seeds are certified as a user's are."""
 
 from dataclasses import asdict
 

@@ -57,14 +57,14 @@ def run_cascades(plan: Plan, numbers: range, workers: Workers) -> tuple[np.ndarr
         first = numbers[start]
         return start + _run(plan, first, numbers.step, sizes[start:stop], tallies[worker], SHIFT)
 
-    in_shifts(workers, len(numbers), shift, len(numbers) * len(plan.edges.records), "running cascades")
+    in_shifts(workers, len(numbers), shift, len(numbers) * len(plan.edges.ends), "running cascades")
     return sizes, np.sum([tally.counts for tally in tallies], axis=0)
 
 
 def reach_within_budget(
     network: Network, schedule: Sequence[np.ndarray], model: str, seed: int = 0, work: int = _SECOND_OF_WORK
 ) -> np.ndarray:
-    """Each vertex's chance of being reached, from as many cascades as `work` allows: by default about a second.
+    """Each vertex's chance of being reached, from as many cascades as `work` allows.
 
     `schedule` holds the seeds' vertex numbers, one array a round; `[seeds]` is a plain campaign.
     """

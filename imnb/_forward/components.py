@@ -1,7 +1,7 @@
-"""The strong components of the part of one world that can reach some targets (Tarjan, 1972, without recursion).
+"""The strong components of what can reach some targets in one world (Tarjan, 1972, without recursion).
 
 The search follows in-edges, so a component is finished after all that can reach it. Components are numbered
-downward from n − 1 as they finish, which gives each a lower number than its *parents*: those with an edge to it.
+downward from n − 1 as they finish, so each has a lower number than its *parents*: those with an edge to it.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,7 @@ _UNSEEN, _OPEN = -1, -1
 
 
 class Components(NamedTuple):
-    """One thread's arrays. The search numbers the vertices that it meets from 0; those numbers are *visits*."""
+    """One thread's arrays. The search numbers the vertices that it meets from 0, as *visits*."""
 
     visit_of: np.ndarray  # by vertex
     vertex_of: np.ndarray  # by visit
@@ -33,7 +33,7 @@ class Components(NamedTuple):
 
 
 def new_components(inward: Edges) -> Components:
-    n, m = len(inward.offsets) - 1, len(inward.records)
+    n, m = len(inward.offsets) - 1, len(inward.ends)
     wide = ("parent_borders", "source_borders", "next_source")
     arrays = {name: np.zeros(n + 1, np.int64 if name in wide else np.int32) for name in Components._fields}
     arrays["visit_of"][:] = _UNSEEN
@@ -42,7 +42,7 @@ def new_components(inward: Edges) -> Components:
 
 @inline
 def collapse(inward: Edges, world: np.uint64, targets: np.ndarray, found: Components) -> tuple[int, int, int]:
-    """Returns the number of visits, the lowest component's number, and the work: vertices and edges looked at."""
+    """Returns the number of visits, the lowest component's number, and the work."""
     visits, lowest, work, waiting = 0, len(inward.offsets) - 1, 0, 0
     for target in targets:
         depth, vertex = 0, np.int64(target)

@@ -68,7 +68,7 @@ def credit(
 
 @inline
 def _mark_batch(flow: Flow, component: int) -> int:
-    """Give bits to the next components that hold value and have parents. Returns where the next batch starts."""
+    """Give bits to the next components that hold value and have parents. Returns where to go on from."""
     for word in range(_WORDS):
         for plane in range(flow.depths[word]):
             flow.planes[word, plane] = 0

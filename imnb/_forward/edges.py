@@ -9,22 +9,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from imnb._forward.coins import LANES, live_bits
 from imnb._graph.network import Network
-from imnb._runtime.intrinsics import lowest_bit
+from imnb._runtime.intrinsics import lowest_bit, prefetch
 from imnb._runtime.jit import inline, kernel
-from imnb._runtime.streams import draw
 
-END, COIN, LOW, WIDTH = range(4)
 BYTES_PER_EDGE = 16
 _SIDES = 2**31
 _ROUNDING = 1e-6  # float32 weights that should sum to 1 miss it by less than this
 
 
 class Edges(NamedTuple):
-    """The edges of vertex v are `records[offsets[v]:offsets[v + 1]]`; `END` is the vertex at the other end."""
+    """The edges of vertex v are at `offsets[v]:offsets[v + 1]`. The rest are uint32, padded by `LANES`."""
 
     offsets: np.ndarray  # int64, n + 1
-    records: np.ndarray  # uint32, m × 4
+    ends: np.ndarray  # the vertex at the other end
+    coins: np.ndarray
+    lows: np.ndarray  # where the interval starts; empty under IC, where all start at 0
+    widths: np.ndarray
 
 
 def out_edges(network: Network, model: str) -> Edges:
@@ -34,18 +36,19 @@ def out_edges(network: Network, model: str) -> Edges:
 def edges_within(network: Network, model: str, part_of: np.ndarray | None, *, inward: bool) -> Edges:
     """The edges inside parts, by target if `inward` and else by source. None is one part that holds all.
 
-    Vertices in part -1 are left out and the rest are numbered anew, in order. Coins and intervals are those of
-    the whole network, so each world is the whole network's, less the edges that were cut.
+    Vertices in part -1 are left out and the rest are numbered anew, in order. Coins and intervals are those
+    of the whole network, so each world is the whole network's, less the edges that were cut.
     """
     part_of = np.zeros(network.n, np.int32) if part_of is None else part_of.astype(np.int32, copy=False)
     numbers = np.cumsum(part_of >= 0) - 1
     rows = (network.offsets, network.sources, network.probabilities, part_of, numbers, model == "lt", inward)
     offsets = np.zeros(numbers[-1] + 2, np.int64)
-    _deal(*rows, offsets[1:], np.empty((0, 4), np.uint32))
+    _deal(*rows, Edges(offsets[1:], *np.empty((4, 0), np.uint32)))
     np.cumsum(offsets, out=offsets)
-    records = np.empty((offsets[-1], 4), np.uint32)
-    _deal(*rows, offsets[:-1].copy(), records)
-    return Edges(offsets, records)
+    size = offsets[-1] + LANES
+    columns = [np.zeros(length, np.uint32) for length in (size, size, size if model == "lt" else 0, size)]
+    _deal(*rows, Edges(offsets[:-1].copy(), *columns))
+    return Edges(offsets, *columns)
 
 
 def _ic_out_edges(network: Network) -> Edges:
@@ -57,24 +60,35 @@ def _lt_out_edges(network: Network) -> Edges:
 
 
 @inline
-def is_live(records: np.ndarray, edge: int, world: np.uint64) -> bool:
-    coin = draw(world, records[edge, COIN]) >> np.uint64(33)
-    return coin - np.uint64(records[edge, LOW]) < np.uint64(records[edge, WIDTH])  # wraps round below LOW
+def _live_from(edges: Edges, first: int, world: np.uint64) -> np.uint64:
+    if len(edges.lows):
+        return live_bits(edges.coins, edges.lows, edges.widths, first, world)
+    return live_bits(edges.coins, None, edges.widths, first, world)
 
 
 @inline
 def append_live(edges: Edges, vertex: int, world: np.uint64, ends: np.ndarray, size: int) -> int:
     """Append the other ends of a vertex's live edges. Coins are flipped 64 at a time, with no branch."""
-    records, stop = edges.records, edges.offsets[vertex + 1]
-    for first in range(edges.offsets[vertex], stop, 64):
-        live = np.uint64(0)
-        for place in range(np.uint64(min(64, stop - first))):
-            live |= np.uint64(is_live(records, np.uint64(first) + place, world)) << place
+    first, stop = edges.offsets[vertex], edges.offsets[vertex + 1]
+    while first < stop:
+        count, live = min(64, stop - first), _live_from(edges, first, world)
+        for place in range(LANES, count, LANES):
+            live |= _live_from(edges, first + place, world) << np.uint64(place)
+        live &= ~np.uint64(0) >> np.uint64(64 - count)
         while live:
-            ends[np.uint64(size)] = records[np.uint64(first) + lowest_bit(live), END]
+            ends[np.uint64(size)] = edges.ends[np.uint64(first) + lowest_bit(live)]
             live &= live - np.uint64(1)
             size += 1
+        first += 64
     return size
+
+
+@inline
+def prefetch_row(edges: Edges, vertex: int) -> None:
+    first = edges.offsets[vertex]
+    prefetch(edges.coins, first)
+    prefetch(edges.widths, first)
+    prefetch(edges.ends, first)
 
 
 @kernel
@@ -86,10 +100,9 @@ def _deal(
     numbers: np.ndarray,
     linear_threshold: bool,
     inward: bool,
-    cursors: np.ndarray,
-    records: np.ndarray,
+    edges: Edges,
 ) -> None:
-    """Put each kept edge at its row's cursor. With no `records`, the cursors only count."""
+    """Put each kept edge at its row's offset, and advance that. With no room for edges, this only counts."""
     for target in range(len(part_of)):
         if part_of[target] < 0:
             continue
@@ -103,9 +116,11 @@ def _deal(
             high, source = int(running * scale + 0.5), np.int64(sources[edge])
             if high > low and part_of[source] == part_of[target]:
                 owner, end = (target, source) if inward else (source, target)
-                at = cursors[numbers[owner]]
-                cursors[numbers[owner]] += 1
-                if len(records):
-                    records[at, END], records[at, COIN] = numbers[end], target if linear_threshold else edge
-                    records[at, LOW], records[at, WIDTH] = low, high - low
+                at = edges.offsets[numbers[owner]]
+                edges.offsets[numbers[owner]] += 1
+                if len(edges.ends):
+                    edges.ends[at], edges.widths[at] = numbers[end], high - low
+                    edges.coins[at] = target if linear_threshold else edge
+                if len(edges.lows):
+                    edges.lows[at] = low
             low = high if linear_threshold else 0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from imnb._forward.cascades import Plan, world_of
-from imnb._forward.edges import END, is_live
+from imnb._forward.edges import append_live
 from imnb._runtime.jit import kernel
 
 _NEVER = 2**31 - 1
@@ -17,7 +17,7 @@ def trace(plan: Plan, cascade: int) -> tuple[list[np.ndarray], list[np.ndarray]]
     n = len(plan.edges.offsets) - 1
     steps, causes = np.full(n, _NEVER, np.int64), np.zeros(n, np.int64)
     for round_ in range(len(plan.borders) - 1):
-        _follow(plan, cascade, round_, steps, causes, np.full(n, -1, np.int64), np.empty(n, np.int64))
+        _follow(plan, cascade, round_, steps, causes, np.full(n, -1, np.int64), np.empty(2 * n, np.int64))
     seeds = plan.seeds[np.sort(np.unique(plan.seeds, return_index=True)[1])].astype(np.int64)
     others = np.flatnonzero((steps > 0) & (steps < _NEVER))
     others = others[steps[others].argsort(kind="stable")]
@@ -35,7 +35,6 @@ def _follow(
     depths: np.ndarray,
     queue: np.ndarray,
 ) -> None:
-    offsets, records = plan.edges
     world, head, size = world_of(plan, cascade, round_), 0, 0
     for seed in plan.seeds[plan.borders[round_] : plan.borders[round_ + 1]]:
         queue[size], depths[seed], steps[seed] = seed, 0, 0
@@ -43,9 +42,8 @@ def _follow(
     while head < size:
         source = queue[head]
         head += 1
-        for edge in range(offsets[source], offsets[source + 1]):
-            target = records[edge, END]
-            if depths[target] < 0 and is_live(records, edge, world):
+        for target in queue[size : append_live(plan.edges, source, world, queue, size)]:
+            if depths[target] < 0:
                 queue[size], depths[target] = target, depths[source] + 1
                 size += 1
                 if depths[target] < steps[target]:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from imnb._forward.edges import Edges, append_live
-from imnb._runtime.intrinsics import prefetch
+from imnb._forward.edges import Edges, append_live, prefetch_row
 from imnb._runtime.jit import inline
 
 _BATCH = 512  # live edges gathered before their ends are looked up
@@ -60,7 +59,7 @@ def walk(
             return size, work + size
         end = size
         while head < size and end < size + _BATCH:
-            prefetch(edges.records, 4 * edges.offsets[queue[np.uint64(head + _AHEAD)]])
+            prefetch_row(edges, queue[np.uint64(head + _AHEAD)])
             vertex = queue[np.uint64(head)]
             work += edges.offsets[vertex + 1] - edges.offsets[vertex]
             end = append_live(edges, vertex, world, queue, end)

@@ -1,4 +1,4 @@
-"""Fixed live-edge worlds in which seeds are planted one by one. Of a world, only what the seeds reach is kept."""
+"""Fixed live-edge worlds in which seeds are planted one by one. Only what the seeds reach is stored."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -83,7 +83,7 @@ class Worlds:
             return at
 
         count = len(self._shared.numbers)
-        in_shifts(self._workers, count, shift, count * len(self._shared.inward.records), phase)
+        in_shifts(self._workers, count, shift, count * len(self._shared.inward.ends), phase)
         self.work = sum(works)
 
     def _collected(self, vertices: np.ndarray | slice) -> np.ndarray:

@@ -15,8 +15,8 @@ from imnb._results.summary import amount
 if TYPE_CHECKING:
     import pandas as pd
 
-    from imnb._results.simulation_plots import SimulationPlots
     from imnb._graph.graph import Graph
+    from imnb._results.simulation_plots import SimulationPlots
 
 _SHOWN_VERTICES = 5
 
@@ -62,7 +62,7 @@ class Simulation:
 
     @property
     def spread_interval(self) -> tuple[float, float]:
-        """The spread's 95% interval by Student's t. It cannot allow for cascades too rare to have been seen."""
+        """The spread's 95% interval by Student's t. It cannot allow for cascades too rare to be seen."""
         from scipy.special import stdtrit
 
         count, spread = len(self.sizes), self.spread
@@ -96,7 +96,7 @@ class Simulation:
         return SimulationPlots(self)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each vertex, likeliest first: its `reach`, whether it is a `seed`, and its `step` in `steps`."""
+        """A row a vertex, likeliest first: its `reach`, whether it is a `seed`, and its `step`."""
         import pandas as pd
 
         steps = np.full(self._graph.n, -1)

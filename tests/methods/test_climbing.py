@@ -21,16 +21,25 @@ def splitmix(key, counter):
     return bits ^ bits >> 31
 
 
+def face(world, bits):
+    for key, shift, factor in [(world >> 32, 17, 0xED5AD4BB), (world, 11, 0xAC4C1B51), (0, 15, 0x31848BAB)]:
+        bits = (bits + key) % 2**32
+        bits = (bits ^ bits >> shift) * factor % 2**32
+    return (bits ^ bits >> 14) >> 1
+
+
 def reaches(graph, model, count, part_of=None):
     """For each world, the set that each vertex reaches: the kernels' coins, but networkx's searches."""
-    offsets, records = edges_within(graph._network, model, None, inward=False)
-    edges = list(zip(np.repeat(range(graph.n), np.diff(offsets)).tolist(), records.tolist(), strict=True))
+    table = edges_within(graph._network, model, None, inward=False)
+    sources, lows = np.repeat(range(graph.n), np.diff(table.offsets)), table.lows.tolist() or [0] * graph.m
+    columns = (column.tolist() for column in (sources, table.ends, table.coins, table.widths))
+    edges = list(zip(*columns, lows, strict=False))
     worlds = []
     for number in range(count):
         key, live = splitmix(int(stream_key(0, "worlds")), number), nx.empty_graph(graph.n, nx.DiGraph)
-        for source, (target, coin, low, width) in edges:
+        for source, target, coin, width, low in edges:
             inside = part_of is None or part_of[source] == part_of[target]
-            if inside and low <= splitmix(key, coin) >> 33 < low + width:
+            if inside and low <= face(key, coin) < low + width:
                 live.add_edge(source, target)
         worlds.append([nx.descendants(live, vertex) | {vertex} for vertex in range(graph.n)])
     return worlds
@@ -80,6 +89,8 @@ def test_every_gain_is_what_a_search_from_the_vertex_finds(model, weights, large
 @pytest.mark.parametrize("model", ["ic", "lt"])
 @pytest.mark.parametrize("terms", [False, True])
 def test_the_seeds_are_plain_greedys_on_the_same_worlds(algorithm, model, terms):
+    if algorithm == "impart":
+        pytest.importorskip("pymetis")
     for seed, weights in enumerate([0.05, "wc", "uniform:0,1", 1.0]):
         graph, rng = imnb.datasets.rmat(60, 200, seed=seed, weights=weights), random.Random(seed)
         values = [rng.choice([0, 1, 5, 300]) if terms else 1 for _ in range(60)]

@@ -101,7 +101,7 @@ def test_a_rank_holds_only_its_own_parts(monkeypatch):
     held, new = [], climbing.Worlds
 
     def watched(outward, inward, values, *others):
-        held.append((len(values), len(outward.records), len(inward.records)))
+        held.append((len(values), outward.offsets[-1], inward.offsets[-1]))
         return new(outward, inward, values, *others)
 
     def third_clique_only(rank, part_of):

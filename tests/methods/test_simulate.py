@@ -21,6 +21,14 @@ def test_sizes_and_reach_are_those_of_enumeration(model, number):
     assert cascades.reach.to_dict() == pytest.approx({v: exact.reach(seeds, v) for v in range(7)}, abs=0.01)
 
 
+def test_the_coins_of_a_long_row_are_independent():
+    star = imnb.load([(0, leaf) for leaf in range(1, 1001)], weights=0.3)
+    cascades = imnb.simulate(star, [0], simulations=40_000)
+    assert cascades.spread == pytest.approx(301, abs=0.3)
+    assert cascades.sizes.var() == pytest.approx(1000 * 0.3 * 0.7, rel=0.03)
+    assert cascades.reach.drop(0).tolist() == pytest.approx([0.3] * 1000, abs=0.011)
+
+
 def test_the_interval_holds_the_true_spread_95_times_in_100():
     edges, audience = random_edges(3, probabilities=(0.3, 0.5)), {1: 0.5, 2: 4.0, 4: 1.0, 5: 2.0}
     graph, spread = imnb.load(edges), Exact(edges, audience=audience).spread([0, 6])
