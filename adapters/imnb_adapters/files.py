@@ -39,6 +39,7 @@ _OTHER_TEXT = {
     r'\s*(\{\s*["}]|\[\s*[\[{]|\[\s*\n)': "JSON",
     r"\s*(strict\s+)?(di)?graph\b[^\n{]*\s*\{\s*[^'}\s]": "a Graphviz file",
     r"(?i)\s*dl[\s,]+n\s*=": "a UCINET file",
+    r"(c\b.*\n)*+p (sp|edge|col|max) \d+ \d+\s": "a DIMACS file",
     r"(?i)\s*nodedef>": "a GDF file",
 }
 _OTHER_BYTES = {

@@ -63,7 +63,7 @@ def surely_paired(names: Sequence[str], next_row: Sequence[str]) -> bool:
     """Whether a row such as "node1 node2" is a header, and not an edge above "node3 node4"."""
     if (pair := paired_ends(names)) is None or max(pair) >= len(next_row):
         return False
-    stem = folded(names[pair[0]])[:-1]
     if _find_pair(names, _UNORDERED_PAIRS):
-        return len(stem) > 0 or len(next_row[pair[0]]) > 1
+        return True
+    stem = folded(names[pair[0]])[:-1]
     return bool(_NOUN.search(stem)) and not any(folded(next_row[place]).startswith(stem) for place in pair)

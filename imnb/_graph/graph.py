@@ -13,7 +13,7 @@ import pyarrow as pa
 from imnb_adapters.edge_list import EdgeList, labels_at
 
 from imnb._graph.build import build_network
-from imnb._graph.labels import Labels, numbers_of
+from imnb._graph.labels import Labels, numbers_of, text_arrays
 from imnb._graph.network import Network
 from imnb._graph.schemes import Scheme
 
@@ -172,10 +172,12 @@ class Graph:
     def _fingerprint(self) -> str:
         """A hash of the labels, edges and probabilities."""
         digest = hashlib.sha256()
-        store, network = self._labels._store, self._network
+        network = self._network
         for array in (network.offsets, network.sources, network.probabilities):
             digest.update(array.data)
-        digest.update(store.data if isinstance(store, np.ndarray) else ascii(list(self._labels)).encode())
+        store = self._labels._store
+        for part in text_arrays(store) if isinstance(store, pa.Array) else [store]:
+            digest.update(part.data if isinstance(part, np.ndarray) else ascii(part).encode())
         return digest.hexdigest()[:32]
 
     def _edge_arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -78,6 +78,12 @@ def numbers_of(labels: Labels, wanted: Iterable[Any], what: str) -> np.ndarray:
     return found
 
 
+def text_arrays(store: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+    """Where each label starts, and the bytes of them all."""
+    offsets = np.frombuffer(store.buffers()[1], np.int64, len(store) + 1, 8 * store.offset)
+    return offsets, np.frombuffer(store.buffers()[2], np.uint8, offsets[-1])
+
+
 def _look_up(places: dict[Any, int], label: Any) -> int:
     try:
         return places.get(label, -1)

@@ -121,9 +121,11 @@ def graph_from_edges(edges: EdgeList, scheme: Scheme | None, options: dict[str, 
     if options["weight_seed"] and not scheme.is_random:
         weight_notes.append("weight_seed had no effect, as these weights are not random.")
     labels = Labels(edges.labels)
-    return Graph(
+    graph = Graph(
         network, labels, edges.name, directed, scheme, options, tuple(notes), tuple(weight_notes), strengths
     )
+    _ = graph._fingerprint  # a trifle beside a load, but as long as a quick run
+    return graph
 
 
 def _revised(graph: Graph, scheme: Scheme | None, options: dict[str, Any]) -> Graph:

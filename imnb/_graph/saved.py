@@ -21,7 +21,7 @@ from imnb_adapters.streams import Stream
 
 from imnb._graph.graph import Graph
 from imnb._graph.label_codec import decode_label, encode_label
-from imnb._graph.labels import Labels
+from imnb._graph.labels import Labels, text_arrays
 from imnb._graph.network import Network
 from imnb._graph.schemes import Scheme
 from imnb._runtime.files import atomic_write
@@ -81,8 +81,8 @@ def _label_arrays(store: LabelStore) -> dict[str, np.ndarray]:
         return {"integer_labels": store}
     if isinstance(store, list):
         return {"json_labels": np.frombuffer(json.dumps(list(map(encode_label, store))).encode(), np.uint8)}
-    offsets = np.frombuffer(store.buffers()[1], np.int64, len(store) + 1, 8 * store.offset)
-    return {"text_offsets": offsets, "text": np.frombuffer(store.buffers()[2], np.uint8, offsets[-1])}
+    offsets, text = text_arrays(store)
+    return {"text_offsets": offsets, "text": text}
 
 
 def is_saved(stream: Stream) -> bool:

@@ -12,6 +12,7 @@ from imnb_adapters.headers import named_ends
 from imnb_adapters.streams import Stream
 from imnb_adapters.tables import Ends
 from imnb_adapters.text.reader import read_text
+from imnb_adapters.text.rows import Row
 
 _HEADER_ROWS = 20
 _EXCEL_DIGITS = 15
@@ -43,11 +44,16 @@ def _sheets(stream: Stream) -> dict[str, Sheet]:
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # some programs write too small a size, which would hide rows
             visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            return {sheet.title: [list(map(_spelled, row)) for row in sheet.values] for sheet in visible}
+            return {sheet.title: [_cells(row) for row in sheet.values] for sheet in visible}
     except MemoryError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
         raise BrokenFile(f"{stream.name} is a damaged workbook ({error}). Save it again.") from None
+
+
+def _cells(row: tuple[Any, ...]) -> list[str]:
+    cells = list(map(_spelled, row))
+    return cells[: Row(0, cells).filled]  # formatting can stretch a row to thousands of empty cells
 
 
 def _spelled(value: Any) -> str:

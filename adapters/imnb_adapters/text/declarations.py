@@ -58,7 +58,7 @@ def doubt_first_edge(row: Row, labels: LabelStore, rows: int) -> list[str]:
     """A note, if a first row that was read as an edge could be an "n m" line that is wrong."""
     n, m = stated_size(row)
     ids = _id_range(labels)
-    if ids is not None and not (n >= ids[1] or n == len(labels) or (m == rows and rows > 2)):
+    if ids is not None and not (((n >= ids[1] or n == len(labels)) and 2 * m >= n) or m == rows > 2):
         return []
     return [
         f'Line {row.line} was read as an edge. As an "n m" line it would announce '

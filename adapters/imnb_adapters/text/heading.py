@@ -61,14 +61,14 @@ def read_heading(block: Block, separator: str, ends: Ends) -> Heading:
 def _find_header(heading: Heading, comments: list[Row], keys: list[str]) -> None:
     rows, wanted = heading.sample, {folded(key) for key in keys if not key.isdecimal()}
     place = _header_place(rows, wanted, heading.separator)
-    start = _first_numeric_edge(rows) if place is None else place + 1
+    start = _first_edge(rows) if place is None else place + 1
     titles, heading.sample = rows[:start], rows[start:]
     if place is None and _may_be_counts(heading.sample):
         heading.counts = heading.sample.pop(0)
     above = [row for row in comments if heading.sample and row.line < heading.sample[0].line]
     if above and (place is None or (above[-1].line > rows[place].line and not named_ends(rows[place].cells))):
         heading.names = _commented_header(above[-1].comment or "", heading, wanted)
-    if place is not None and heading.names is None:
+    if place is not None and heading.names is None and rows[place].cells[:2] != ["0", "1"]:
         header = titles.pop()
         heading.names, heading.header_line = header.cells, header.line
         if not named_ends(header.cells):
@@ -122,9 +122,14 @@ def _header_place(rows: list[Row], wanted: set[str], separator: str) -> int | No
         if row.filled >= max(usual, 2) and below and _reads_as_header(row, below):
             if row.filled <= len(below[0].cells) and _are_titles(rows[:place], below):
                 return place
-        elif row.filled == usual and not (below and below[0].line > row.line + 1):
-            break  # an edge, as no gap sets it apart from what follows
+        elif row.filled == usual and not _is_set_apart(row, below):
+            break
     return None
+
+
+def _is_set_apart(row: Row, below: list[Row]) -> bool:
+    """Whether a gap follows the row, and not every row."""
+    return len(below) > 1 and below[0].line > row.line + 1 and below[1].line == below[0].line + 1
 
 
 def _recurs(row: Row, below: list[Row]) -> bool:
@@ -139,8 +144,11 @@ def _are_titles(titles: list[Row], below: list[Row]) -> bool:
 
 def _reads_as_header(row: Row, below: list[Row]) -> bool:
     cells = row.cells[: row.filled]
-    if cells[0] == "" and cells[1:] == [str(place) for place in range(len(cells) - 1)] and len(cells) > 2:
-        return True  # pandas, of a frame with no column names
+    places = [str(place) for place in range(len(cells))]  # what pandas writes for columns with no names
+    if len(cells) > 2 and cells == ["", *places[:-1]]:
+        return True
+    if cells == places and not any(is_number(cell) for other in below for cell in other.cells[:2]):
+        return True
     if any(map(is_number, cells)) or _recurs(row, below):
         return False
     if VALUE_NAMES.intersection(map(folded, cells[2:])) or (cells[0] == "" and len(cells) > 2):
@@ -156,8 +164,10 @@ def _holds_numbers(rows: list[Row], place: int) -> bool:
     return bool(cells) and is_number(cells[0]) and 10 * numbers >= 9 * len(cells)
 
 
-def _first_numeric_edge(rows: list[Row]) -> int:
-    """With no header, words count as a title only above edges that are all numbers."""
+def _first_edge(rows: list[Row]) -> int:
+    """With no header, words are a title only if they stand alone, or above edges that are all numbers."""
+    if len(rows[0].cells) == 1 and _is_set_apart(rows[0], rows[1:]) and _are_titles(rows[:1], rows[1:]):
+        return 1
     worded = list(itertools.takewhile(lambda row: not is_number(row.cells[0] or "0"), rows[:_MOST_TITLES]))
     below = rows[len(worded) :]
     if not worded or not (_holds_numbers(below, 0) and _holds_numbers(below, 1)):

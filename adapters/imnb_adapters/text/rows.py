@@ -12,10 +12,9 @@ SPACES = " "  # stands for any run of spaces and tabs
 SPACES_AND_DICT = "{"  # u v {'weight': 2}, as networkx writes by default
 COMMENT_MARKS = ("#", "%", "```", "// ")
 
-_NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?\s?%?")
+_NUMBER = re.compile(r"[-+−]?(\d++[.,]?\d*+|[.,]\d+)([eE][-+]?\d+)?\s?%?")
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
-_RULE = re.compile(r"[-=+|:\s]*(---|===)[-=+|:\s]*")
 _WITH_DICT = re.compile(r"\S+\s+\S+\s+\{('.*)?\}")
 _SPACED_DECIMAL_COMMAS = re.compile(r"[^\s,]+\s+[^\s,]+(\s+([^\s,]+|-?\d+,\d+(e-?\d+)?))+", re.I)
 _SAMPLE_LINES = 200
@@ -82,8 +81,12 @@ def split_rows(block: Block, separator: str) -> Iterator[Row]:
             cells = split_line(line, separator)
         except csv.Error:  # a cell past the csv module's limit
             raise OpenQuote(number) from None
-        if any(cells) and not (bare[0] in "-=+|" and _RULE.fullmatch(bare)):
+        if any(cells) and not _is_rule(bare):
             yield Row(number, cells)
+
+
+def _is_rule(line: str) -> bool:
+    return ("---" in line or "===" in line) and not line.strip("-=+|: \t")
 
 
 def _loosely_split(line: str, separator: str) -> list[str]:
@@ -146,9 +149,6 @@ def _tabs_are_spaces(lines: list[str]) -> bool:
     """Whether tabs are mixed with spaces, or repeated to line up the columns."""
     if len({len(line.split()) for line in lines}) > 1:
         return False
-    return any(
-        "\t" not in line.strip()
-        or re.search(r"^ *\t|\t *\t", line.rstrip())
-        or (" " in line.strip() and all(map(is_number, line.split())))
-        for line in lines
-    )
+    if spaced := [line for line in lines if "\t" in line and re.search(r"\S +\S", line)]:
+        return all(is_number(cell) for line in spaced for cell in line.split())  # else names have spaces
+    return any("\t" not in line.strip() or re.search(r"^ *\t|\t *\t", line.rstrip()) for line in lines)

@@ -97,8 +97,8 @@ def _note_oddities(edges: EdgeList, labels: pa.Array) -> None:
             )
 
     integers = _matches(labels, _INTEGER)
-    fractions = _matches(labels, r"-?[0-9]*[.,][0-9]+")
-    if pc.all(pc.or_(integers, fractions)).as_py():
+    fractions = _matches(labels, r"0?[.,][0-9]+")
+    if pc.any(fractions).as_py():
         note_first(fractions, "{} is a vertex. If it is a weight, pick the ends with columns=.")
     elif 2 * pc.sum(integers).as_py() >= len(labels):
         note_first(pc.invert(integers), "All labels are text, because {} is not a plain integer.")
