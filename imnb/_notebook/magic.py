@@ -83,12 +83,14 @@ class InfluenceMagics(Magics):
                 self._keep_and_show(vars(error)["sweep"], command)
             raise
         if command.out:
-            return self._keep_and_show(answer, command)
+            self._keep_and_show(answer, command)
+            return None
         self._show_as_card_in_this_cell(answer, command)
         return answer
 
     def _keep_and_show(self, answer: Result | Sweep, command: Command) -> None:
-        self.shell.user_ns[command.out or "_"] = answer
+        if command.out:
+            self.shell.user_ns[command.out] = answer
         display(self._card(answer, command), raw=True)
 
     def _show_as_card_in_this_cell(self, answer: Result | Sweep, command: Command) -> None:

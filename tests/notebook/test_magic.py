@@ -135,6 +135,19 @@ def test_a_long_run_shows_a_bar_and_can_be_interrupted(kernel):
     assert kernel.run("%influence g -k 1 --figure none").shown("text/html")
 
 
+def test_an_interrupted_sweep_keeps_its_finished_points(kernel):
+    interrupted = []
+
+    def interrupt_at_the_second_point(message):
+        if not interrupted and "point 2 of 2" in message["content"].get("data", {}).get("text/html", ""):
+            interrupted.append(message)
+            kernel.manager.interrupt_kernel()
+
+    code = "%influence barabasi_albert -k 20 --epsilon 0.5,0.002 --out partial"
+    [card] = kernel.attempt(code, interrupt_at_the_second_point).shown("text/html")
+    assert "1 of 2 points" in card and kernel.value("[len(r.seeds) for r in partial]") == [20]
+
+
 def test_help_names_every_option(kernel):
     [page] = kernel.run("%%influence?").payload
     assert [name for name in OPTIONS if f"\n{name}" not in page["data"]["text/plain"]] == []

@@ -1,7 +1,10 @@
 import gzip
+from pathlib import Path
 
 import psutil
 import pytest
+
+JUDGE = Path(__file__).parents[2] / "benchmarks" / "judge.py"  # CyNetDiff's forward simulation
 
 
 def is_running(pid):
@@ -87,13 +90,16 @@ def test_greediris_on_four_engines_spreads_as_far_as_greedy(kernel, public_data,
         ids = {int(word) for line in lines if not line.startswith("#") for word in line.split()}
     assert len(set(kernel.value("result.seeds")) & ids) == 100
 
-    # Forward cascades share no code with the samples that the seeds were chosen on.
     kernel.run(f"""
+        import runpy
+        peer = runpy.run_path({str(JUDGE)!r})
         hepph = imnb.load({str(path)!r}, weights="uniform:0,0.1")
         greedy = imnb.maximize(hepph, 100, model="{model}", selector="greedy")
-        spreads = [imnb.simulate(hepph, r, simulations=10_000).spread for r in (result, greedy)]
+        judge = peer["Judge"](peer["Edges"].of(hepph, "{model}"), "{model}")
+        spreads = [judge.spread(map(hepph.labels.index, r.seeds)) for r in (result, greedy)]
     """)
     streamed, greedy = kernel.value("spreads")
+    print(f"{model}: greediris {streamed:.1f}, greedy {greedy:.1f}")
     assert streamed >= 0.99 * greedy
 
 
