@@ -8,7 +8,7 @@ import heapq
 
 import numpy as np
 
-from imnb._algorithms.climbing import Pick, first_picks, lazily, new_worlds
+from imnb._algorithms.climbing import Pick, eagerly, first_picks, new_worlds
 from imnb._algorithms.partitioners import partition, require_libraries
 from imnb._runtime.communicator import Alone
 from imnb._sampling.rank import Rank
@@ -66,5 +66,5 @@ def _climb(rank: Rank, part_of: np.ndarray) -> list[Pick]:
     include, exclude = (
         np.flatnonzero(np.isin(vertices, named)) for named in (rank.campaign.include, rank.campaign.exclude)
     )
-    picks = first_picks(rank, lazily(worlds, Alone(), include, exclude))
+    picks = first_picks(rank, eagerly(worlds, Alone(), include, exclude))
     return [Pick(gain, int(vertices[number])) for gain, number in picks]

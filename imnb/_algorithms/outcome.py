@@ -11,7 +11,7 @@ from imnb._algorithms import sketch
 from imnb._algorithms.choice import Choice, record_round
 from imnb._algorithms.scoring import Score, own_share
 from imnb._sampling.rank import Rank
-from imnb._sampling.tables import rescaled_under_lt
+from imnb._sampling.tables import rescaling_notes
 from imnb._settings.options import SAMPLING
 
 
@@ -73,11 +73,7 @@ def conclude(rank: Rank, choice: Choice, score: Score) -> Outcome:
 
 def _add_notes(rank: Rank, choice: Choice) -> None:
     settings, campaign = rank.settings, rank.campaign
-    if campaign.model == "lt" and (rescaled := rescaled_under_lt(rank.network)):
-        rank.notes.append(
-            f"Under LT, the incoming weights of {rescaled:,} of the vertices summed past 1 and were scaled "
-            "to 1."
-        )
+    rank.notes += rescaling_notes(rank.network, campaign.model)
     if settings.get("selector") == "greediris":
         per_part = int(np.ceil(round(settings["alpha"] * campaign.k, 9)))
         if settings["parts"] * per_part < 4 * campaign.k:

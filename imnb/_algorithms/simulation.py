@@ -12,7 +12,7 @@ from imnb._forward.trace import trace
 from imnb._graph.network import Network
 from imnb._runtime.site import Site
 from imnb._runtime.workers import Workers
-from imnb._sampling.tables import rescaled_under_lt
+from imnb._sampling.tables import rescaling_notes
 from imnb._settings.settings import Settings
 
 
@@ -23,7 +23,7 @@ class Cascades(NamedTuple):
     counts: np.ndarray
     steps: list[np.ndarray]
     causes: list[np.ndarray]
-    rescaled: int
+    notes: list[str]
 
 
 def simulate_cascades(
@@ -45,6 +45,4 @@ def simulate_cascades(
         )
     sizes, counts = comm.sum(sizes), comm.sum(counts)
     steps, causes = trace(plan, int(sizes.argsort(kind="stable")[count // 2])) if comm.rank == 0 else ([], [])
-    return Cascades(
-        sizes, counts, steps, causes, rescaled_under_lt(network) if settings["model"] == "lt" else 0
-    )
+    return Cascades(sizes, counts, steps, causes, rescaling_notes(network, settings["model"]))

@@ -51,17 +51,10 @@ def simulate(graph: Any, seeds: Any, **options: Any) -> Simulation:
         schedule=[request.graph._labels_of(vertices) for vertices in schedule],
         seconds=time.perf_counter() - request.started,
         settings=settings | request.terms.settings,
-        notes=request.graph.notes + _rescaling_notes(cascades.rescaled),
+        notes=request.graph.notes + cascades.notes,
         _graph=request.graph,
         _values=request.terms.values,
         _reach=cascades.counts / len(cascades.sizes),
         _steps=cascades.steps,
         _causes=cascades.causes,
     )
-
-
-def _rescaling_notes(rescaled: int) -> list[str]:
-    note = (
-        f"Under LT, the incoming weights of {rescaled:,} of the vertices summed past 1 and were scaled to 1."
-    )
-    return [note] if rescaled else []

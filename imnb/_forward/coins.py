@@ -4,7 +4,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
+
+from imnb._runtime.intrinsics import intrinsic
 
 LANES = 16
 _WORD = ir.IntType(32)

@@ -82,7 +82,7 @@ def _enter(inward: Edges, world: np.uint64, vertex: int, visit: int, found: Comp
 
 
 @inline
-def _next_unseen(visit: int, found: Components) -> int:
+def _next_unseen(visit: int, found: Components) -> np.int64:
     for at in range(found.next_source[visit], found.source_borders[visit + 1]):
         source = found.sources[np.uint64(at)]
         other = found.visit_of[source]
@@ -91,7 +91,7 @@ def _next_unseen(visit: int, found: Components) -> int:
             return np.int64(source)
         if found.component_of[np.uint64(other)] == _OPEN:
             found.earliest[visit] = min(found.earliest[visit], other)
-    return _UNSEEN
+    return np.int64(_UNSEEN)
 
 
 @inline

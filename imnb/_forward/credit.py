@@ -105,7 +105,7 @@ def _sweep(flow: Flow, first: int, last: int) -> int:
                 for word in range(_WORDS):
                     marks[parent, word] |= marks[child, word]
                 add(flow.marked, parent)
-                last = max(last, np.int64(parent))
+                last = max(last, int(parent))
             earned = 0
             for word in range(_WORDS):
                 for plane in range(flow.depths[word]):

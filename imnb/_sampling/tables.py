@@ -46,9 +46,10 @@ def roots_for(values: np.ndarray | None) -> Roots:
     return Roots(vertices, sums / sums[-1])
 
 
-def rescaled_under_lt(network: Network) -> int:
-    """How many vertices have incoming weights that sum past 1."""
-    return network.table(_count_overweight)
+def rescaling_notes(network: Network, model: str) -> list[str]:
+    count = network.table(_count_overweight) if model == "lt" else 0
+    note = f"Under LT, the incoming weights of {count:,} of the vertices summed past 1 and were scaled to 1."
+    return [note] if count else []
 
 
 def _count_overweight(network: Network) -> int:
