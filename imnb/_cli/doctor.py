@@ -1,4 +1,4 @@
-"""`imnb doctor`: what engines would run on here, and whether a small job on two of them gives the right answer."""
+"""`imnb doctor`: what engines would run on here, and whether a small job on two of them comes out right."""
 
 import os
 import platform

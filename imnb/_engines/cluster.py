@@ -12,7 +12,7 @@ from typing import Any
 
 import psutil
 
-from imnb._engines import controller
+from imnb._engines import controller, on_engine
 from imnb._engines.clients import LEASE, connect
 from imnb._engines.connection import Connection
 from imnb._engines.handshake import introduce
@@ -46,6 +46,7 @@ class Cluster:
             self._await_queue()
             self._await_engines(client)
             members = introduce(client, _START_LIMIT, self._check_start)
+            client[:].apply_async(on_engine.unname_shared_memory).wait(_SILENCE)
             if launcher.one_host:
                 self._watch({member.rank: member.pid for member in members})
             self.connection = Connection(

@@ -4,6 +4,7 @@ Engines give up when its heartbeat stops, which is what ends a batch job after e
 """
 
 import os
+import secrets
 import sys
 import threading
 import time
@@ -25,4 +26,5 @@ if __name__ == "__main__":
         controller = os.getpid()
         end_with(int(os.environ["IMNB_PARENT"]))
         os.register_at_fork(after_in_child=lambda: end_with(controller))  # the heartbeat is a child's work
-    main()
+    # With encryption on, ipyparallel would stop signing messages, and every client would warn of it.
+    main([*sys.argv[1:], f"--Session.key=k{secrets.token_hex()}"])

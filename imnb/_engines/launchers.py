@@ -43,7 +43,8 @@ class Launcher(Protocol):
 
 
 class Local:
-    place, folder, one_host = "on this machine", None, True
+    place, one_host = "on this machine", True
+    folder: Path | None = None
 
     def __init__(self, count: int, mpiexec: str | None) -> None:
         self._count, self._mpiexec = count, mpiexec

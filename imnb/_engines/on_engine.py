@@ -4,9 +4,12 @@ While a job runs, the engine hears only its control channel. So the caller speak
 which name the job's ticket rather than a message: the engine adds the name to a set that any thread reads.
 """
 
+import contextlib
 import pickle
+import re
 import threading
 import time
+from pathlib import Path
 from typing import Any
 
 from imnb._engines.blocks import Address, Shape
@@ -71,13 +74,22 @@ def lead(ticket: str, lease: float, order: bytes, source: Any, *arrays: Any) -> 
     """Rank 0's part. The reply repeats the news, which travels by another route and may come after it."""
     caller = _Caller(ticket, lease)
     if isinstance(source, Shape):
-        source = Network(*arrays, token=source.token)
+        offsets, sources, probabilities = arrays
+        source = Network(offsets, sources, probabilities, source.token)
     value, failure = _take_part(ticket, caller, bytes(order), source)
     return pickle.dumps((value, failure, caller.news), pickle.HIGHEST_PROTOCOL)
 
 
 def follow(ticket: str) -> None:
     _take_part(ticket, Control(), b"", None)
+
+
+def unname_shared_memory() -> None:
+    """MPICH deletes its files in /dev/shm only at a clean end. Once all ranks map them, no name is needed."""
+    with contextlib.suppress(OSError):
+        maps = Path("/proc/self/maps").read_text(errors="replace")
+        for name in set(re.findall(r"/dev/shm/mpich_\w+$", maps, re.MULTILINE)):
+            Path(name).unlink(missing_ok=True)
 
 
 def _take_part(ticket: str, caller: Control, order: bytes, source: Network | Address | None) -> Any:

@@ -53,18 +53,22 @@ def take_part(
         control = RankControl(wire, caller)
         value = failure = None
         try:
-            wire.watch = lambda: (lifeline(), control.check())
+            wire.watch = _both(lifeline, control.check)
             value = _work(wire, control, order, source)
         except BaseException as error:
             failure = Failure.of(KeyboardInterrupt() if interrupted.is_set() else error, wire.rank)
             control.tell_others()
-        wire.watch = lambda: (lifeline(), control.pass_on())
+        wire.watch = _both(lifeline, control.pass_on)
         failure, expected, furthest = _agree(wire, failure)
         wire.watch = lifeline  # the counts are final, so no stop may be sent from here on
         wire.settle(expected, furthest)
     if interrupted.is_set() and not failure:
         failure = Failure.of(KeyboardInterrupt(), wire.rank)
     return Ending(value, failure)
+
+
+def _both(first: Callable[[], object], second: Callable[[], object]) -> Callable[[], object]:
+    return lambda: (first(), second())
 
 
 def _work(wire: Wire, control: Control, order: bytes, source: Network | Address | None) -> Any:

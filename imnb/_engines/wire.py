@@ -19,6 +19,7 @@ PIECE = 2**28  # bytes in one MPI message, far below the 2**31 elements at which
 COLLECTIVE, POSTED, STOP, CLOSING = 0, 2, 4, 6
 
 _SPIN = 2e-3  # seconds of polling without a pause, for a rank with a core of its own
+_MOVING_SPIN = 0.1  # the same while data is on its way
 _SHORTEST_NAP, _LONGEST_NAP = 2e-5, 5e-3
 _NAP_SHARE = 1 / 32  # of the time waited so far, which bounds what napping can add to a wait
 
@@ -58,7 +59,7 @@ class Wire:
             while not ready():
                 self.watch()
                 waited = time.perf_counter() - started
-                if self.crowded or waited > _SPIN:
+                if self.crowded or waited > (_MOVING_SPIN if moving else _SPIN):
                     time.sleep(_SHORTEST_NAP if moving else min(waited * _NAP_SHARE, _LONGEST_NAP))
         finally:
             self.waiting_cpu += time.thread_time() - cpu
