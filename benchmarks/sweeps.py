@@ -9,6 +9,7 @@ import itertools
 import sys
 import time
 from collections.abc import Callable
+from typing import Any
 
 from workloads import WORKLOADS
 
@@ -26,7 +27,8 @@ def seconds(work: Callable[[], object]) -> float:
 
 def share_of_separate_runs(folder: str, engines: int | None, repeats: int) -> float:
     workload = WORKLOADS["hepph-ic"]
-    graph, common = workload.load(folder), {"k": workload.k, "engines": engines, "progress": False}
+    graph = workload.load(folder)
+    common: dict[str, Any] = {"k": workload.k, "engines": engines, "progress": False}
 
     def swept() -> imnb.Sweep:
         return imnb.sweep(graph, epsilon=EPSILONS, alpha=ALPHAS, **common)

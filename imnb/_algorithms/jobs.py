@@ -132,4 +132,6 @@ def _common_scoring_size(first: Choice, questions: Sequence[Question]) -> int:
         return usual
     smallest = min(question.given.get("epsilon", settings["epsilon"]) for question in questions)
     demanding = first.pool.size / 4 * (settings["epsilon"] / smallest) ** 2
+    # More seeds ask for more hits but also cover more, so samples grow more slowly than k.
+    demanding *= (max(question.campaign.k for question in questions) / settings["k"]) ** 0.5
     return int(max(usual, min(demanding, scoring.size_for_share(first.upper / 1.5, _SWEEP_PRECISION))))

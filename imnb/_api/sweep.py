@@ -44,7 +44,7 @@ def sweep(graph: Any, k: Any, *, reuse: bool = True, **options: Any) -> Sweep:
     >>> import imnb
     >>> points = imnb.sweep(imnb.datasets.karate(), k=4, epsilon=[0.5, 0.2], alpha=[1, 0.25])
     >>> points.to_frame()[["epsilon", "alpha", "parts"]].values.tolist()
-    [[0.5, 1.0, 4.0], [0.5, 0.25, 4.0], [0.2, 1.0, 4.0], [0.2, 0.25, 4.0]]
+    [[0.5, 1.0, 4], [0.5, 0.25, 4], [0.2, 1.0, 4], [0.2, 0.25, 4]]
     """
     return sweep_under(None, graph, {"k": k, "reuse": reuse, **options})
 

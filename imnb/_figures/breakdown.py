@@ -3,6 +3,7 @@
 import itertools
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -14,6 +15,7 @@ from imnb._figures import canvas
 
 _COLOURS = {
     "setting up": "#777777",
+    "partitioning": canvas.YELLOW,
     "sampling": canvas.BLUE,
     "all-to-all": canvas.ORANGE,
     "sender selection": canvas.GREEN,
@@ -22,9 +24,9 @@ _COLOURS = {
     "selection": canvas.PINK,
     "certificate": canvas.SKY,
 }
-_SPARE_COLOURS = (canvas.YELLOW, "#332288", "#999933", "#882255", "#44AA99")
+_SPARE_COLOURS = ("#332288", "#999933", "#882255", "#44AA99")
 _SELECTING = ("all-to-all", "sender selection", "receiver waiting", "bucket work", "selection")
-_MOST_NAMED_LANES = 12
+_MOST_RANKS = 10
 
 
 class Lanes:
@@ -32,6 +34,11 @@ class Lanes:
 
     def __init__(self, timeline: list[dict[str, Any]]) -> None:
         spans = _with_set_up(pd.DataFrame(timeline)).assign(beside=lambda rows: rows["thread"] > 0)
+        self._longest = spans.groupby(["phase", "rank"])["seconds"].sum().groupby("phase").max()
+        # Among hundreds of lanes, the receiver's would be too thin to see.
+        ranks = spans["rank"].max() + 1
+        self.note = f"; {_MOST_RANKS} of {ranks:,} ranks shown" if ranks > _MOST_RANKS else ""
+        spans = spans[spans["rank"].isin(np.linspace(0, ranks - 1, _MOST_RANKS).round())]
         lanes = spans.groupby(["rank", "beside"])
         self.spans = spans.assign(lane=lanes.ngroup()).sort_values("start")
         phases = list(spans["phase"].unique())
@@ -41,7 +48,7 @@ class Lanes:
 
     @property
     def height(self) -> float:
-        return 1.05 + 0.24 * min(len(self.names), _MOST_NAMED_LANES)
+        return 1.05 + 0.24 * len(self.names)
 
     def last_selection(self) -> pd.DataFrame | None:
         """The spans from the start of the last all-to-all, if there was one."""
@@ -52,16 +59,14 @@ class Lanes:
         return self.spans[self.spans["phase"].isin(_SELECTING) & (self.spans["start"] >= start)]
 
     def label(self, ax: Axes, x: str) -> None:
-        places = range(len(self.names))[:: 1 + (len(self.names) - 1) // _MOST_NAMED_LANES]
-        ax.set_yticks(places, [self.names[place] for place in places])
+        ax.set_yticks(range(len(self.names)), self.names)
         ax.set_ylim(len(self.names) - 0.4, -0.6)
         canvas.style(ax, x, grid="x")
 
     def entries(self, scale: float, unit: str) -> list[Patch]:
-        """Each phase, with its time on the lane where it took longest."""
-        longest = self.spans.groupby(["phase", "lane"])["seconds"].sum().groupby("phase").max() * scale
+        """Each phase, with its time on the rank where it took longest."""
         return [
-            Patch(color=colour, label=f"{phase}, {_rounded(longest[phase])} {unit}")
+            Patch(color=colour, label=f"{phase}, {_rounded(self._longest[phase] * scale)} {unit}")
             for phase, colour in self.colours.items()
         ]
 
@@ -101,7 +106,7 @@ def draw_breakdown(timeline: list[dict[str, Any]], title: str, ax: Axes | None) 
     names = (f"Time by phase{by_rank}", "The whole run", "The last selection, enlarged")
     for panel, name in zip(panels, names, strict=False):
         panel.set_title(name, loc="left", fontsize=canvas.LABEL)
-    canvas.heading(figure, title)
+    canvas.heading(figure, title + lanes.note)
     entries = lanes.entries(*canvas.time_unit(lanes.spans["end"].max()))
     canvas.legend(figure, entries, loc="outside lower center", ncols=4 if len(entries) < 5 else 3)
     return canvas.finished(figure)
@@ -118,7 +123,7 @@ def draw_timeline(timeline: list[dict[str, Any]], zoom: bool, title: str, ax: Ax
 
 
 def _alone(ax: Axes, lanes: Lanes, title: str, phases: set[str] | None = None) -> Figure:
-    canvas.title(ax, title)
+    canvas.title(ax, title + lanes.note)
     entries = [Patch(color=c, label=p) for p, c in lanes.colours.items() if phases is None or p in phases]
     below_label = ax.transAxes + ScaledTranslation(0, -0.42, ax.figure.dpi_scale_trans)
     where = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below_label}

@@ -56,7 +56,7 @@ def ink() -> Any:
 
 
 def inches(ax: Axes) -> np.ndarray:
-    return ax.bbox.size / ax.figure.dpi
+    return np.array(ax.bbox.size) / ax.figure.dpi
 
 
 def style(ax: Axes, x: str = "", y: str = "", grid: Any = "y") -> None:

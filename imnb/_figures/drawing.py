@@ -61,7 +61,7 @@ class Drawing:
 
     def vertices(self, places: np.ndarray, scale: float = 1.0, **look: Any) -> PathCollection:
         x, y = self.excerpt.positions[places].T
-        look = {"edgecolors": "#555555", "linewidths": min(0.5, self.diameter / 16), "zorder": 2} | look
+        look = {"edgecolors": "#555555", "linewidths": min(0.5, self.diameter / 16), "zorder": 2, **look}
         return self.ax.scatter(x, y, s=(scale * self.diameter) ** 2, **look)
 
     def seeds(self, places: np.ndarray) -> PathCollection:
@@ -98,7 +98,7 @@ class Drawing:
     def _clearest(self, options: np.ndarray, boxes: np.ndarray, centres: np.ndarray) -> int | None:
         """Of the boxes on the panel and clear of the others, the one that hides the fewest vertices."""
         low, high = options[:, None, :2], options[:, None, 2:]
-        clashes = ((low < boxes[:, 2:]) & (high > boxes[:, :2])).all(axis=2).any(axis=1)
+        clashes = np.any(np.all((low < boxes[:, 2:]) & (high > boxes[:, :2]), axis=2), axis=1)
         outside = (low < -_MARGIN * self._points) | (high > (1 + _MARGIN) * self._points)
         radius = 0.4 * self.diameter
         hidden = ((low - radius < centres) & (high + radius > centres)).all(axis=2).sum(axis=1)

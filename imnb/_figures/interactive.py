@@ -21,24 +21,31 @@ def sigma_view(scene: Scene, max_vertices: int) -> Any:
     picks = {vertex: pick for pick, vertex in enumerate(scene.seeds.tolist(), 1)}
     graph, colours, sizes, layout = networkx.DiGraph(), {}, {}, {}
     labels = scene.graph._labels_of(excerpt.vertices)
-    for place, (vertex, label) in enumerate(zip(excerpt.vertices.tolist(), labels, strict=True)):
+    # The widget shows and searches keys too, so they are the labels, unless two read alike, as 1 and "1" do.
+    keys = [str(label) for label in labels]
+    keys = keys if len(set(keys)) == len(keys) else [f"{key} (#{place})" for place, key in enumerate(keys)]
+    for key, vertex, point in zip(keys, excerpt.vertices.tolist(), excerpt.positions.tolist(), strict=True):
         chance, is_seed = float(scene.reach[vertex]), vertex in picks
         facts = {"pick": picks[vertex]} if is_seed else {}
-        graph.add_node(place, label=str(label), chance=round(chance, 3), **facts)
-        colours[place] = canvas.RED if is_seed else to_hex(SHADES(0.15 + 0.85 * chance))
-        sizes[place] = 2 if is_seed else 1
-        layout[place] = dict(zip("xy", excerpt.positions[place].tolist(), strict=True))
+        graph.add_node(key, label=key, chance=round(chance, 3), **facts)
+        colours[key] = canvas.RED if is_seed else to_hex(SHADES(0.15 + 0.85 * chance))
+        sizes[key] = 2 if is_seed else 1
+        layout[key] = dict(zip("xy", point, strict=True))
     for (source, target), chance in zip(excerpt.edges.tolist(), excerpt.probabilities.tolist(), strict=True):
-        graph.add_edge(source, target, p=float(f"{chance:.3g}"))
-    key = "Seeds are large and red. Darker vertices are likelier to be reached."
+        graph.add_edge(keys[source], keys[target], p=float(f"{chance:.3g}"))
+    # A longer name would cover the picture.
+    part = (
+        f"A part of {scene.graph.n:,} vertices" if len(keys) < scene.graph.n else "Darker: likelier reached"
+    )
     return Sigma(
         graph,
-        name=f"{scene.title}. {key} {scene.what_is_shown(excerpt)}".strip(),
+        name=f"Red: seeds. {part}",
         layout=layout,
         raw_node_color=colours,
         node_size=sizes,
         node_size_range=(6, 12) if len(labels) < 200 else (3, 8),
         node_zindex=sizes,
+        label_density=3,
         default_edge_color="#d5d5d5",
         background_color="white",
     )

@@ -33,7 +33,7 @@ class Series:
         self.ticks = sorted(values) if self.numeric else values
         self.logarithmic = self.numeric and _more_even_by_ratio(self.ticks)
         # Diminishing returns show only on a linear axis.
-        self.logarithmic &= x != "k" or self.ticks[-1] > 100 * self.ticks[0]
+        self.logarithmic &= x != "k" or self.ticks[-1] >= 50 * self.ticks[0]
         others = [name for name in varied if name != x]
         names = [_described(row, others) for row in frame.to_dict("records")]
         lines = [(name, rows) for name, rows in frame.groupby(np.array(names), sort=False)]
@@ -51,10 +51,10 @@ class Series:
 
     def draw(self, ax: Axes, column: str, scale: float = 1, bars: bool = False, **changes: Any) -> None:
         for turn, ((_, rows), usual) in enumerate(zip(self.lines, self.looks, strict=True)):
-            look = usual | changes | ({} if self.numeric else {"ls": ""})
+            look: dict[str, Any] = usual | changes | ({} if self.numeric else {"ls": ""})
             for level in rows.loc[rows[self.x].isna(), column].dropna():
                 ends = self._places(pd.Series(self.ticks), 0)[[0, -1]]
-                ax.plot(ends, [level * scale] * 2, **look | {"ls": changes.get("ls", "-")}, label=column)
+                ax.plot(ends, [level * scale] * 2, **usual | changes, label=column)
             rows = rows.dropna(subset=self.x).sort_values(self.x)
             # Side by side, so that lines with equal values do not hide each other.
             shift = (turn - (len(self.lines) - 1) / 2) / max(len(self.lines), 4)

@@ -1,3 +1,4 @@
+import dataclasses
 import io
 import random
 
@@ -149,3 +150,13 @@ def test_the_interactive_view_holds_every_vertex_and_the_picks(result):
     vertices = [node["attributes"] for node in result.plot.interactive().data["nodes"]]
     picks = sorted((vertex["pick"], vertex["label"]) for vertex in vertices if "pick" in vertex)
     assert len(vertices) == 34 and [label for _, label in picks] == list(map(str, result.seeds))
+
+
+def test_of_many_ranks_some_are_drawn_and_the_slowest_is_counted(result):
+    spans = [
+        {"rank": rank, "thread": 0, "phase": "sampling", "start": 0, "end": seconds, "seconds": seconds}
+        for rank, seconds in enumerate([2, 7] + [2] * 510)
+    ]
+    figure = dataclasses.replace(result, timeline=spans).plot.breakdown()
+    assert len(figure.axes[0].get_yticks()) == 10
+    assert "10 of 512 ranks" in figure.get_suptitle() and "sampling, 7 s" in texts(figure)
