@@ -1,6 +1,5 @@
 """The control panel. A run has a thread of its own, so the kernel stays free for other cells."""
 
-import os
 import threading
 from html import escape
 from importlib import resources
@@ -17,7 +16,7 @@ from imnb._notebook.pages import Run
 from imnb._notebook.reading import Namespace
 from imnb._notebook.repeat import repeating_cell
 from imnb._notebook.running import find_result
-from imnb._notebook.sources import Source, file_source, variable_holding
+from imnb._notebook.sources import Source, source_of
 from imnb._notebook.tabs import Tabs
 from imnb._results.result import Result
 from imnb._results.summary import duration
@@ -44,10 +43,7 @@ def explore(graph: Any = None, **options: Any) -> "Panel":
     [0, 33]
     """
     namespace = getattr(get_ipython(), "user_ns", {})
-    if isinstance(graph, str | os.PathLike):
-        return Panel(file_source(os.fsdecode(graph)), options, namespace)
-    source = None if graph is None else Source(graph, variable_holding(graph, namespace))
-    return Panel(source, options, namespace)
+    return Panel(None if graph is None else source_of(graph, namespace), options, namespace)
 
 
 class Panel(widgets.VBox):

@@ -67,6 +67,17 @@ def source_named(text: str, namespace: Namespace) -> Source:
     return Source(evaluated(text, namespace) if _is_expression(text, namespace) else text, text)
 
 
+def source_of(value: Any, namespace: Namespace) -> Source:
+    """A source for a Python value, with a name for it if one can be found."""
+    if isinstance(value, str | os.PathLike):
+        return file_source(os.fsdecode(value))
+    variable = variable_holding(value, namespace)
+    is_classic = variable is None and isinstance(value, Graph) and value._name in datasets.names()
+    if is_classic and datasets.get(value._name)._fingerprint == value._fingerprint:
+        return built_in_source(value._name, namespace)
+    return Source(value, variable)
+
+
 def file_source(path: str) -> Source:
     return Source(path, f"'{path}'" if '"' in path else f'"{path}"')
 

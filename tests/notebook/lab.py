@@ -52,10 +52,10 @@ class Lab:
 
 
 @contextlib.contextmanager
-def running_lab(folder, browser, **page_options):
+def running_lab(folder, browser, disabled=(), **page_options):
     from playwright.sync_api import sync_playwright
 
-    with _server(folder) as address, sync_playwright() as playwright:
+    with _server(folder, disabled) as address, sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=browser, args=_SOFTWARE_WEBGL).new_page(
             **{"viewport": {"width": 1400, "height": 1000}} | page_options
         )
@@ -64,12 +64,12 @@ def running_lab(folder, browser, **page_options):
 
 
 @contextlib.contextmanager
-def _server(folder):
+def _server(folder, disabled):
     home, token = folder / ".jupyter", secrets.token_hex()
     for plugin, settings in _SETTINGS.items():
-        path = home / "settings" / f"{plugin}.jupyterlab-settings"
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps(settings))
+        _write_json(home / "settings" / f"{plugin}.jupyterlab-settings", settings)
+    page_config = {"disabledExtensions": dict.fromkeys(disabled, True)}
+    _write_json(home / "JUPYTER_CONFIG_DIR" / "labconfig" / "page_config.json", page_config)
     private = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_WORKSPACES_DIR")
     environment = {name: str(home / name) for name in (*private, "IPYTHONDIR")}
     environment |= {"JUPYTERLAB_SETTINGS_DIR": str(home / "settings"), "JUPYTER_TOKEN": token}
@@ -88,6 +88,11 @@ def _server(folder):
     finally:
         server.terminate()
         server.wait(PATIENCE)
+
+
+def _write_json(path, content):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(json.dumps(content))
 
 
 def _port(server, home):

@@ -5,31 +5,42 @@ import re
 
 import nbformat
 import pytest
-from notebook.lab import PATIENCE, find_browser, running_lab
+
+from .lab import PATIENCE, find_browser, running_lab
 
 pytestmark = pytest.mark.timeout(4 * PATIENCE)
 
+WIDGETS = "@jupyter-widgets/jupyterlab-manager"
 SET_UP = """%load_ext imnb
 import imnb
 g = imnb.datasets.karate()
 odd = [("<b>x</b>", "a", 1), ("<b>x</b>", "b", 1), ("$a_$", "c", 1), ("=1+1", "d", 0.5)]"""
 
 
-@pytest.fixture(scope="module")
-def lab(tmp_path_factory):
-    if (browser := find_browser()) is None:
+@pytest.fixture
+def browser():
+    if (found := find_browser()) is None:
         excuse = pytest.fail if os.environ.get("IMNB_REQUIRE_BROWSER") else pytest.skip
         excuse("there is no browser: install chromium, or name one in IMNB_BROWSER")
-    with running_lab(tmp_path_factory.mktemp("lab"), browser) as started:
+    return found
+
+
+@pytest.fixture
+def lab(request, browser, tmp_path):
+    with running_lab(tmp_path, browser, disabled=getattr(request, "param", ())) as started:
         yield started
 
 
-@pytest.fixture(scope="module")
-def expect(lab):
+@pytest.fixture
+def expect(browser):
     from playwright.sync_api import expect
 
     expect.set_options(timeout=PATIENCE * 1000)
     return expect
+
+
+def has_widgets(lab):
+    return lab.page.evaluate("name => jupyterapp.listPlugins().some(id => id.startsWith(name))", WIDGETS)
 
 
 def assert_shows_a_picture(expect, place):
@@ -41,6 +52,7 @@ def assert_shows_a_picture(expect, place):
 def test_the_panel_runs_cancels_and_leaves_the_kernel_free(lab, expect):
     lab.write("panel.ipynb", SET_UP, "panel = imnb.explore(g, k=2)\npanel", "print(panel.result.seeds)")
     lab.open("panel.ipynb")
+    assert has_widgets(lab)
     lab.run(0)
     panel = lab.run(1).locator(".imnb-panel")
     run, cancel = (panel.get_by_role("button", name=name) for name in ("Run", "Cancel"))
@@ -85,9 +97,11 @@ def test_the_panel_runs_cancels_and_leaves_the_kernel_free(lab, expect):
     expect(status).to_contain_text("epsilon must be")
 
 
+@pytest.mark.parametrize("lab", [[WIDGETS]], ids=["no widget extension"], indirect=True)
 def test_a_card_from_engines_outlives_the_kernel(lab, expect):
     lab.write("card.ipynb", SET_UP, "%%influence g\nk = 2\nengines = 2", "%%influence odd\nk = 3")
     lab.open("card.ipynb")
+    assert not has_widgets(lab)
     for place in range(3):
         lab.run(place)
 

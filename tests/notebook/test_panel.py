@@ -162,6 +162,12 @@ def test_the_cell_repeats_the_run(kernel):
     assert kernel.value("result.seeds, result.settings") == kernel.value("picked.seeds, picked.settings")
 
 
+def test_the_cell_names_a_built_in_graph_only_if_it_is_unchanged(karate):
+    plain, reweighted = imnb.explore(karate), imnb.explore(imnb.datasets.karate(weights=0.1))
+    pressed_run(plain), pressed_run(reweighted)
+    assert plain.cell.startswith("%%influence karate ") and "karate" not in reweighted.cell
+
+
 def test_new_variables_join_the_menu_and_the_pick_stays(kernel):
     kernel.run("panel = imnb.explore(g, k=1)")
     kernel.run("chain = [(1, 2, 1.0), (2, 3, 1.0)]")
