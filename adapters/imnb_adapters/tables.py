@@ -72,10 +72,22 @@ def table_edges(columns: Sequence[Column], ends: Ends, name: str, where: Locator
     for end in (source, target):
         refuse_gaps(end, where)
     labels, (sources, targets) = number_labels(source.values, target.values)
+    if isinstance(labels, list):
+        _note_numbers_as_text(labels, notes)
     rest = [column for column in columns if column is not source and column is not target]
     edges = EdgeList(name, labels, sources, targets, where, rest, notes=notes)
     read_direction_column(edges)
     return edges
+
+
+def _note_numbers_as_text(labels: list[Any], notes: list[str]) -> None:
+    """A reader that types each column on its own can split one vertex in two."""
+    texts = {label for label in labels if isinstance(label, str)}
+    if twins := [label for label in labels if type(label) is int and str(label) in texts]:
+        notes.append(
+            f"The number {twins[0]} and the text '{twins[0]}' are different vertices. If they are one, give "
+            "both ends the same type."
+        )
 
 
 def refuse_gaps(end: Column, where: Locator) -> None:

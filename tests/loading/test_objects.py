@@ -62,6 +62,10 @@ def test_labels_are_plain_values_of_the_users_own_kind():
     assert [type(label) for label in imnb.load(np.array([[1, 2, 0.5]])).labels] == [int, int]
 
 
+def test_ends_of_different_types_get_a_note():
+    assert "the text '2'" in imnb.load(pandas.DataFrame({"u": [1, 2], "v": ["2", "x"]})).notes[0]
+
+
 def test_a_grouped_frame():
     counts = pandas.DataFrame({"to": [*"ccc"], "from": [*"aab"]}).value_counts().to_frame()
     assert imnb.load(counts, weights="share:count").edges()["p"].tolist() == pytest.approx([2 / 3, 1 / 3])
@@ -102,7 +106,8 @@ def test_the_display_gives_the_facts_and_keeps_text_as_text():
 def test_a_graph_cannot_be_changed():
     graph = imnb.load([(1, 2)])
     graph.notes.clear()
-    graph.edges().loc[0, "p"] = 0
+    edges = graph.edges()
+    edges.loc[0, "p"] = 0
     with pytest.raises(AttributeError):
         graph.n = 5
     assert graph.notes
