@@ -9,11 +9,11 @@ from imnb._sampling.interface import Marginals
 from imnb._sampling.pool import Pool
 from imnb._selection.heap import largest
 
-_USUAL_STEPS = (0.3, 1.0)  # on real graphs the least value lies near the first
+USUAL_STEPS = (0.3, 1.0)  # on real graphs the least value lies near the first
 FINE_STEPS = (0.03, 0.06, 0.125, 0.25, 0.5, 0.75, 1.0)
 
 
-def best_cover_at_most(pool: Pool, picks: np.ndarray, steps: Sequence[float] = _USUAL_STEPS) -> int:
+def best_cover_at_most(pool: Pool, picks: np.ndarray, steps: Sequence[float] = USUAL_STEPS) -> int:
     """The least, over prefixes A of stops + picks, of cover(A) plus each round's k largest gains given A.
 
     Each prefix costs a pass over the pool. The value falls while A takes out overlap and then rises, so the

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imnb._algorithms.best_cover import best_cover_at_most
+from imnb._algorithms.best_cover import USUAL_STEPS, best_cover_at_most
 from imnb._algorithms.bounds import SampleSizes, rounded_size, share_at_least
 from imnb._algorithms.choice import Choice, checked_selection, optimum_at_most, promised, record_round
 from imnb._algorithms.growth import Growth
-from imnb._sampling.campaign import no_elements
 from imnb._sampling.pool import Pool
 from imnb._selection.lazy import Selection
 from imnb._selection.selectors import select, selector_ratio
@@ -50,7 +49,7 @@ def _bound_optimum(growth: Growth, sizes: SampleSizes) -> _Trial | None:
     pool, key = growth.pool, (growth.rank.campaign.k, sizes.epsilon)
     margin, settling_hits = 1 + sizes.test_error, _SETTLING * sizes.final_hits
     trial: _Trial | None = None
-    share = 1.0
+    share = upper = 1.0
     for halving in range(1, sizes.halvings + 1):
         guess = 2.0**-halving
         if guess < sizes.least_share:
@@ -68,8 +67,12 @@ def _bound_optimum(growth: Growth, sizes: SampleSizes) -> _Trial | None:
                 selection = select(pool)
                 hits = pool.dropped + selection.cover
                 trial = _Trial(selection, size, pool.sentinels, hits)
+                upper = optimum_at_most(pool, best_cover_at_most(pool, selection.picks, USUAL_STEPS[:1]))
             share = hits / size
-            _record(pool, sizes, hits)
+            # The seeds were chosen on this pool, so their bound must hold for every seed set at once.
+            record_round(
+                pool.rank, size, share_at_least(hits, size, sizes.log_sets + sizes.log_failure), upper
+            )
         if share >= margin * guess:
             growth.proved[key] = share / margin
             return trial
@@ -86,9 +89,3 @@ def _hits_again(pool: Pool, trial: _Trial) -> int:
         covered = np.zeros(pool.store.stored, np.bool_)
         covered[pool.store.marginals().lists(trial.selection.picks, 0).ids] = True
         return pool.dropped + int(pool.rank.comm.sum(np.array([np.count_nonzero(covered)], np.int64))[0])
-
-
-def _record(pool: Pool, sizes: SampleSizes, hits: int) -> None:
-    # The seeds were chosen on this pool, so their bound must hold for every seed set at once.
-    lower = share_at_least(hits, pool.size, sizes.log_sets + sizes.log_failure)
-    record_round(pool.rank, pool.size, lower, optimum_at_most(pool, best_cover_at_most(pool, no_elements())))
