@@ -8,6 +8,7 @@ import threading
 import pytest
 
 import imnb
+from imnb._settings.options import OPTIONS
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +18,10 @@ def karate():
 
 def set_controls(panel, **values):
     for name, value in values.items():
-        panel._form.fields[name].widget.value = value
+        widget = panel._form.fields[name].widget
+        if OPTIONS[name].choices:
+            [value] = [text for text in widget.options if text.partition(":")[0] == value]
+        widget.value = value
 
 
 def pressed_run(panel):
