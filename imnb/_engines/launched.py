@@ -98,12 +98,15 @@ def _serve(world: Any) -> Any:
     from imnb._engines.stopping import deferred_interrupt
 
     while True:
-        with deferred_interrupt(Control()):  # rank 0 is interrupted too, and says what follows
+        control = Control()
+        with deferred_interrupt(
+            control
+        ):  # this stops the present or the next job, and rank 0 says what follows
             while not world.iprobe(0, _TAG):
                 time.sleep(_NAP)
             ending = world.recv(source=0, tag=_TAG)
             if ending is None:
-                take_part(world, Control())
+                take_part(world, control)
                 continue
         value, failure = pickle.loads(ending)
         if failure:

@@ -58,21 +58,27 @@ class RankControl(Control):
                 self.cancel()
 
 
+class _Interruption(threading.Event):
+    def __init__(self, control: Control) -> None:
+        super().__init__()
+        self._control = control
+
+    def __call__(self, *_: object) -> None:
+        self.set()
+        self._control.cancel()
+
+
 @contextlib.contextmanager
 def deferred_interrupt(control: Control) -> Iterator[threading.Event]:
     """Turn Ctrl-C into a cancellation, since an exception at an arbitrary point could lose a message."""
-    interrupted = threading.Event()
-
-    def on_interrupt(*_: object) -> None:
-        interrupted.set()
-        control.cancel()
-
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    if not on_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+    handler, interrupted = signal.getsignal(signal.SIGINT), _Interruption(control)
+    if threading.current_thread() is not threading.main_thread():
         yield interrupted
-        return
-    signal.signal(signal.SIGINT, on_interrupt)
-    try:
-        yield interrupted
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+    elif handler is not signal.default_int_handler:
+        yield handler if isinstance(handler, _Interruption) else interrupted
+    else:
+        signal.signal(signal.SIGINT, interrupted)
+        try:
+            yield interrupted
+        finally:
+            signal.signal(signal.SIGINT, handler)

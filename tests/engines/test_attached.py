@@ -6,7 +6,7 @@ import sys
 
 import ipyparallel
 import pytest
-from engines.rank_jobs import TESTS, count_ranks, environment, eventually, run
+from engines.rank_jobs import TESTS, count_ranks, die_on, environment, eventually, run
 
 import imnb
 from imnb._engines.library import find_library, find_mpiexec
@@ -89,6 +89,13 @@ def test_engines_with_other_software_are_refused(client, damage, repair, message
             imnb.Engines.attach(client)
     finally:
         client[1].execute(repair, block=True)
+
+
+def test_a_killed_engine_is_an_error_and_no_hang(tmp_path):
+    with users_cluster(tmp_path, "mpi") as client:
+        with pytest.raises(imnb.EngineError, match="rank"):
+            run(client, die_on, 1)
+        assert eventually(lambda: not client.ids, 120)
 
 
 def test_separate_worlds_are_refused(graph, tmp_path):

@@ -74,13 +74,22 @@ def test_nothing_outlives_the_kernel(ending):
 def test_engines_listen_on_loopback_and_keep_their_files_private(engines_of):
     folder = Path(psutil.Process(engines_of(2).pids[0]).cwd())
     assert stat.S_IMODE(folder.stat().st_mode) == 0o700
-    assert list(folder.glob("security/ipcontroller-*.json"))
+    secrets = json.loads((folder / "security/ipcontroller-client.json").read_text())
+    assert secrets["key"] and secrets["curve_serverkey"]
     family = [child for child in psutil.Process().children(recursive=True) if child.cwd() == str(folder)]
     sockets = [
         each for child in family for each in child.net_connections() if each.status in ("LISTEN", "NONE")
     ]
     assert sockets
     assert [each.laddr for each in sockets if not ipaddress.ip_address(each.laddr.ip).is_loopback] == []
+
+
+@on_linux
+def test_engines_have_no_shared_memory_that_a_kill_would_leave_behind(engines_of):
+    maps = psutil.Process(engines_of(2).pids[0]).memory_maps()
+    assert [
+        each.path for each in maps if each.path.startswith("/dev/shm/mpich") and os.path.exists(each.path)
+    ] == []
 
 
 @on_linux
