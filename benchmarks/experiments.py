@@ -55,6 +55,16 @@ def spread_of(graph: imnb.Graph, seeds: Any, cascades: int) -> float:
     return imnb.simulate(graph, seeds, simulations=cascades, progress=False).spread
 
 
+def quickest(graph: imnb.Graph, k: int, phase: str | None, **options: Any) -> tuple[imnb.Result, float]:
+    """The result, and the least time of three runs: of one phase, or of all."""
+    times = []
+    for _ in range(3):
+        watch = Stopwatch()
+        result = imnb.maximize(graph, k, progress=watch, threads=1, **options)
+        times.append(watch.seconds[phase] if phase else watch.total())
+    return result, min(times)
+
+
 def climbed(graph: imnb.Graph, k: int, **given: Any) -> tuple[list, dict, Stopwatch]:
     """The seeds alone. `maximize` would add a certificate, which the paper's times do not hold."""
     watch = Stopwatch()
@@ -111,16 +121,13 @@ def sketch(data: Path) -> Rows:
 def rounds(data: Path) -> Rows:
     yield "Schedule", "Spread", "By forward cascades", "Certified", "Samples", "Time"
     graph = imnb.load(data / "graphs/soc-Epinions1-lwcc.converted.txt.gz")
-    imnb.maximize(graph, 10, rounds=2, epsilon=0.5, progress=False)
     one_round_seconds = None
     for name, k, count in [
         ("The best 10, five times", 10, 1),
         ("The best 50, dealt out", 50, 1),
         ("`rounds=5`", 10, 5),
     ]:
-        watch = Stopwatch()
-        chosen = imnb.maximize(graph, k, rounds=count, epsilon=0.1, progress=watch)
-        seconds = watch.total()
+        chosen, seconds = quickest(graph, k, None, rounds=count, epsilon=0.1)
         one_round_seconds = one_round_seconds or seconds
         dealt = [chosen.seeds[start::5] for start in range(5)] if k == 50 else [chosen.seeds] * 5
         schedule = chosen.schedule if count > 1 else dealt
@@ -138,13 +145,10 @@ def rounds(data: Path) -> Rows:
 def opim(data: Path) -> Rows:
     yield "α", "Samples", "Spread", "Certified", "Selection time"
     graph = imnb.load(data / "graphs/soc-Slashdot0902.txt.gz")
-    options = {"algorithm": "opim", "epsilon": 0.01, "delta": 0.0562, "parts": 63}
-    imnb.maximize(graph, 10, max_samples=2**12, progress=False, **options)
+    options = {"algorithm": "opim", "epsilon": 0.01, "delta": 0.0562, "parts": 63, "max_samples": 2**20}
     untruncated = None
     for alpha in (1, 0.5, 0.25, 0.125):
-        watch = Stopwatch()
-        result = imnb.maximize(graph, 1000, alpha=alpha, max_samples=2**20, progress=watch, **options)
-        seconds = watch.seconds["selecting seeds"]
+        result, seconds = quickest(graph, 1000, "selecting seeds", alpha=alpha, **options)
         untruncated = untruncated or seconds
         spread = f"{spread_of(graph, result, 200):,.0f}"
         yield alpha, f"{result.samples:,}", spread, f"{result.certified:.3f}", f"{seconds / untruncated:.2f}"

@@ -2,6 +2,7 @@
 
 import functools
 import importlib.util
+import zlib
 
 import pytest
 from exact import Exact, random_edges
@@ -34,7 +35,7 @@ def answers(options):
     rounds = options["algorithm"] in SAMPLING and options.get("selector") not in ("greediris", "randgreedi")
     questions = [name for name, terms in TERMS.items() if rounds or "rounds" not in terms]
     cases = [(g, model, question) for g in range(GRAPHS) for model in ("ic", "lt") for question in questions]
-    for seed, (number, model, question) in enumerate(cases):
+    for seed, (number, model, question) in enumerate(cases, zlib.crc32(str(options).encode())):
         (graph, exact, optimum), terms = truth(number, model, question), TERMS[question]
         result = imnb.maximize(
             graph, 2, model=model, seed=seed, failure=FAILURE, threads=1, **terms, **options
