@@ -63,14 +63,12 @@ world = launched_world()
 on_rank_zero(world, lambda: run(Followers(world), forever, control=Control(lambda _: print(flush=True))))
 """
     command = [*mpiexec, "2", sys.executable, "-c", code]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment()
-    ) as job:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, env=environment()) as job:
         job.stdout.readline()
         ranks = psutil.Process(job.pid).children(recursive=True)
         ranks[-1].send_signal(signal.SIGINT)
-        job.communicate(timeout=60)
-    assert job.returncode != 0 and all_end(ranks)
+        _, errors = job.communicate(timeout=60)
+    assert b"KeyboardInterrupt" in errors and all_end(ranks)
 
 
 def test_a_communicator_gives_every_rank_the_answer(mpiexec):

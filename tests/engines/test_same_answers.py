@@ -35,5 +35,13 @@ def test_evaluate_agrees_with_one_process(graph, engines_of):
     assert (together.spread, together.certified) == pytest.approx((alone.spread, alone.certified))
 
 
+def test_a_sweep_agrees_with_one_process(graph, engines_of):
+    def spreads(place):
+        table = imnb.sweep(graph, k=[2, 4], epsilon=[0.5, 0.3], selector="greedy", engines=place).to_frame()
+        return table["spread"].tolist()
+
+    assert spreads(engines_of(2)) == pytest.approx(spreads(None))
+
+
 def test_more_engines_than_vertices(engines_of):
     assert imnb.maximize([("a", "b", 1.0)], 1, engines=engines_of(4)).seeds == ["a"]
