@@ -6,7 +6,7 @@ from typing import Any
 
 from imnb._engines import requests
 from imnb._engines.connection import Connection
-from imnb._engines.handshake import introduce
+from imnb._engines.handshake import expected_engines, introduce
 from imnb._runtime.control import Control
 from imnb._runtime.errors import EngineError
 
@@ -75,6 +75,10 @@ class Attachment:
             self._tick(control)
             if time.monotonic() > deadline:
                 raise EngineError(f"No engine registered with the controller in {timeout:g} s. {_START_THEM}")
+            time.sleep(0.05)
+        expected = expected_engines(self._client, lambda: self._tick(control))
+        while len(self._client.ids) < expected and time.monotonic() < deadline:
+            self._tick(control)
             time.sleep(0.05)
 
     def _tick(self, control: Control) -> None:

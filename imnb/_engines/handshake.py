@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from imnb._engines.library import INSTALL_MPI
+from imnb._engines.library import INSTALL_MPI, SIZE_VARIABLES, launched_size
 from imnb._runtime.errors import EngineError
 from imnb._version import __version__
 
@@ -36,6 +36,13 @@ class Member(NamedTuple):
     rank: int
     size: int
     error: str
+
+
+def expected_engines(client: Any, tick: Callable[[], object]) -> int:
+    """How many engines were launched with the first. Starting MPI on only some of them would hang those."""
+    question = f"list(map(__import__('os').environ.get, {SIZE_VARIABLES}))"
+    [values] = _answers(client[client.ids[:1]].apply_async(eval, question, {}), math.inf, tick)
+    return launched_size(values)
 
 
 def introduce(client: Any, timeout: float, tick: Callable[[], object]) -> list[Member]:

@@ -20,21 +20,13 @@ from typing import Any, TypeVar
 
 from imnb._engines import networks, orders
 from imnb._engines.failures import Failure
-from imnb._engines.library import INSTALL_MPI
+from imnb._engines.library import INSTALL_MPI, SIZE_VARIABLES, launched_size
 from imnb._graph.network import Network
 from imnb._runtime.control import Control
 from imnb._runtime.errors import EngineError
 
 Value = TypeVar("Value")
 
-# SLURM_NTASKS is not among them: a batch script has it too, and is one process.
-_SIZES = (
-    "OMPI_COMM_WORLD_SIZE",
-    "PMI_SIZE",
-    "MV2_COMM_WORLD_SIZE",
-    "PALS_LOCAL_SIZE",
-    "SLURM_STEP_NUM_TASKS",
-)
 _TAG = 7301
 _NAP = 2e-3  # seconds; rank 0 may be reading a large file, and should have the cores
 
@@ -55,7 +47,7 @@ class Followers:
 
 def launched_world() -> Any:
     """mpi4py's world if a launcher started this process as one of several ranks, else None."""
-    size = next((int(os.environ[name]) for name in _SIZES if os.environ.get(name, "").isdecimal()), 1)
+    size = launched_size(map(os.environ.get, SIZE_VARIABLES))
     if size < 2:
         return None
     try:

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +18,15 @@ INSTALL_MPI = (
     "site's own (such as `module load openmpi`) before starting Python."
 )
 OPEN_MPI = "Open MPI"
+
+# SLURM_NTASKS is not among them: a batch script has it too, and is one process.
+SIZE_VARIABLES = (
+    "OMPI_COMM_WORLD_SIZE",
+    "PMI_SIZE",
+    "MV2_COMM_WORLD_SIZE",
+    "PALS_LOCAL_SIZE",
+    "SLURM_STEP_NUM_TASKS",
+)
 
 _PROBE = """
 import json, os, re, mpi4py, psutil
@@ -37,6 +47,11 @@ class Library(NamedTuple):
     @property
     def from_wheel(self) -> bool:
         return bool(self.path) and Path(self.path).is_relative_to(Path(sys.prefix, "lib").resolve())
+
+
+def launched_size(values: Iterable[str | None]) -> int:
+    """How many ranks a process's launcher started, from its values of `SIZE_VARIABLES`."""
+    return next((int(value) for value in values if value and value.isdecimal()), 1)
 
 
 def find_library() -> Library:

@@ -98,6 +98,20 @@ def test_a_killed_engine_is_an_error_and_no_hang(tmp_path):
         assert eventually(lambda: not client.ids, 120)
 
 
+def test_an_engine_that_registers_late_is_waited_for(tmp_path):
+    cluster = ipyparallel.Cluster(n=2, engines="mpi", profile_dir=str(tmp_path), controller_ip="127.0.0.1")
+    late = 'if [ "${PMI_RANK:-$OMPI_COMM_WORLD_RANK}" = 1 ]; then sleep 5; fi; exec "$@"'
+    cluster.config.MPILauncher.mpi_cmd = find_mpiexec(find_library(), one_host=True)
+    cluster.config.MPILauncher.mpi_args = ["sh", "-c", late, "sh"]
+    cluster.config.EngineLauncher.environment = {"UCX_TLS": "self,sm"}
+    cluster.start_cluster_sync()
+    try:
+        with cluster.connect_client_sync() as client, imnb.Engines.attach(client, timeout=120) as engines:
+            assert engines.n == 2
+    finally:
+        cluster.stop_cluster_sync()
+
+
 def test_separate_worlds_are_refused(graph, tmp_path):
     with (
         users_cluster(tmp_path, "local") as client,
