@@ -9,16 +9,18 @@ from imnb._sampling.interface import Marginals
 from imnb._sampling.pool import Pool
 from imnb._selection.heap import largest
 
-USUAL_STEPS = (0.3, 1.0)  # on real graphs the least value lies near the first
-FINE_STEPS = (0.03, 0.06, 0.125, 0.25, 0.5, 0.75, 1.0)
+# On real graphs the least value lies near 0.3 where seeds overlap much, and near 0.05 where they do not.
+ONE_STEP, _USUAL_STEPS, FINE_STEPS = (0.3,), (0.05, 0.3), (0.03, 0.06, 0.125, 0.25, 0.5, 0.75, 1.0)
+_QUICK_TO_SCAN = 2**20  # members
 
 
-def best_cover_at_most(pool: Pool, picks: np.ndarray, steps: Sequence[float] = USUAL_STEPS) -> int:
+def best_cover_at_most(pool: Pool, picks: np.ndarray, steps: Sequence[float] = ()) -> int:
     """The least, over prefixes A of stops + picks, of cover(A) plus each round's k largest gains given A.
 
     Each prefix costs a pass over the pool. The value falls while A takes out overlap and then rises, so the
     shares `steps` of the picks are tried until it rises.
     """
+    steps = steps or (FINE_STEPS if pool.members < _QUICK_TO_SCAN else _USUAL_STEPS)
     with pool.rank.clock.phase("certificate"):
         marginals = pool.store.marginals()
         best = pool.dropped + _top_gains(pool, marginals, 0)

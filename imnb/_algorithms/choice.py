@@ -1,5 +1,6 @@
 """What an algorithm hands over to be certified, and the steps that the sampling algorithms share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,12 +33,14 @@ def optimum_at_most(pool: Pool, best_cover: int, possible_sizes: int = POSSIBLE_
     return share_at_most(best_cover, pool.size, confidence(pool.rank.settings["failure"], possible_sizes))
 
 
-def checked_selection(growth: Growth, selection: Selection | None = None) -> tuple[np.ndarray, int]:
+def checked_selection(
+    growth: Growth, selection: Selection | None = None, steps: Sequence[float] = ()
+) -> tuple[np.ndarray, int]:
     """The seeds and a bound on the best cover, with fewer sentinels if they cost the selector its ratio."""
     while True:
         pool = growth.pool
         selection = selection or select(pool)
-        best_cover = best_cover_at_most(pool, selection.picks)
+        best_cover = best_cover_at_most(pool, selection.picks, steps)
         allowed = (pool.dropped + selection.cover) / selector_ratio(growth.rank.settings)
         if best_cover > allowed:
             best_cover = min(best_cover, best_cover_at_most(pool, selection.picks, FINE_STEPS))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imnb._algorithms.best_cover import USUAL_STEPS, best_cover_at_most
+from imnb._algorithms.best_cover import ONE_STEP, best_cover_at_most
 from imnb._algorithms.bounds import SampleSizes, rounded_size, share_at_least
 from imnb._algorithms.choice import Choice, checked_selection, optimum_at_most, promised, record_round
 from imnb._algorithms.growth import Growth
@@ -67,7 +67,7 @@ def _bound_optimum(growth: Growth, sizes: SampleSizes) -> _Trial | None:
                 selection = select(pool)
                 hits = pool.dropped + selection.cover
                 trial = _Trial(selection, size, pool.sentinels, hits)
-                upper = optimum_at_most(pool, best_cover_at_most(pool, selection.picks, USUAL_STEPS[:1]))
+                upper = optimum_at_most(pool, best_cover_at_most(pool, selection.picks, ONE_STEP))
             share = hits / size
             # The seeds were chosen on this pool, so their bound must hold for every seed set at once.
             record_round(

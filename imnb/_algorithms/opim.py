@@ -2,10 +2,13 @@
 
 import math
 
+from imnb._algorithms.best_cover import ONE_STEP
 from imnb._algorithms.bounds import SampleSizes, confidence, share_at_least
 from imnb._algorithms.choice import Choice, checked_selection, optimum_at_most, promised, record_round
 from imnb._algorithms.growth import Growth
 from imnb._selection.selectors import selector_ratio
+
+_LOOSE = 0.05
 
 
 def choose(growth: Growth) -> Choice:
@@ -17,12 +20,13 @@ def choose(growth: Growth) -> Choice:
     possible_sizes = sizes.worst_case.bit_length() + 2
     a = confidence(settings["failure"], possible_sizes)
     size = 2 ** math.ceil(math.log2(sizes.final_hits * epsilon**2))
+    quick = epsilon >= _LOOSE  # an easy target does not repay a closer bound in every round
     choice = None
     while True:
         before = growth.pool.size
         growth.to(min(size, sizes.worst_case))
         if choice is None or growth.pool.size > before:
-            order, best_cover = checked_selection(growth)
+            order, best_cover = checked_selection(growth, steps=ONE_STEP if quick else ())
             pool = growth.pool
             with rank.clock.phase("certificate"):
                 hits = rank.score("validation", pool.size, order, len(order)).sum()

@@ -45,7 +45,9 @@ def title(result: Result) -> str:
 def rows(result: Result) -> list[tuple[str, str]]:
     """(heading, sentence) pairs of plain text."""
     lines = [("Spread", _spread(result)), ("Certified", _certified(result))]
-    if result.guarantee is not None:
+    if result.guarantee == 0:
+        lines.append(("Guarantee", "none in advance at these settings; the certified share still holds"))
+    elif result.guarantee is not None:
         average = "" if result.settings.get("selector", "greedy") in EXACT_SELECTORS else " on average"
         promise = f"{percent_at_least(result.guarantee)}{average} is all that theory promises in advance"
         lines.append(("Guarantee", f"{promise}, for any graph at these settings"))
@@ -115,8 +117,12 @@ def _spread(result: Result) -> str:
 def _certified(result: Result) -> str:
     return (
         f"at least {percent_at_least(result.certified)} of the best possible spread; the chance that this "
-        f"is wrong is at most {result.settings['failure']:.2g}"
+        f"is wrong is at most {_chance(result.settings['failure'])}"
     )
+
+
+def _chance(failure: float) -> str:
+    return f"1 in {math.floor(1 / failure + 1e-6):,}" if 1e-10 < failure <= 0.05 else f"{failure:.2g}"
 
 
 def _listed(seeds: list) -> str:
