@@ -19,7 +19,7 @@ def choose(growth: Growth) -> Choice:
     # Sizes are powers of two, the worst case or max_samples.
     possible_sizes = sizes.worst_case.bit_length() + 2
     a = confidence(settings["failure"], possible_sizes)
-    size = 2 ** math.ceil(math.log2(sizes.final_hits * epsilon**2))
+    size = _first_size(growth, sizes)
     quick = epsilon >= _LOOSE  # an easy target does not repay a closer bound in every round
     choice = None
     while True:
@@ -43,3 +43,14 @@ def choose(growth: Growth) -> Choice:
             choice.guarantee = promised(growth, selector_ratio(settings) - epsilon, sizes.assured)
             return choice
         size = 2 ** pool.size.bit_length()
+
+
+def _first_size(growth: Growth, sizes: SampleSizes) -> int:
+    """The paper's, doubled until the pool costs about as much to draw as a round costs anyway."""
+    pool, campaign = growth.pool, growth.rank.campaign
+    size = 2 ** math.ceil(math.log2(sizes.final_hits * sizes.epsilon**2))
+    if not growth.to(min(size, sizes.worst_case)) or pool.sentinels:
+        return size
+    round_in_members = campaign.elements / 12 + 200 * campaign.picks
+    worthwhile = round_in_members * pool.size / (pool.members + pool.dropped)
+    return max(size, 2 ** math.ceil(math.log2(worthwhile)))

@@ -10,7 +10,7 @@ from imnb._algorithms.reuse import ScoringSamples
 from imnb._sampling.pool import Pool
 from imnb._sampling.rank import Rank
 
-_FREE_WORK = 2**17  # vertices visited: about a millisecond
+_FREE_WORK = 2**16  # vertices visited: about a millisecond
 _LEAST_SAMPLES = 1024
 _LEAST_SPLIT = 128
 _PILOT_HITS = 2000

@@ -10,11 +10,11 @@ from imnb._runtime.workers import Workers
 from imnb._sampling.campaign import Campaign
 from imnb._sampling.drawer import Drawer, watch_for
 from imnb._sampling.interface import Lists
-from imnb._sampling.kernel import LANES
 from imnb._sampling.slab import ELEMENT, LAST, Slab, cover_samples, list_samples, remove_samples, scan_buffer
 from imnb._sampling.tables import edges_for, roots_for
 
 _SLAB_MEMBERS = 2**24
+_SMALL_CHUNK = 4096  # samples; on fewer, the call itself would cost a fifth of the time
 _WORTH_THREADS = 2**17  # members; a shorter scan ends before another thread has woken
 
 
@@ -41,7 +41,7 @@ class CpuSampler:
 
     def chunks(self, numbers: range) -> list[range]:
         """Pieces that shrink toward the end, so that lanes stay full and the threads finish together."""
-        smallest = max(min(len(numbers) // (2 * self.workers.count), 2048), LANES)
+        smallest = min(math.ceil(len(numbers) / self.workers.count), _SMALL_CHUNK)
         pieces = []
         while numbers:
             length = max(math.ceil(len(numbers) / (2 * self.workers.count)), smallest)
