@@ -136,9 +136,7 @@ def few_seeds(folder: Path) -> Rows:
             row: dict[str, Any] = {"Run": f"{name}, k = {k}"}
             for title, most in (("With", growth.most_sentinels), ("Without", lambda _: 0)):
                 with mock.patch.object(growth, "most_sentinels", most):
-                    results = [
-                        imnb.maximize(graph, **workload.options | {"k": k}, seed=seed) for seed in range(3)
-                    ]
+                    results = [imnb.maximize(graph, **workload.changed(k=k), seed=seed) for seed in range(3)]
                 spreads = [judge.spread(graph._numbers(result.seeds, "seeds"), 0.003) for result in results]
                 row[title] = statistics.fmean(spreads)
                 row[f"{title}, s"] = statistics.median(result.seconds for result in results)

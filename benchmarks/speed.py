@@ -51,7 +51,7 @@ def run_imnb(name: str, algorithm: str, how: argparse.Namespace) -> Run:
     """The median time over random seeds, after a run that compiles; the rest is of seed 0."""
     workload = WORKLOADS[name]
     graph = workload.load(how.folder)
-    options = dict(workload.options, algorithm=algorithm, threads=how.threads, device=how.device)
+    options = workload.changed(algorithm=algorithm, threads=how.threads, device=how.device)
     imnb.maximize(graph, **options)
     first = measured(lambda: imnb.maximize(graph, **options))
     result, repeats = first.value, how.repeats * (5 if algorithm == "opim" else 1)
@@ -89,7 +89,7 @@ def measure(name: str, how: argparse.Namespace) -> Row:
     peer = None if how.no_peer else run_peer(name, edges, how.peer_python)
     spreads = {}
     if not how.no_judge:
-        finest = imnb.maximize(graph, **dict(workload.options, epsilon=min(workload.epsilon / 4, 0.05)))
+        finest = imnb.maximize(graph, **workload.changed(epsilon=min(workload.epsilon / 4, 0.05)))
         seeds = {"best": graph._numbers(finest.seeds, "seeds").tolist(), "imm": imm.vertices}
         seeds |= {"opim": opim.vertices, "peer": peer and peer.vertices}
         judge = Judge(edges, workload.model)

@@ -21,6 +21,9 @@ class Workload(NamedTuple):
     def options(self) -> dict[str, Any]:
         return {"k": self.k, "model": self.model, "epsilon": self.epsilon}
 
+    def changed(self, **options: Any) -> dict[str, Any]:
+        return self.options | options
+
 
 WORKLOADS = {
     "hepph-ic": Workload("cit-HepPh.txt.gz", "uniform:0,0.1", "ic", 100, 0.13),

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     import networkx
     import pandas as pd
 
-    from imnb._results.result_plots import ResultPlots
     from imnb._graph.graph import Graph
+    from imnb._results.result_plots import ResultPlots
 
 
 @dataclass(repr=False, kw_only=True)
