@@ -4,12 +4,14 @@ python benchmarks/limits.py FOLDER_OF_GRAPHS [PART ...]
 """
 
 import argparse
+import gc
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+import tracemalloc
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -103,8 +105,10 @@ def _held(folder: Path, name: str) -> dict[str, Any]:
         return graph
 
     loaded_and_used()
-    held = measured(loaded_and_used)
-    return {"Workload": name, "Bytes an edge": held.held_bytes / held.value.m}
+    tracemalloc.start()  # on graphs this small, the resident size would mostly show the allocator
+    graph = loaded_and_used()
+    gc.collect()
+    return {"Workload": name, "Bytes an edge": tracemalloc.get_traced_memory()[0] / graph.m}
 
 
 def held(folder: Path) -> Rows:

@@ -22,10 +22,7 @@ def main(edges_path: str, model: str, k: str, epsilon: str) -> None:
     resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
     signal.alarm(MOST_SECONDS)
     run = measured(lambda: imm.run(int(k)))
-    print(
-        json.dumps({"seeds": list(run.value), "seconds": run.seconds, "peak": run.peak_bytes}),
-        file=sys.stderr,
-    )
+    print(json.dumps({"seeds": list(run.value), "seconds": run.seconds, "peak": run.peak_bytes}))
 
 
 if __name__ == "__main__":

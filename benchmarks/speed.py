@@ -75,8 +75,8 @@ def run_peer(name: str, edges: Edges, python: str) -> Run | None:
         return None
     if done.returncode:
         raise SystemExit(f"PyNetIM failed. Install it, or pass --no-peer.\n{done.stderr}")
-    report = json.loads(done.stderr.splitlines()[-1])
-    samples = re.findall(r"总RR集合数: (\d+)", done.stdout)  # "total RR sets" in its log
+    report = json.loads(done.stdout)
+    samples = re.findall(r"总RR集合数: (\d+)", done.stderr)  # "total RR sets" in its log
     return Run(report["seconds"], report["seeds"], report["peak"], int(samples[-1]) if samples else None)
 
 
