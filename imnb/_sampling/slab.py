@@ -7,12 +7,13 @@ a time, first noting the members that it wants with no branch, then working on t
 import numpy as np
 from numpy import uint64
 
+from imnb._runtime.intrinsics import prefetch
 from imnb._runtime.jit import inline, kernel
 
 LAST = np.uint32(2**31)
 ELEMENT = np.uint32(2**31 - 1)
 STRETCH = 2048
-_ONE = uint64(1)
+_ONE, _LINE = uint64(1), uint64(16)
 
 
 class Slab:
@@ -87,8 +88,9 @@ def list_samples(
         for i in range(count):
             if not covered[noted[1, i]]:
                 element = members[noted[0, i]] & ELEMENT
-                ids[cursors[element]] = first_id + noted[1, i]
-                cursors[element] += 1
+                at = cursors[element]
+                ids[at], cursors[element] = first_id + noted[1, i], at + _ONE
+                prefetch(ids, at + _LINE)  # the processor cannot follow thousands of lists by itself
 
 
 @kernel
