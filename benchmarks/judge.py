@@ -1,7 +1,9 @@
 """Spreads by CyNetDiff's forward simulation, which shares no code with imnb."""
 
 import array
+import math
 import statistics
+import time
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -9,7 +11,7 @@ import numpy as np
 
 import imnb
 
-_BATCH, _LEAST_BATCHES, _MOST_BATCHES = 50, 8, 400
+_BATCH, _LEAST_BATCHES, _MOST_BATCHES = 20, 10, 1000
 
 
 class Edges(NamedTuple):
@@ -44,15 +46,19 @@ class Judge:
         )
 
     def spread(self, vertices: Iterable[int], standard_error: float = 0.0015) -> float:
-        """The mean size of as many cascades as that relative error takes, up to 20,000."""
+        return self.estimate(vertices, standard_error, math.inf)[0]
+
+    def estimate(self, vertices: Iterable[int], standard_error: float, seconds: float) -> tuple[float, float]:
+        """The mean cascade size and its relative standard error, from 200 to 20,000 cascades."""
+        deadline = time.monotonic() + seconds
         self._model.set_seeds(list(map(int, vertices)))
         means: list[float] = []
         while len(means) < _MOST_BATCHES:
             means.append(statistics.fmean(self._cascade() for _ in range(_BATCH)))
-            wanted = standard_error * statistics.fmean(means) * len(means) ** 0.5
-            if len(means) >= _LEAST_BATCHES and statistics.stdev(means) <= wanted:
+            error = float(np.std(means) / np.mean(means) / max(len(means) - 1, 1) ** 0.5)
+            if len(means) >= _LEAST_BATCHES and (error <= standard_error or time.monotonic() > deadline):
                 break
-        return statistics.fmean(means)
+        return statistics.fmean(means), error
 
     def _cascade(self) -> int:
         self._model.reset_model()

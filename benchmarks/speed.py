@@ -6,6 +6,7 @@ python benchmarks/speed.py FOLDER_OF_GRAPHS
 
 import argparse
 import json
+import math
 import re
 import signal
 import statistics
@@ -27,7 +28,7 @@ import imnb
 THERE_PYNETIM = 19.0
 THERE_RIPPLES = dict(zip(WORKLOADS, [9.7, 13.3, 45, 2.4, 11.8, 7.5, 8.4, 3.4], strict=True))  # 45: at least
 THERE_SUBSIM = {"hepph-ic": 0.075, "github-ic": 0.22, "slashdot-ic": 0.10, "cnr-ic": 0.051, "hepth-ic": 1.89}
-PEER_CAP = 300.0
+PEER_CAP, JUDGE_SECONDS = 300.0, 10.0
 
 
 class Run(NamedTuple):
@@ -44,7 +45,8 @@ class Row(NamedTuple):
     opim: Run
     peer: Run | None
     n: int
-    spreads: dict[str, float]
+    spreads: dict[str, tuple[float, float]]  # by CyNetDiff, with relative standard errors
+    simulated: dict[str, float]
 
 
 def run_imnb(name: str, algorithm: str, how: argparse.Namespace) -> Run:
@@ -87,14 +89,21 @@ def measure(name: str, how: argparse.Namespace) -> Row:
     edges = Edges.of(graph, workload.model)
     imm, opim = (in_fresh_process(run_imnb, name, algorithm, how) for algorithm in ("imm", "opim"))
     peer = None if how.no_peer else run_peer(name, edges, how.peer_python)
-    spreads = {}
+    spreads, simulated = {}, {}
     if not how.no_judge:
         finest = imnb.maximize(graph, **workload.changed(epsilon=min(workload.epsilon / 4, 0.05)))
         seeds = {"best": graph._numbers(finest.seeds, "seeds").tolist(), "imm": imm.vertices}
         seeds |= {"opim": opim.vertices, "peer": peer and peer.vertices}
         judge = Judge(edges, workload.model)
-        spreads = {who: judge.spread(vertices) for who, vertices in seeds.items() if vertices}
-    return Row(imm, opim, peer, graph.n, spreads)
+        spreads = {
+            who: judge.estimate(vertices, 0.0015, JUDGE_SECONDS)
+            for who, vertices in seeds.items()
+            if vertices
+        }
+        for who in ("best", "imm"):
+            labels = graph._labels_of(seeds[who])
+            simulated[who] = imnb.simulate(graph, labels, model=workload.model, simulations=5000).spread
+    return Row(imm, opim, peer, graph.n, spreads, simulated)
 
 
 def times(rows: dict[str, Row]) -> Iterator[dict[str, Any]]:
@@ -115,7 +124,7 @@ def times(rows: dict[str, Row]) -> Iterator[dict[str, Any]]:
 
 
 def sizes(rows: dict[str, Row], threads: int) -> Iterator[dict[str, Any]]:
-    for name, (imm, opim, peer, n, _) in rows.items():
+    for name, (imm, opim, peer, n, *_) in rows.items():
         yield {
             "Workload": name,
             "IMM samples": imm.samples,
@@ -131,11 +140,16 @@ def sizes(rows: dict[str, Row], threads: int) -> Iterator[dict[str, Any]]:
 
 def qualities(rows: dict[str, Row]) -> Iterator[dict[str, Any]]:
     for name, row in rows.items():
-        share = {who: f"{spread / row.spreads['best']:.1%}" for who, spread in row.spreads.items()}
+        best, best_error = row.spreads["best"]
+        share = {
+            who: f"{100 * spread / best:.1f} ± {100 * math.hypot(error, best_error):.1f}%"
+            for who, (spread, error) in row.spreads.items()
+        }
         yield {
             "Workload": name,
-            "Spread at small ε": row.spreads["best"],
+            "Spread at small ε": best,
             "IMM": share["imm"],
+            "IMM, by `simulate`": f"{row.simulated['imm'] / row.simulated['best']:.1%}",
             "OPIM": share["opim"],
             "PyNetIM": share.get("peer"),
             "IMM certified": row.imm.certified,
