@@ -84,7 +84,7 @@ def _add_notes(rank: Rank, choice: Choice) -> None:
             )
     if settings.get("algorithm") == "opim":
         rank.notes.append(
-            "OPIM stops as soon as its target is certified, which can cost a few percent of spread against "
+            "OPIM stops as soon as its target is certified, which can cost a tenth of the spread against "
             "IMM at the same epsilon. A smaller epsilon wins that back."
         )
 

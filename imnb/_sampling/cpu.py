@@ -10,7 +10,17 @@ from imnb._runtime.workers import Workers
 from imnb._sampling.campaign import Campaign
 from imnb._sampling.drawer import Drawer, watch_for
 from imnb._sampling.interface import Lists
-from imnb._sampling.slab import ELEMENT, LAST, Slab, cover_samples, list_samples, remove_samples, scan_buffer
+from imnb._sampling.slab import (
+    ELEMENT,
+    LAST,
+    Slab,
+    cover_samples,
+    flags_for,
+    list_samples,
+    remove_samples,
+    scan_buffer,
+    table_for,
+)
 from imnb._sampling.tables import edges_for, roots_for
 
 _SLAB_MEMBERS = 2**24
@@ -110,7 +120,7 @@ class CpuStore:
 
 class CpuMarginals:
     def __init__(self, store: CpuStore) -> None:
-        self._store = store
+        self._store, self._elements = store, len(store.counts[0])
         self._threaded = store.members > _WORTH_THREADS
         self.shard_counts = list(store.counts)  # copied at the first change
         self.covered = [[np.zeros(slab.stored, np.uint8) for slab in shard] for shard in store.shards]
@@ -120,7 +130,7 @@ class CpuMarginals:
         return functools.reduce(np.add, others, first) if others else first.copy()
 
     def cover(self, elements: np.ndarray) -> int:
-        is_seed = self._flags(elements)
+        flags = flags_for(elements, self._elements)
 
         def cover_shard(worker: int) -> int:
             if self.shard_counts[worker] is self._store.counts[worker]:
@@ -129,7 +139,7 @@ class CpuMarginals:
             for slab, covered in zip(self._store.shards[worker], self.covered[worker], strict=True):
                 self._store.workers.control.check()
                 newly += cover_samples(
-                    slab.members, is_seed, covered, self.shard_counts[worker], scan_buffer()
+                    slab.members, *flags, covered, self.shard_counts[worker], scan_buffer()
                 )
             return newly
 
@@ -141,21 +151,16 @@ class CpuMarginals:
         offsets = np.zeros(len(elements) + 1, np.int64)
         np.cumsum(lengths.sum(axis=0), out=offsets[1:])
         ids = np.empty(offsets[-1], np.uint32)
-        is_wanted = self._flags(elements)
+        flags = flags_for(elements, self._elements)
 
         def list_shard(worker: int) -> None:
-            cursors = np.empty(len(is_wanted), np.uint64)
+            cursors = table_for(len(elements), self._elements, np.uint64)
             cursors[elements] = offsets[:-1] + lengths[:worker].sum(axis=0)
-            next_id = first_id + sum(len(flags) for shard in self.covered[:worker] for flags in shard)
+            next_id = first_id + sum(len(covered) for shard in self.covered[:worker] for covered in shard)
             for slab, covered in zip(self._store.shards[worker], self.covered[worker], strict=True):
                 self._store.workers.control.check()
-                list_samples(slab.members, is_wanted, covered, next_id, cursors, ids, scan_buffer())
+                list_samples(slab.members, *flags, covered, next_id, cursors, ids, scan_buffer())
                 next_id += slab.stored
 
         self._store.workers.each(list_shard, threaded=self._threaded)
         return Lists(elements, offsets, ids)
-
-    def _flags(self, elements: np.ndarray) -> np.ndarray:
-        flags = np.zeros(len(self.shard_counts[0]), np.uint8)
-        flags[elements] = 1
-        return flags

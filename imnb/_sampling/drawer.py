@@ -1,6 +1,5 @@
 """One thread's buffers, and its calls to the sampling kernel."""
 
-import mmap
 from collections.abc import Callable
 from functools import cached_property
 
@@ -10,7 +9,7 @@ from imnb._runtime.jit import kernel
 from imnb._runtime.workers import Workers
 from imnb._sampling.kernel import LANES, UNDER_WAY, Lanes, Output, Scratch, Watch, draw_samples
 from imnb._sampling.roots import BATCH, Batch
-from imnb._sampling.slab import Slab
+from imnb._sampling.slab import Slab, on_demand
 from imnb._sampling.steps import RECORD, Arrivals, Cursors
 from imnb._sampling.tables import Edges, Roots
 
@@ -22,14 +21,9 @@ def watch_for(order: np.ndarray, stop_below: int) -> Watch:
     return Watch(order[places], places, stop_below)
 
 
-def _on_demand(length: int, dtype: type[np.generic]) -> np.ndarray:
-    """An array that takes memory only where it is touched; NumPy's own would take it in huge pages."""
-    return np.frombuffer(mmap.mmap(-1, length * np.dtype(dtype).itemsize, access=mmap.ACCESS_COPY), dtype)
-
-
 def _cursors(length: int) -> Cursors:
     dtypes = (np.uint64, np.uint64, np.uint64, np.float32, np.uint32, np.uint32)
-    return Cursors(*(_on_demand(length, dtype) for dtype in dtypes))
+    return Cursors(*(on_demand(length, dtype) for dtype in dtypes))
 
 
 @kernel
@@ -61,9 +55,9 @@ class Drawer:
         per_lane = (*np.zeros((4, LANES), np.uint64), *np.zeros((3, LANES), np.int64))
         return Scratch(
             records,
-            Lanes(_on_demand(self._in_lanes, np.uint32), *per_lane),
+            Lanes(on_demand(self._in_lanes, np.uint32), *per_lane),
             _cursors(length),
-            Arrivals(_on_demand(length, np.uint64), _on_demand(length, np.uint32)),
+            Arrivals(on_demand(length, np.uint64), on_demand(length, np.uint32)),
             Batch(np.empty(BATCH, np.uint64), np.empty(BATCH, np.uint32), _cursors(BATCH)),
         )
 

@@ -4,6 +4,8 @@ A member is a uint32: its element, and the top bit if it is the last of its samp
 a time, first noting the members that it wants with no branch, then working on those alone.
 """
 
+import mmap
+
 import numpy as np
 from numpy import uint64
 
@@ -12,7 +14,7 @@ from imnb._runtime.jit import inline, kernel
 
 LAST = np.uint32(2**31)
 ELEMENT = np.uint32(2**31 - 1)
-STRETCH = 2048
+STRETCH, _SIEVE = 2048, 2**19
 _ONE, _LINE = uint64(1), uint64(16)
 
 
@@ -29,34 +31,61 @@ class Slab:
         return self.room[: self.used]
 
 
+def on_demand(length: int, dtype: type[np.generic]) -> np.ndarray:
+    """Zeros that take memory only where they are touched; NumPy's own would take it in huge pages."""
+    return np.frombuffer(mmap.mmap(-1, length * np.dtype(dtype).itemsize, access=mmap.ACCESS_COPY), dtype)
+
+
+def table_for(entries: int, length: int, dtype: type[np.generic]) -> np.ndarray:
+    """Zeros, of which only `entries` will be used."""
+    sparse = entries * mmap.PAGESIZE < length * np.dtype(dtype).itemsize / 2
+    return on_demand(length, dtype) if sparse else np.zeros(length, dtype)
+
+
+def flags_for(elements: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """A sieve that fits the cache, indexed by an element's low bits, and the exact flags behind it."""
+    exact = table_for(len(elements), 1 << count.bit_length(), np.uint8)
+    exact[elements] = 1
+    if len(exact) <= _SIEVE:
+        return exact, exact
+    sieve = np.zeros(_SIEVE, np.uint8)
+    sieve[elements % _SIEVE] = 1
+    return sieve, exact
+
+
 def scan_buffer() -> np.ndarray:
     return np.empty((2, STRETCH + 1), np.uint32)
 
 
 @inline
 def _note_wanted(
-    members: np.ndarray, start: int, sample: uint64, is_wanted: np.ndarray, noted: np.ndarray
+    members: np.ndarray, start: int, sample: uint64, sieve: np.ndarray, noted: np.ndarray
 ) -> tuple[uint64, uint64]:
     """Note (position, sample) for one stretch. Returns how many, and the sample at the stretch's end."""
-    count = uint64(0)
+    count, low_bits = uint64(0), np.uint32(len(sieve) - 1)
     for at in range(uint64(start), uint64(min(start + STRETCH, len(members)))):
         member = members[at]
         noted[0, count], noted[1, count] = at, sample
-        count += uint64(is_wanted[member & ELEMENT])
+        count += uint64(sieve[member & low_bits])
         sample += uint64(member >> 31)
     return count, sample
 
 
 @kernel
 def cover_samples(
-    members: np.ndarray, is_seed: np.ndarray, covered: np.ndarray, counts: np.ndarray, noted: np.ndarray
+    members: np.ndarray,
+    sieve: np.ndarray,
+    is_seed: np.ndarray,
+    covered: np.ndarray,
+    counts: np.ndarray,
+    noted: np.ndarray,
 ) -> int:
     """Mark the samples that hold a seed, and take their members out of `counts`."""
     newly, sample = 0, uint64(0)
     for start in range(0, len(members), STRETCH):
-        count, sample = _note_wanted(members, start, sample, is_seed, noted)
+        count, sample = _note_wanted(members, start, sample, sieve, noted)
         for i in range(count):
-            if covered[noted[1, i]]:
+            if covered[noted[1, i]] or not is_seed[members[noted[0, i]] & ELEMENT]:
                 continue
             covered[noted[1, i]] = 1
             newly += 1
@@ -74,6 +103,7 @@ def cover_samples(
 @kernel
 def list_samples(
     members: np.ndarray,
+    sieve: np.ndarray,
     is_wanted: np.ndarray,
     covered: np.ndarray,
     first_id: int,
@@ -84,10 +114,10 @@ def list_samples(
     """Write each uncovered sample's id at the cursor of every wanted element that it holds."""
     sample = uint64(0)
     for start in range(0, len(members), STRETCH):
-        count, sample = _note_wanted(members, start, sample, is_wanted, noted)
+        count, sample = _note_wanted(members, start, sample, sieve, noted)
         for i in range(count):
-            if not covered[noted[1, i]]:
-                element = members[noted[0, i]] & ELEMENT
+            element = members[noted[0, i]] & ELEMENT
+            if is_wanted[element] and not covered[noted[1, i]]:
                 at = cursors[element]
                 ids[at], cursors[element] = first_id + noted[1, i], at + _ONE
                 prefetch(ids, at + _LINE)  # the processor cannot follow thousands of lists by itself
