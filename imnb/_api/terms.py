@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
+from imnb_adapters.errors import counted, listed
 
 from imnb._graph.graph import Graph
 from imnb._sampling.campaign import Campaign, no_elements
@@ -16,8 +17,14 @@ _MOST_ELEMENTS = 2**31 - 1
 
 def label_list(labels: Any, what: str) -> list[Any]:
     """A collection of labels as a list; a single label stands for itself."""
-    if isinstance(labels, Mapping) or getattr(labels, "ndim", 1) > 1:
+    if isinstance(labels, Mapping):
         raise ValueError(f"{what} must be a list of labels, not a {type(labels).__name__}.")
+    if getattr(labels, "ndim", 1) > 1:
+        raise ValueError(
+            f"{what} must be a list of labels, not a table of shape {labels.shape}. Pass one of its columns."
+        )
+    if isinstance(labels, np.ndarray):
+        labels = np.atleast_1d(labels)
     if isinstance(labels, set | frozenset):
         return sorted(labels, key=repr)  # a set's own order differs from one Python to the next
     return list(labels) if isinstance(labels, Iterable) and not isinstance(labels, str | bytes) else [labels]
@@ -29,8 +36,7 @@ def distinct_numbers(graph: Graph, labels: Any, what: str) -> np.ndarray:
 
 
 def named(graph: Graph, vertices: np.ndarray) -> str:
-    more = f" and {len(vertices) - 5:,} more" if len(vertices) > 5 else ""
-    return ", ".join(map(repr, graph._labels_of(vertices[:5]))) + more
+    return listed(map(repr, graph._labels_of(vertices)), 5)
 
 
 class Terms:
@@ -56,12 +62,11 @@ class Terms:
     def campaign(self, given: Mapping[str, Any]) -> Campaign:
         n, k, rounds = self.graph.n, given["k"], given.get("rounds", 1)
         if k > n:
-            raise ValueError(f"k is {k:,}, but the graph has only {n:,} vertices. Choose k from 1 to {n:,}.")
+            size = counted(n, "vertex", "vertices")
+            raise ValueError(f"k is {k:,}, but the graph has only {size}. Choose k from 1 to {n:,}.")
         if k > n - len(self.exclude):
-            raise ValueError(
-                f"k is {k:,}, but exclude leaves only {n - len(self.exclude):,} vertices. "
-                "Lower k or exclude fewer."
-            )
+            left = counted(n - len(self.exclude), "vertex", "vertices")
+            raise ValueError(f"k is {k:,}, but exclude leaves only {left}. Lower k or exclude fewer.")
         if k < len(self.include):
             raise ValueError(
                 f"include names {len(self.include):,} seeds, which count toward k, but k is {k:,}. "
@@ -73,7 +78,7 @@ class Terms:
 
     def _audience_values(self, audience: Any) -> np.ndarray:
         values = np.zeros(self.graph.n)
-        if _is_value_table(audience):
+        if _is_value_table(audience, self.graph):
             pairs = list(audience.items())
             for label, value in pairs:
                 if not isinstance(value, numbers.Real | np.bool_) or not 0 <= float(value) < math.inf:
@@ -100,16 +105,27 @@ class Terms:
         return values
 
 
-def _is_value_table(audience: Any) -> bool:
+def _is_value_table(audience: Any, graph: Graph) -> bool:
     if isinstance(audience, Mapping):
         return True
-    # A pandas Series may be a column of labels or a table of values by label; a guess could misread it.
-    if hasattr(audience, "items") and getattr(audience, "ndim", 0) == 1:
-        if audience.dtype.kind in "fb":
-            return True
-        if audience.dtype.kind in "iu":
-            raise ValueError(
-                "audience is a Series of whole numbers, which could be labels or values. "
-                "Pass series.tolist() for labels, or series.to_dict() for a value by label."
-            )
-    return False
+    is_series = hasattr(audience, "items") and getattr(audience, "ndim", 0) == 1
+    if not is_series or audience.dtype.kind not in "biuf":
+        return False
+    if _could_be_labels(audience, graph):
+        raise ValueError(
+            "audience is a Series of whole numbers, which could be labels or values. "
+            "Pass series.tolist() for labels, or series.to_dict() for a value by label."
+        )
+    return True
+
+
+def _could_be_labels(series: Any, graph: Graph) -> bool:
+    """A pandas Series of numbers may be a column of labels as well as a table of values by label."""
+    numbered = series.index.dtype.kind in "iu"
+    if series.dtype.kind in "iu":
+        return numbered or any(value in graph.labels for value in series.dropna().unique())
+    # A column of integer ids that once had a gap holds floats.
+    is_column = series.dtype.kind == "f" and numbered and series.name is not None and not series.index.name
+    if not is_column or not (series.dropna() % 1 == 0).all():
+        return False
+    return any(value > 1 and value in graph.labels for value in series.dropna().unique())
