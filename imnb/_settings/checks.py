@@ -83,9 +83,9 @@ def byte_count(name: str, value: Any) -> int:
 
 
 def progress_target(name: str, value: Any) -> Any:
-    if not isinstance(value, bool) and not callable(value):
+    if not isinstance(value, bool | np.bool_) and not callable(value):
         raise ValueError(f"{name} must be True, False or a function that takes a Progress, not {value!r}.")
-    return value
+    return value if callable(value) else bool(value)
 
 
 def checked_later(name: str, value: Any) -> Any:

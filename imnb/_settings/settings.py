@@ -16,6 +16,11 @@ _STREAMING_ONLY = ("alpha", "delta", "polish")
 def checked(given: Mapping[str, Any], known: Mapping[str, Option]) -> dict[str, Any]:
     """The keywords in plain form, without those left at None. This needs no graph, so it comes first."""
     for name in given:
+        if name not in known and name in RUN_OPTIONS:
+            raise ValueError(
+                f"{name} is an option of maximize that has no effect here. Leave it out; "
+                f"the options here are {', '.join(known)}."
+            )
         if name not in known:
             raise ValueError(f"There is no option {name!r}. {suggestion(name, known)}")
     return {name: known[name].check(name, value) for name, value in given.items() if value is not None}

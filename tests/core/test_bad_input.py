@@ -1,5 +1,6 @@
 import re
 
+import numpy as np
 import pytest
 
 import imnb
@@ -70,3 +71,14 @@ def test_samples_that_cannot_fit_are_refused_with_cures_that_work(on_engines, en
     assert imnb.maximize(graph, 20, epsilon=0.005, max_samples=int(samples), **options).samples == int(
         samples
     )
+
+
+@pytest.mark.parametrize("function", [imnb.evaluate, imnb.simulate])
+def test_an_option_of_maximize_is_not_called_unknown_elsewhere(function):
+    with pytest.raises(ValueError, match="epsilon is an option of maximize"):
+        function([(1, 2)], [1], epsilon=0.1)
+
+
+def test_a_numpy_flag_turns_progress_off(capsys):
+    assert imnb.maximize([(1, 2)], 1, progress=np.False_).seeds == [1]
+    assert not capsys.readouterr().err
