@@ -36,6 +36,10 @@ __all__ = [
 _Weights = str | float | None
 
 
+def __dir__() -> list[str]:
+    return __all__  # so that Tab does not offer what this module imports
+
+
 def names() -> list[str]:
     """The names that `get` takes."""
     return list(_MAKERS)

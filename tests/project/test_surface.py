@@ -49,3 +49,7 @@ def test_importing_imnb_loads_no_compiler_and_no_mpi():
 
 def test_a_run_in_one_process_starts_no_mpi():
     assert not loaded_after("imnb.maximize([(1, 2)], 1)") & {"mpi4py", "ipyparallel", "matplotlib"}
+
+
+def test_datasets_offers_only_its_own_functions():
+    assert set(dir(imnb.datasets)) == {"get", "names", *imnb.datasets.names()}
