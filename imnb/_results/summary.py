@@ -132,6 +132,8 @@ def _listed(seeds: list) -> str:
 
 def _time(result: Result) -> str:
     phases = ", ".join(f"{phase} {duration(seconds)}" for phase, seconds in result.timings.items())
+    if (rest := result.seconds - sum(result.timings.values())) > max(0.5, result.seconds / 4):
+        phases += f", starting up and waiting {duration(rest)}"
     ranks, threads = result.details["ranks"], result.details["threads"]
     where = f"{threads} thread{'s' * (threads != 1)}"
     where = f"{ranks} ranks of {where}" if ranks > 1 else where

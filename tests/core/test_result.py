@@ -1,3 +1,4 @@
+import dataclasses
 import json
 import os
 from pathlib import Path
@@ -99,6 +100,11 @@ def test_the_numbers_agree_with_each_other(result):
     assert 0 < sum(result.timings.values()) <= result.seconds
     assert result.history[-1]["samples"] == result.samples
     assert result.seeds[0] == ("a", 1)
+
+
+def test_time_outside_the_phases_is_named(result):
+    slow_start = dataclasses.replace(result, seconds=9.0, timings={"sampling": 1.0})
+    assert "starting up and waiting 8 s" in slow_start._repr_html_()
 
 
 def test_seeds_are_marked_in_exported_graphs(result):
