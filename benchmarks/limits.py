@@ -40,15 +40,19 @@ def parallel(folder: Path) -> Rows:
         on_engines = {"engines": engines, "threads": 1}
         for name in ("hepph-ic", "hepph-lt", "slashdot-ic"):
             workload = WORKLOADS[name]
-            ways = ({"threads": 1}, {"threads": 2}, on_engines | {"selector": "greedy"}, on_engines)
-            one, two, greedy, greediris = _median_seconds(workload.load(folder), workload.options, *ways)
+            ways: list[dict[str, Any]]
+            ways = [{"threads": 1}, {"threads": 2}, {"threads": 2, "selector": "greediris"}]
+            ways += [on_engines | {"selector": "greedy"}, on_engines]
+            graph = workload.load(folder)
+            one, two, streamed, greedy, greediris = _median_seconds(graph, workload.options, *ways)
             yield {
                 "Workload": name,
                 "1 thread": one,
                 "2 threads": two,
                 "Speed-up": one / two,
-                "Engines, greedy ÷ 2 threads": greedy / two,
-                "Engines, greediris ÷ 2 threads": greediris / two,
+                "Engines ÷ threads, `greedy`": greedy / two,
+                "Engines ÷ threads, `greediris`": greediris / streamed,
+                "Engines ÷ threads, each with its default": greediris / two,
             }
 
 

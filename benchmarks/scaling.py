@@ -69,6 +69,18 @@ def predict(title: str, models: dict[str, Model], n: float, members: float, mach
     )
 
 
+def crossovers(models: dict[str, Model], machine: Machine) -> Iterator[Row]:
+    def seconds(name: str, n: float, nodes: int) -> float:
+        return models[name].seconds(n, n * FRIENDSTER_MEMBERS / FRIENDSTER_VERTICES, nodes, machine)
+
+    sizes = [float(f"{n:.1g}") for n in np.geomspace(1e3, 1e9, 200)]
+    for name in [name for name in models if name != "ripples"]:
+        yield {"Selector": name} | {
+            f"{p} nodes": next((n for n in sizes if seconds(name, n, p) < seconds("ripples", n, p)), "never")
+            for p in (2, 16, 128, 512)
+        }
+
+
 def _span(nodes: list[int]) -> str:
     return f"{nodes[0]} to {nodes[-1]}" if nodes else "none"
 
@@ -97,6 +109,9 @@ def main() -> None:
     shown = next(row for row in rows if row["workload"] == SHOWN)
     predict(SHOWN, models, shown["n"], shown["members"], machine)
     predict("a graph of Friendster's size", models, FRIENDSTER_VERTICES, FRIENDSTER_MEMBERS, machine)
+    print_table(
+        "Model, not measured: vertices from which `ripples` is overtaken", crossovers(models, machine)
+    )
 
 
 if __name__ == "__main__":

@@ -50,6 +50,9 @@ class Model:
         relative = terms / seconds[:, None]
         units = np.maximum(relative.max(axis=0), 1e-30)
         self.costs = nnls(relative / units, np.ones(len(own)))[0] / units
+        if selector != "ripples":
+            # One or two vectors hide among the other terms. The hundred of ripples show what each costs.
+            self.costs[1] = max(self.costs[1], Model(rows, "ripples", workload).costs[1])
         self.errors = np.abs(relative @ self.costs - 1)
         self._selector = selector
         self._rows = {(row["selector"], row["ranks"]): row for row in rows if row["workload"] == workload}

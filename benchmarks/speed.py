@@ -45,6 +45,7 @@ class Row(NamedTuple):
     opim: Run
     peer: Run | None
     n: int
+    scale: float | None  # from the other machine's seconds to this one's, at this moment
     spreads: dict[str, tuple[float, float]]  # by CyNetDiff, with relative standard errors
     simulated: dict[str, float]
 
@@ -82,13 +83,20 @@ def run_peer(name: str, edges: Edges, python: str) -> Run | None:
     return Run(report["seconds"], report["seeds"], report["peak"], int(samples[-1]) if samples else None)
 
 
+def machine_scale(how: argparse.Namespace) -> float | None:
+    """Taken beside each workload, since a shared machine's speed drifts within minutes."""
+    yardstick = run_peer("hepph-ic", Edges.of(WORKLOADS["hepph-ic"].load(how.folder), "ic"), how.peer_python)
+    return yardstick.seconds / THERE_PYNETIM if yardstick else None
+
+
 def measure(name: str, how: argparse.Namespace) -> Row:
     print(f"Measuring {name}", file=sys.stderr)
     workload = WORKLOADS[name]
     graph = workload.load(how.folder)
     edges = Edges.of(graph, workload.model)
     imm, opim = (in_fresh_process(run_imnb, name, algorithm, how) for algorithm in ("imm", "opim"))
-    peer = None if how.no_peer else run_peer(name, edges, how.peer_python)
+    scale = None if how.no_peer else machine_scale(how)
+    peer = None if how.no_peer or how.scale_only else run_peer(name, edges, how.peer_python)
     spreads, simulated = {}, {}
     if not how.no_judge:
         finest = imnb.maximize(graph, **workload.changed(epsilon=min(workload.epsilon / 4, 0.05)))
@@ -103,13 +111,11 @@ def measure(name: str, how: argparse.Namespace) -> Row:
         for who in ("best", "imm"):
             labels = graph._labels_of(seeds[who])
             simulated[who] = imnb.simulate(graph, labels, model=workload.model, simulations=5000).spread
-    return Row(imm, opim, peer, graph.n, spreads, simulated)
+    return Row(imm, opim, peer, graph.n, scale, spreads, simulated)
 
 
 def times(rows: dict[str, Row]) -> Iterator[dict[str, Any]]:
-    yardstick = rows["hepph-ic"].peer if "hepph-ic" in rows else None
-    scale = yardstick.seconds / THERE_PYNETIM if yardstick else None
-    for name, (imm, opim, peer, *_) in rows.items():
+    for name, (imm, opim, peer, _, scale, *_) in rows.items():
         over = "over " if peer and peer.vertices is None else ""
         subsim = THERE_SUBSIM.get(name)
         yield {
@@ -117,6 +123,7 @@ def times(rows: dict[str, Row]) -> Iterator[dict[str, Any]]:
             "imnb IMM, s": imm.seconds,
             "PyNetIM IMM, s": peer and f"{over}{peer.seconds:.3g}",
             "× PyNetIM": peer and f"{over}{peer.seconds / imm.seconds:.0f}",
+            "Scale": scale,
             "× Ripples (scaled)": scale and scale * THERE_RIPPLES[name] / imm.seconds,
             "imnb OPIM, s": opim.seconds,
             "× SUBSIM (scaled)": scale and subsim and scale * subsim / opim.seconds,
@@ -166,6 +173,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=7)
     parser.add_argument("--peer-python", default=sys.executable, help="a Python that has PyNetIM")
     parser.add_argument("--no-peer", action="store_true")
+    parser.add_argument("--scale-only", action="store_true", help="run PyNetIM only to scale the other peers")
     parser.add_argument("--no-judge", action="store_true")
     how = parser.parse_args()
     rows = {name: measure(name, how) for name in how.workloads}
