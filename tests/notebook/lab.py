@@ -24,6 +24,12 @@ def find_browser():
     return next(filter(None, map(shutil.which, names)), None)
 
 
+_KERNEL_CONNECTED = """() => {
+    const context = jupyterapp.shell.currentWidget?.sessionContext, kernel = context?.session?.kernel;
+    return context?.isReady && kernel?.connectionStatus == "connected" && kernel.status == "idle";
+}"""
+
+
 class Lab:
     def __init__(self, folder, page, address):
         self.folder, self.page, self._address = folder, page, address
@@ -37,6 +43,7 @@ class Lab:
         self.page.goto(self._address.format(name))
         self.page.locator(".jp-Notebook .jp-Cell").first.wait_for()
         self.page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
+        self.page.wait_for_function(_KERNEL_CONNECTED)  # the indicator can show idle before there is a kernel
 
     def command(self, name, **arguments):
         self.page.evaluate("async ([n, a]) => { await jupyterapp.commands.execute(n, a) }", [name, arguments])
