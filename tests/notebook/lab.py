@@ -24,8 +24,9 @@ def find_browser():
     return next(filter(None, map(shutil.which, names)), None)
 
 
-_KERNEL_CONNECTED = """() => {
+_KERNEL_IDLE = """() => {
     const context = jupyterapp.shell.currentWidget?.sessionContext, kernel = context?.session?.kernel;
+    if (kernel?.connectionStatus == "connected" && kernel.status != "idle") kernel.requestKernelInfo();
     return context?.isReady && kernel?.connectionStatus == "connected" && kernel.status == "idle";
 }"""
 
@@ -40,10 +41,16 @@ class Lab:
         nbformat.write(notebook, self.folder / name)
 
     def open(self, name):
-        self.page.goto(self._address.format(name))
-        self.page.locator(".jp-Notebook .jp-Cell").first.wait_for()
-        self.page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for()
-        self.page.wait_for_function(_KERNEL_CONNECTED)  # the indicator can show idle before there is a kernel
+        """JupyterLab can miss the first status of a new kernel, so ask for it, and reload if need be."""
+        from playwright.sync_api import TimeoutError
+
+        for _ in range(6):
+            self.page.goto(self._address.format(name))
+            self.page.locator(".jp-Notebook .jp-Cell").first.wait_for()
+            with contextlib.suppress(TimeoutError):
+                self.page.wait_for_function(_KERNEL_IDLE, polling=500, timeout=20_000)
+                return
+        raise AssertionError("JupyterLab did not connect to its kernel")
 
     def command(self, name, **arguments):
         self.page.evaluate("async ([n, a]) => { await jupyterapp.commands.execute(n, a) }", [name, arguments])
