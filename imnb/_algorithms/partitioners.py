@@ -10,6 +10,7 @@ from scipy import sparse
 from imnb._graph.network import Network
 
 _STRENGTH_STEPS = 100  # METIS takes whole weights
+_QUICK_TO_CUT, _MOST_CUTS = 100_000, 6
 _using_igraphs_generator = threading.Lock()
 
 
@@ -69,8 +70,6 @@ def _communities(links: sparse.csr_array, seed: int) -> np.ndarray:
 
 def _balanced_cut(links: sparse.csr_array, loads: np.ndarray, parts: int, seed: int) -> np.ndarray:
     """METIS's cut. It cannot place a vertex of more than a part's load, so each of those is a part."""
-    import pymetis
-
     if parts >= len(loads):
         return np.arange(len(loads))
     heaviest = np.argsort(-loads, kind="stable")
@@ -79,11 +78,27 @@ def _balanced_cut(links: sparse.csr_array, loads: np.ndarray, parts: int, seed: 
     part_of, rest = np.empty(len(loads), np.int64), np.sort(heaviest[alone:])
     part_of[heaviest[:alone]] = parts + np.arange(alone)
     links = links[rest][:, rest] if alone else links
-    part_of[rest] = pymetis.part_graph(
-        parts - alone,
-        pymetis.CSRAdjacency(links.indptr.astype(np.int64), links.indices.astype(np.int64)),
-        vweights=loads[rest].astype(np.int64),
-        eweights=links.data if links.nnz else None,
-        options=pymetis.Options(seed=seed % 2**31),
-    ).vertex_part
+    part_of[rest] = _metis(links, loads[rest], parts - alone, seed)
     return part_of
+
+
+def _metis(links: sparse.csr_array, loads: np.ndarray, parts: int, seed: int) -> np.ndarray:
+    """METIS draws from the C library's one generator, which another thread, such as ZeroMQ's, can disturb.
+
+    So where it is quick, it runs until it gives the same cut twice.
+    """
+    import pymetis
+
+    cuts: list[np.ndarray] = []
+    for _ in range(_MOST_CUTS if links.nnz < _QUICK_TO_CUT else 1):
+        cut = pymetis.part_graph(
+            parts,
+            pymetis.CSRAdjacency(links.indptr.astype(np.int64), links.indices.astype(np.int64)),
+            vweights=loads.astype(np.int64),
+            eweights=links.data if links.nnz else None,
+            options=pymetis.Options(seed=seed % 2**31),
+        ).vertex_part
+        if any(np.array_equal(cut, earlier) for earlier in cuts):
+            break
+        cuts.append(cut)
+    return np.asarray(cut)
