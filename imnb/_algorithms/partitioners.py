@@ -100,5 +100,5 @@ def _metis(links: sparse.csr_array, loads: np.ndarray, parts: int, seed: int) ->
         ).vertex_part
         if any(np.array_equal(cut, earlier) for earlier in cuts):
             break
-        cuts.append(cut)
+        cuts.append(np.asarray(cut))
     return np.asarray(cut)
