@@ -6,10 +6,8 @@ Each measurement runs in a fresh process, after its imports. Without the folder,
 """
 
 import argparse
-import concurrent.futures
 import gzip
 import importlib
-import multiprocessing
 import tempfile
 import threading
 import time
@@ -21,6 +19,7 @@ import numpy as np
 import psutil
 import pyarrow as pa
 import pyarrow.csv
+from measuring import in_fresh_process
 
 import imnb
 
@@ -65,9 +64,7 @@ def _measure(library: str, path: str) -> Cost:
 
 def measure(library: str, path: Path, repeats: int) -> Cost:
     """The quickest of some runs."""
-    context = multiprocessing.get_context("spawn")
-    with concurrent.futures.ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
-        return min(pool.submit(_measure, library, str(path)).result() for _ in range(repeats))
+    return min(in_fresh_process(_measure, library, str(path)) for _ in range(repeats))
 
 
 def compare_with_peers(graphs: Path, folder: Path, repeats: int) -> None:

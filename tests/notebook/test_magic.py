@@ -121,30 +121,30 @@ def test_bad_input_is_one_message(kernel, code, message):
     assert message in cell.printed
 
 
-def test_a_long_run_shows_a_bar_and_can_be_interrupted(kernel):
+def interrupting_at(text, kernel):
+    """A hook that interrupts once, when the output shows `text`, and the list that then holds the message."""
     interrupted = []
 
-    def interrupt_once_counting(message):
-        if not interrupted and "<progress value" in message["content"].get("data", {}).get("text/html", ""):
+    def interrupt(message):
+        if not interrupted and text in message["content"].get("data", {}).get("text/html", ""):
             interrupted.append(message)
             kernel.manager.interrupt_kernel()
 
-    cell = kernel.attempt(ENDLESS, interrupt_once_counting)
+    return interrupt, interrupted
+
+
+def test_a_long_run_shows_a_bar_and_can_be_interrupted(kernel):
+    interrupt, interrupted = interrupting_at("<progress value", kernel)
+    cell = kernel.attempt(ENDLESS, interrupt)
     assert interrupted and "Interrupted" in cell.printed and not cell.tracebacks
     assert not cell.shown("text/html")
     assert kernel.run("%influence g -k 1 --figure none").shown("text/html")
 
 
 def test_an_interrupted_sweep_keeps_its_finished_points(kernel):
-    interrupted = []
-
-    def interrupt_at_the_second_point(message):
-        if not interrupted and "point 2 of 2" in message["content"].get("data", {}).get("text/html", ""):
-            interrupted.append(message)
-            kernel.manager.interrupt_kernel()
-
+    interrupt, _ = interrupting_at("point 2 of 2", kernel)
     code = "%influence barabasi_albert -k 20 --epsilon 0.5,0.002 --out partial"
-    [card] = kernel.attempt(code, interrupt_at_the_second_point).shown("text/html")
+    [card] = kernel.attempt(code, interrupt).shown("text/html")
     assert "1 of 2 points" in card and kernel.value("[len(r.seeds) for r in partial]") == [20]
 
 
