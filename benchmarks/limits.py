@@ -23,7 +23,7 @@ from workloads import WORKLOADS
 
 import imnb
 from imnb._algorithms import growth
-from imnb._settings.options import SELECTORS
+from imnb._settings.option import SELECTORS
 
 Rows = Iterator[dict[str, Any]]
 

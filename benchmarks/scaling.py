@@ -15,7 +15,7 @@ from measuring import print_table
 from scaling_counts import VARIANTS
 from scaling_model import Machine, Model, Row
 
-from imnb._engines.library import counted, find_library, find_mpiexec
+from imnb._engines.launch.mpi_library import counted, find_library, find_mpiexec
 
 REAL, MODELLED = (2, 4, 8, 16), (32, 64, 128, 256, 512)
 FITTED, SHOWN = "hepph-ic,slashdot-ic,cnr-ic", "hepph-ic"

@@ -10,7 +10,7 @@ import numpy as np
 from workloads import WORKLOADS
 
 from imnb._engines.dispatch import run_job
-from imnb._engines.launched import Followers, launched_world, on_rank_zero
+from imnb._engines.rank.mpi_program import Followers, launched_world, on_rank_zero
 from imnb._graph.network import Network
 from imnb._runtime.control import Control
 from imnb._runtime.site import Site
@@ -19,7 +19,7 @@ from imnb._sampling.campaign import Campaign, no_elements
 from imnb._sampling.pool import Pool
 from imnb._sampling.rank import Rank
 from imnb._selection.selectors import select
-from imnb._settings.options import SELECTORS
+from imnb._settings.option import SELECTORS
 from imnb._settings.settings import completed, default_parts
 
 K, SAMPLES = 100, 1_600_000  # about what IMM draws on hepph-ic

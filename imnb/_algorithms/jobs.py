@@ -20,7 +20,7 @@ from imnb._runtime.workers import Workers
 from imnb._sampling.campaign import Campaign
 from imnb._sampling.cpu import CpuSampler
 from imnb._sampling.rank import NewSampler, Rank
-from imnb._settings.options import SAMPLING
+from imnb._settings.option import SAMPLING
 from imnb._settings.settings import Settings, completed
 
 _SWEEP_PRECISION = 0.01

@@ -12,7 +12,7 @@ from imnb._algorithms.choice import Choice, record_round
 from imnb._algorithms.scoring import Score, own_share
 from imnb._sampling.rank import Rank
 from imnb._sampling.tables import rescaling_notes
-from imnb._settings.options import SAMPLING
+from imnb._settings.option import SAMPLING
 
 
 @dataclass

@@ -6,7 +6,7 @@ import numpy as np
 
 from imnb._sampling.interface import Store
 from imnb._sampling.pool import Pool
-from imnb._settings.options import SAMPLING
+from imnb._settings.option import SAMPLING
 from imnb._settings.settings import Settings
 
 _CERTIFYING = ("sampling", "certificate")  # where the seeds were chosen without samples

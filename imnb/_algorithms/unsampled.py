@@ -8,7 +8,7 @@ from imnb._algorithms.choice import Choice
 from imnb._algorithms.growth import Growth
 from imnb._algorithms.reference import against_greedy
 from imnb._sampling.rank import Rank
-from imnb._settings.options import BASELINES
+from imnb._settings.option import BASELINES
 
 
 def choose(growth: Growth) -> Choice:

@@ -7,7 +7,8 @@ from imnb._algorithms.jobs import judge_seeds
 from imnb._api.request import Request, options_named, takes
 from imnb._api.terms import TERMS, label_list, named
 from imnb._results.result import Result
-from imnb._settings.options import LOAD_OPTIONS, PLACEMENT, PRECISION
+from imnb._settings.load_options import LOAD_OPTIONS
+from imnb._settings.options import PLACEMENT, PRECISION
 from imnb._settings.settings import checked
 
 JUDGING_OPTIONS = options_named(

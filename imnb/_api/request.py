@@ -15,7 +15,9 @@ from imnb._graph.graph import Graph
 from imnb._graph.load import load
 from imnb._results.result import Result
 from imnb._runtime.control import Control
-from imnb._settings.options import LOAD_OPTIONS, OPTIONS, PLACEMENT, Option
+from imnb._settings.load_options import LOAD_OPTIONS
+from imnb._settings.option import Option
+from imnb._settings.options import OPTIONS, PLACEMENT
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

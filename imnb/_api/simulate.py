@@ -7,7 +7,9 @@ from imnb._api.request import Request, options_named, takes
 from imnb._results.result import Result
 from imnb._results.simulation import Simulation
 from imnb._settings.checks import whole
-from imnb._settings.options import LOAD_OPTIONS, PLACEMENT, Option
+from imnb._settings.load_options import LOAD_OPTIONS
+from imnb._settings.option import Option
+from imnb._settings.options import PLACEMENT
 from imnb._settings.settings import checked
 
 SIMULATION_OPTIONS = options_named(

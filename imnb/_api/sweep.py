@@ -14,7 +14,8 @@ from imnb._runtime.errors import Cancelled, EngineError
 from imnb._runtime.jit import COMPILING
 from imnb._runtime.resources import usable_cores
 from imnb._settings.checks import flag
-from imnb._settings.options import OPTIONS, SAMPLING
+from imnb._settings.option import SAMPLING
+from imnb._settings.options import OPTIONS
 
 _WARM_UP_SAMPLES = 256
 _RING = [(vertex, (vertex + 1) % 16, 0.5) for vertex in range(16)]

@@ -40,7 +40,7 @@ def _dispatch(command: str, words: list[str]) -> int:
     if command not in ("run", "info"):
         raise ValueError(f"There is no command {command!r}.\n\n{_USAGE}")
     from imnb._cli import graph_commands
-    from imnb._engines.launched import Followers, launched_world, on_rank_zero
+    from imnb._engines.rank.mpi_program import Followers, launched_world, on_rank_zero
 
     if command == "info":
         return graph_commands.info(words)

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import imnb
 from imnb._algorithms.memory import readable
-from imnb._engines import library
 from imnb._engines.dispatch import run_job
+from imnb._engines.launch import mpi_library as library
 from imnb._engines.schedulers import SCHEDULERS
 from imnb._engines.starter import srun_wiring
 from imnb._runtime.control import Control

@@ -12,7 +12,9 @@ from imnb._engines.dispatch import check_engines
 from imnb._graph.graph import Graph
 from imnb._graph.load import load
 from imnb._settings.flags import Parser, add_flags, given_flags, with_labels
-from imnb._settings.options import LOAD_OPTIONS, OPTIONS, SWEEPABLE, Option
+from imnb._settings.load_options import LOAD_OPTIONS
+from imnb._settings.option import Option
+from imnb._settings.options import OPTIONS, SWEEPABLE
 
 _ABOUT_RUN = (
     "Find k seeds from which influence spreads furthest, and prove how close to the best they are. "

@@ -10,8 +10,8 @@ import time
 from pathlib import Path
 from typing import Any
 
+from imnb._engines.launch.mpi_library import counted, find_library
 from imnb._engines.launchers import Launcher, Local, inherited_environment, own_variables
-from imnb._engines.library import counted, find_library
 from imnb._engines.requests import ENGINES_GO_HERE, Request
 from imnb._engines.schedulers import SCHEDULERS, Scheduler, slurm_shape
 from imnb._engines.workspace import Workspace

@@ -7,7 +7,7 @@ from typing import Any
 
 from imnb._engines import kept, orders
 from imnb._engines.engines import Engines, holding
-from imnb._engines.launched import Followers
+from imnb._engines.rank.mpi_program import Followers
 from imnb._engines.run import Run
 from imnb._graph.network import Network
 from imnb._runtime.communicator import Alone

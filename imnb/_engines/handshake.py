@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from imnb._engines.library import INSTALL_MPI, SIZE_VARIABLES, launched_size
+from imnb._engines.launch.mpi_library import INSTALL_MPI, SIZE_VARIABLES, launched_size
 from imnb._runtime.errors import EngineError
 from imnb._version import __version__
 

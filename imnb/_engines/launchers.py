@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import Protocol
 
-from imnb._engines.library import OPEN_MPI, counted, find_library, matching_mpiexec
+from imnb._engines.launch.mpi_library import OPEN_MPI, counted, find_library, matching_mpiexec
 from imnb._engines.workspace import Workspace
 
 # What an outer launcher left for the kernel itself, and would mislead the ranks of a new world.

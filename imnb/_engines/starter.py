@@ -12,7 +12,7 @@ import shutil
 import subprocess
 import sys
 
-from imnb._engines.library import OPEN_MPI, Library, counted, find_library, matching_mpiexec
+from imnb._engines.launch.mpi_library import OPEN_MPI, Library, counted, find_library, matching_mpiexec
 from imnb._runtime.errors import EngineError
 
 _SRUN = ("srun", "--overlap")  # a portal's kernel is often itself a step that holds all of the allocation

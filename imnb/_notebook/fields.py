@@ -10,7 +10,7 @@ import ipywidgets as widgets
 
 from imnb._notebook.reading import Namespace, is_reference, referred_to
 from imnb._settings.flags import given_flags
-from imnb._settings.options import Option
+from imnb._settings.option import Option
 
 _SYMBOLS = {"epsilon": "ε", "alpha": "α", "delta": "δ"}
 # The useful range of each slider, and its step. The box beside it takes any value.

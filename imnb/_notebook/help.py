@@ -4,7 +4,9 @@ import textwrap
 
 from imnb import datasets
 from imnb._notebook.reading import FIGURES
-from imnb._settings.options import LOAD_OPTIONS, RUN_OPTIONS, SWEEPABLE, Option
+from imnb._settings.load_options import LOAD_OPTIONS
+from imnb._settings.option import Option
+from imnb._settings.options import RUN_OPTIONS, SWEEPABLE
 
 _OPENING = """\
 Find the k seeds from which influence spreads furthest.

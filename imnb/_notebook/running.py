@@ -10,7 +10,7 @@ from imnb._results.result import Result
 from imnb._results.sweep import Sweep
 from imnb._runtime.control import Control
 from imnb._settings.flags import with_labels
-from imnb._settings.options import LOAD_OPTIONS
+from imnb._settings.load_options import LOAD_OPTIONS
 
 
 def find_result(source: Source, options: dict[str, Any], control: Control) -> Result:

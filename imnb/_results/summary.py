@@ -7,7 +7,7 @@ import textwrap
 from html import escape
 from typing import TYPE_CHECKING
 
-from imnb._settings.options import EXACT_SELECTORS
+from imnb._settings.option import EXACT_SELECTORS
 
 if TYPE_CHECKING:
     from imnb._results.result import Result

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from imnb._sampling.pool import Pool
 from imnb._selection import diimm, greediris, greedy, randgreedi, ripples
 from imnb._selection.lazy import NOTHING, Selection
-from imnb._settings.options import EXACT_SELECTORS
+from imnb._settings.option import EXACT_SELECTORS
 from imnb._settings.settings import Settings
 
 GREEDY_RATIO = 1 - 1 / math.e

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from imnb._graph.graph import Graph
 from imnb._settings.checks import suggestion
-from imnb._settings.options import Option
+from imnb._settings.option import Option
 
 _ABOUT_LABELS = " Separate them with commas, or give @FILE with one on each line."
 _ABOUT_VALUES = " A line of that file may be LABEL,VALUE."

@@ -1,45 +1,11 @@
-"""Every keyword of `load` and `maximize`: its meaning, its default, its check, and where it applies."""
+"""Every keyword of `maximize`: its meaning, its default, its check, and where it applies."""
 
 import math
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 from imnb._settings import checks
-
-SAMPLING = ("imm", "opim", "sketch")
-CLIMBING = ("ghc", "celf", "impart")
-BASELINES = ("degree", "pagerank", "betweenness", "random")
-ALGORITHMS = SAMPLING + CLIMBING + BASELINES
-EXACT_SELECTORS = ("greedy", "ripples", "diimm")
-SELECTORS = ("greedy", "greediris", "randgreedi", "ripples", "diimm")
-
-Kind = Literal["whole", "number", "text", "flag", "labels", "object"]
-
-
-@dataclass(frozen=True)
-class Option:
-    """`default=None` is automatic or absent. `selectors` matters only under the sampling algorithms."""
-
-    name: str
-    kind: Kind
-    default: Any
-    check: checks.Check
-    help: str
-    choices: tuple[str, ...] = ()
-    algorithms: tuple[str, ...] = ALGORITHMS
-    selectors: tuple[str, ...] = SELECTORS
-
-    def applies(self, algorithm: str, selector: str | None) -> bool:
-        return algorithm in self.algorithms and (algorithm not in SAMPLING or selector in self.selectors)
-
-
-def _choice(name: str, default: str | None, choices: tuple[str, ...], text: str, **where: Any) -> Option:
-    return Option(name, "text", default, checks.one_of(choices), text, choices, **where)
-
-
-def _by_name(*options: Option) -> dict[str, Option]:
-    return {option.name: option for option in options}
-
+from imnb._settings.load_options import LOAD_OPTIONS
+from imnb._settings.option import ALGORITHMS, CLIMBING, SAMPLING, SELECTORS, Option, by_name, choice
 
 _later, _count, _share = checks.checked_later, checks.whole(1), checks.between(0, 1)
 _share_or_all = checks.between(0, 1, closed=True)
@@ -47,22 +13,11 @@ _SAMPLED: dict[str, Any] = {"algorithms": SAMPLING}
 _STREAMED: dict[str, Any] = {"algorithms": SAMPLING, "selectors": ("greediris",)}
 
 # fmt: off
-LOAD_OPTIONS = _by_name(
-    Option("directed", "flag", None, _later,
-           "False makes every edge work both ways. By default the source decides, else edges are directed."),
-    Option("weights", "text", None, _later,
-           'Edge probabilities: "wc", a number, "uniform:LO,HI", "normal:MEAN,SD", "trivalency", '
-           '"column:NAME" or "share:NAME". By default the source\'s own, else "wc".'),
-    Option("columns", "labels", None, _later,
-           "The two columns that hold an edge's ends, by name or by position from 1."),
-    Option("weight_seed", "whole", 0, _later, "The random seed of drawn probabilities."),
-)
-
-RUN_OPTIONS = _by_name(
+RUN_OPTIONS = by_name(
     Option("k", "whole", None, _count, "How many seeds to choose (in each round)."),
-    _choice("model", "ic", ("ic", "lt"), "How influence spreads: independent cascade or linear threshold."),
-    _choice("algorithm", "imm", ALGORITHMS, "How the seeds are found."),
-    _choice("selector", None, SELECTORS,
+    choice("model", "ic", ("ic", "lt"), "How influence spreads: independent cascade or linear threshold."),
+    choice("algorithm", "imm", ALGORITHMS, "How the seeds are found."),
+    choice("selector", None, SELECTORS,
             "How the samples are covered. By default greediris on two or more ranks or when one of its "
             "options is given, else greedy.", **_SAMPLED),
     Option("epsilon", "number", 0.13, _share,
@@ -91,7 +46,7 @@ RUN_OPTIONS = _by_name(
     Option("exclude", "labels", None, _later, "Vertices that may not be seeds."),
     Option("audience", "labels", None, _later, "Who counts: labels, or a mapping from label to value."),
     Option("rounds", "whole", 1, _count, "Rounds of a campaign, with k seeds in each.", **_SAMPLED),
-    _choice("partitioner", "gratis", ("gratis", "metis", "grappolo"),
+    choice("partitioner", "gratis", ("gratis", "metis", "grappolo"),
             "How impart cuts the graph into parts.", algorithms=("impart",)),
     Option("simulations", "whole", 256, _count,
            "How many live-edge worlds hill climbing averages over.", algorithms=CLIMBING),
@@ -101,7 +56,7 @@ RUN_OPTIONS = _by_name(
            "Where to run: a number of local MPI engines, an Engines, an ipyparallel client or an mpi4py "
            "communicator. By default this process."),
     Option("threads", "whole", None, _count, "Threads on each rank. By default its share of the cores."),
-    _choice("device", "cpu", ("cpu", "cuda"), "What draws the samples."),
+    choice("device", "cpu", ("cpu", "cuda"), "What draws the samples."),
     Option("max_memory", "text", None, checks.byte_count,
            'The most that each rank may add, in bytes or as "2GB". By default its share of free memory.'),
     Option("progress", "flag", None, checks.progress_target,

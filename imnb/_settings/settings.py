@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from imnb._settings.checks import suggestion
-from imnb._settings.options import EXACT_SELECTORS, RUN_OPTIONS, SAMPLING, Option
+from imnb._settings.option import EXACT_SELECTORS, SAMPLING, Option
+from imnb._settings.options import RUN_OPTIONS
 
 # Only the options that apply to the run are present, so reading one that does not is an error.
 Settings = Mapping[str, Any]

@@ -6,7 +6,7 @@ import pytest
 from pools import pool_of, samples_in
 
 import imnb
-from imnb._settings.options import SELECTORS
+from imnb._settings.option import SELECTORS
 
 RUNS = [
     {"selector": selector, "algorithm": algorithm} for selector in SELECTORS for algorithm in ("imm", "opim")

@@ -94,7 +94,7 @@ def without_a_notebook(*launcher):
 
 def on_open_mpi():
     from imnb._cli.doctor import run as doctor
-    from imnb._engines.library import find_library
+    from imnb._engines.launch.mpi_library import find_library
 
     assert find_library().vendor == "Open MPI" and not Path(sysconfig.get_path("scripts"), "mpiexec").exists()
     assert doctor() == 0

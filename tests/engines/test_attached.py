@@ -9,7 +9,7 @@ import pytest
 from engines.rank_jobs import TESTS, count_ranks, die_on, environment, eventually, run
 
 import imnb
-from imnb._engines.library import find_library, find_mpiexec
+from imnb._engines.launch.mpi_library import find_library, find_mpiexec
 
 
 @contextlib.contextmanager

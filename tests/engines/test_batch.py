@@ -7,7 +7,7 @@ import pytest
 from engines.rank_jobs import count_ranks, run
 
 import imnb
-from imnb._engines.library import find_library, find_mpiexec
+from imnb._engines.launch.mpi_library import find_library, find_mpiexec
 
 WANTED = {"cores": 3, "memory": "6GiB", "walltime": "01:30:00", "account": "a1"}
 

@@ -12,7 +12,7 @@ import pytest
 from engines.rank_jobs import all_end, environment, finished, python
 
 import imnb
-from imnb._engines.library import find_library, find_mpiexec
+from imnb._engines.launch.mpi_library import find_library, find_mpiexec
 
 IMNB = Path(sysconfig.get_path("scripts"), "imnb")
 
@@ -57,7 +57,7 @@ def test_a_launcher_of_separate_worlds_is_refused(file):
 def test_an_interrupt_ends_every_rank(mpiexec):
     code = """
 from engines.rank_jobs import *
-from imnb._engines.launched import *
+from imnb._engines.rank.mpi_program import *
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs ignore it
 world = launched_world()
 on_rank_zero(world, lambda: run(Followers(world), forever, control=Control(lambda _: print(flush=True))))

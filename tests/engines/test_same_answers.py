@@ -1,7 +1,7 @@
 import pytest
 
 import imnb
-from imnb._settings.options import ALGORITHMS, SAMPLING, SELECTORS
+from imnb._settings.option import ALGORITHMS, SAMPLING, SELECTORS
 
 CASES = [
     *({"algorithm": a, "selector": s} for a in SAMPLING for s in SELECTORS),

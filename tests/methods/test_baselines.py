@@ -5,7 +5,7 @@ import pytest
 
 import imnb
 from imnb._algorithms import baselines
-from imnb._settings.options import BASELINES
+from imnb._settings.option import BASELINES
 
 
 @pytest.fixture(scope="module")

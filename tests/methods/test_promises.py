@@ -9,7 +9,7 @@ from exact import Exact, random_edges
 from scipy.stats import binom
 
 import imnb
-from imnb._settings.options import ALGORITHMS, SAMPLING, SELECTORS
+from imnb._settings.option import ALGORITHMS, SAMPLING, SELECTORS
 
 TERMS = {
     "plain": {},

@@ -20,7 +20,7 @@ from typing import Any, TypeVar
 
 from imnb._engines import networks, orders
 from imnb._engines.failures import Failure
-from imnb._engines.library import INSTALL_MPI, SIZE_VARIABLES, launched_size
+from imnb._engines.launch.mpi_library import INSTALL_MPI, SIZE_VARIABLES, launched_size
 from imnb._graph.network import Network
 from imnb._runtime.control import Control
 from imnb._runtime.errors import EngineError

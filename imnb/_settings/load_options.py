@@ -1,0 +1,17 @@
+"""The keywords of `load`, which every function that takes a graph takes too."""
+
+from imnb._settings.checks import checked_later
+from imnb._settings.option import Option, by_name
+
+# fmt: off
+LOAD_OPTIONS = by_name(
+    Option("directed", "flag", None, checked_later,
+           "False makes every edge work both ways. By default the source decides, else edges are directed."),
+    Option("weights", "text", None, checked_later,
+           'Edge probabilities: "wc", a number, "uniform:LO,HI", "normal:MEAN,SD", "trivalency", '
+           '"column:NAME" or "share:NAME". By default the source\'s own, else "wc".'),
+    Option("columns", "labels", None, checked_later,
+           "The two columns that hold an edge's ends, by name or by position from 1."),
+    Option("weight_seed", "whole", 0, checked_later, "The random seed of drawn probabilities."),
+)
+# fmt: on

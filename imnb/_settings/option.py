@@ -1,0 +1,40 @@
+"""What the declaration of one keyword holds."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from imnb._settings import checks
+
+SAMPLING = ("imm", "opim", "sketch")
+CLIMBING = ("ghc", "celf", "impart")
+BASELINES = ("degree", "pagerank", "betweenness", "random")
+ALGORITHMS = SAMPLING + CLIMBING + BASELINES
+EXACT_SELECTORS = ("greedy", "ripples", "diimm")
+SELECTORS = ("greedy", "greediris", "randgreedi", "ripples", "diimm")
+
+Kind = Literal["whole", "number", "text", "flag", "labels", "object"]
+
+
+@dataclass(frozen=True)
+class Option:
+    """`default=None` is automatic or absent. `selectors` matters only under the sampling algorithms."""
+
+    name: str
+    kind: Kind
+    default: Any
+    check: checks.Check
+    help: str
+    choices: tuple[str, ...] = ()
+    algorithms: tuple[str, ...] = ALGORITHMS
+    selectors: tuple[str, ...] = SELECTORS
+
+    def applies(self, algorithm: str, selector: str | None) -> bool:
+        return algorithm in self.algorithms and (algorithm not in SAMPLING or selector in self.selectors)
+
+
+def choice(name: str, default: str | None, choices: tuple[str, ...], text: str, **where: Any) -> Option:
+    return Option(name, "text", default, checks.one_of(choices), text, choices, **where)
+
+
+def by_name(*options: Option) -> dict[str, Option]:
+    return {option.name: option for option in options}
