@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Hashable
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from imnb._results import result_file, spreadsheet, summary
+from imnb._results.result_data import ResultData
 
 if TYPE_CHECKING:
     import igraph
     import networkx
-    import pandas as pd
 
     from imnb._graph.graph import Graph
     from imnb._results.result_plots import ResultPlots
 
 
-@dataclass(repr=False, kw_only=True)
-class Result:
+class Result(ResultData):
     """Seeds, how far they spread, and how close to the best that is. `maximize` and `evaluate` make these.
 
     Attributes:
@@ -48,57 +45,12 @@ class Result:
     (['a'], 3)
     """
 
-    seeds: list[Hashable]
-    gains: list[float]
-    spread: float
-    spread_interval: tuple[float, float]
-    certified: float
-    guarantee: float | None
-    samples: int
-    seconds: float
-    timings: dict[str, float]
-    timeline: list[dict[str, Any]]
-    traffic: dict[str, int]
-    history: list[dict[str, Any]]
-    settings: dict[str, Any]
-    source: dict[str, Any]
-    notes: list[str]
-    details: dict[str, Any]
-    _rounds: list[int]  # of each seed, from 0
-    _graph: Graph | None = field(default=None, compare=False)
-
-    @property
-    def schedule(self) -> list[list[Hashable]]:
-        rounds: list[list[Hashable]] = [[] for _ in range(self.settings.get("rounds", 1))]
-        for seed, round_ in zip(self.seeds, self._rounds, strict=True):
-            rounds[round_].append(seed)
-        return rounds
-
-    @property
-    def edge_cut(self) -> float | None:
-        """Under `impart`, the share of the edges that run between parts."""
-        return self.details.get("edge_cut")
-
     @property
     def plot(self) -> ResultPlots:
         """Figures: `plot.seeds()`, `plot.gains()`, `plot.breakdown()` and `plot.convergence()`."""
         from imnb._results.result_plots import ResultPlots
 
         return ResultPlots(self)
-
-    def to_frame(self) -> pd.DataFrame:
-        """A row for each seed: its gain, and the spread up to it with that spread's 95% interval."""
-        import pandas as pd
-
-        frame = pd.DataFrame(
-            {"seed": pd.Series(self.seeds, dtype=object).infer_objects(), "gain": self.gains}
-        )
-        if len(self.schedule) > 1:
-            frame.insert(1, "round", [round_ + 1 for round_ in self._rounds])
-        frame["spread"] = frame["gain"].cumsum()
-        frame[["low", "high"]] = self.details["prefix_intervals"]
-        frame.index = pd.RangeIndex(1, len(frame) + 1, name="pick")
-        return frame
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str | None:
         """Write `to_frame()` for a spreadsheet, or return the text if there is no path.
@@ -136,15 +88,6 @@ class Result:
 
     def _repr_html_(self) -> str:
         return summary.as_html(self)
-
-    def _graph_or(self, graph: Any) -> Graph:
-        from imnb._graph.load import load
-
-        if graph is not None:
-            return load(graph)
-        if self._graph is None:
-            raise ValueError("A saved result does not hold its graph. Pass it as graph=imnb.load(...).")
-        return self._graph
 
     def _picks(self, graph: Graph) -> list[int]:
         picks = [0] * graph.n

@@ -5,12 +5,9 @@ from __future__ import annotations
 import math
 import textwrap
 from html import escape
-from typing import TYPE_CHECKING
 
+from imnb._results.result_data import ResultData
 from imnb._settings.option import EXACT_SELECTORS
-
-if TYPE_CHECKING:
-    from imnb._results.result import Result
 
 _SHOWN_SEEDS = 10
 
@@ -30,7 +27,7 @@ def percent_at_least(share: float) -> str:
     return f"{math.floor(share * 1000 + 1e-9) / 10:g}%"
 
 
-def title(result: Result) -> str:
+def title(result: ResultData) -> str:
     settings, count = result.settings, len(result.seeds)
     rounds = f" over {settings['rounds']} rounds" if settings.get("rounds", 1) > 1 else ""
     method = settings.get("algorithm", "your own choice")
@@ -42,7 +39,7 @@ def title(result: Result) -> str:
     )
 
 
-def rows(result: Result) -> list[tuple[str, str]]:
+def rows(result: ResultData) -> list[tuple[str, str]]:
     """(heading, sentence) pairs of plain text."""
     lines = [("Spread", _spread(result)), ("Certified", _certified(result))]
     if result.guarantee == 0:
@@ -62,11 +59,11 @@ def rows(result: Result) -> list[tuple[str, str]]:
     return [*lines, ("Time", _time(result)), *(("Note", note) for note in result.notes)]
 
 
-def as_text(result: Result) -> str:
+def as_text(result: ResultData) -> str:
     return text_table(title(result), rows(result))
 
 
-def as_html(result: Result) -> str:
+def as_html(result: ResultData) -> str:
     return html_table(title(result), rows(result))
 
 
@@ -102,7 +99,7 @@ def html_table(caption: str, pairs: list[tuple[str, str]]) -> str:
     )
 
 
-def _spread(result: Result) -> str:
+def _spread(result: ResultData) -> str:
     low, high = result.spread_interval
     audience = result.settings.get("audience")
     whole = (
@@ -114,7 +111,7 @@ def _spread(result: Result) -> str:
     )
 
 
-def _certified(result: Result) -> str:
+def _certified(result: ResultData) -> str:
     return (
         f"at least {percent_at_least(result.certified)} of the best possible spread; the chance that this "
         f"is wrong is at most {_chance(result.settings['failure'])}"
@@ -130,7 +127,7 @@ def _listed(seeds: list) -> str:
     return ", ".join(map(str, seeds[:_SHOWN_SEEDS])) + (f" and {more:,} more" if more > 0 else "") or "none"
 
 
-def _time(result: Result) -> str:
+def _time(result: ResultData) -> str:
     phases = ", ".join(f"{phase} {duration(seconds)}" for phase, seconds in result.timings.items())
     if (rest := result.seconds - sum(result.timings.values())) > max(0.5, result.seconds / 4):
         phases += f", starting up and waiting {duration(rest)}"

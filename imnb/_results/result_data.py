@@ -1,0 +1,71 @@
+"""The fields of a result and the plain views of them: what its words, figures and files are made from."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from imnb._graph.graph import Graph
+
+
+@dataclass(repr=False, kw_only=True)
+class ResultData:
+    """The base of `Result`, which documents the fields."""
+
+    seeds: list[Hashable]
+    gains: list[float]
+    spread: float
+    spread_interval: tuple[float, float]
+    certified: float
+    guarantee: float | None
+    samples: int
+    seconds: float
+    timings: dict[str, float]
+    timeline: list[dict[str, Any]]
+    traffic: dict[str, int]
+    history: list[dict[str, Any]]
+    settings: dict[str, Any]
+    source: dict[str, Any]
+    notes: list[str]
+    details: dict[str, Any]
+    _rounds: list[int]  # of each seed, from 0
+    _graph: Graph | None = field(default=None, compare=False)
+
+    @property
+    def schedule(self) -> list[list[Hashable]]:
+        rounds: list[list[Hashable]] = [[] for _ in range(self.settings.get("rounds", 1))]
+        for seed, round_ in zip(self.seeds, self._rounds, strict=True):
+            rounds[round_].append(seed)
+        return rounds
+
+    @property
+    def edge_cut(self) -> float | None:
+        """Under `impart`, the share of the edges that run between parts."""
+        return self.details.get("edge_cut")
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each seed: its gain, and the spread up to it with that spread's 95% interval."""
+        import pandas as pd
+
+        frame = pd.DataFrame(
+            {"seed": pd.Series(self.seeds, dtype=object).infer_objects(), "gain": self.gains}
+        )
+        if len(self.schedule) > 1:
+            frame.insert(1, "round", [round_ + 1 for round_ in self._rounds])
+        frame["spread"] = frame["gain"].cumsum()
+        frame[["low", "high"]] = self.details["prefix_intervals"]
+        frame.index = pd.RangeIndex(1, len(frame) + 1, name="pick")
+        return frame
+
+    def _graph_or(self, graph: Any) -> Graph:
+        from imnb._graph.load import load
+
+        if graph is not None:
+            return load(graph)
+        if self._graph is None:
+            raise ValueError("A saved result does not hold its graph. Pass it as graph=imnb.load(...).")
+        return self._graph
