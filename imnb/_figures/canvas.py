@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.colors import to_rgb
+from matplotlib.colors import Colormap, LinearSegmentedColormap, to_rgb
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
@@ -23,9 +23,8 @@ WIDTH = 7.2
 
 
 def new_figure(name: str, height: float, width: float = WIDTH) -> Figure:
-    # Opaque, so that dark ink stays legible on a notebook's dark theme.
-    paper = to_rgb(matplotlib.rcParams["figure.facecolor"])
-    figure = ShownFigure((width, height), facecolor=paper)
+    # Opaque, as a saved file should be. `theme.py` takes the paper away for a notebook.
+    figure = ShownFigure((width, height), facecolor=paper())
     figure.set_layout_engine("constrained", w_pad=0.07, h_pad=0.06)
     figure.set_label(name)
     return figure
@@ -53,6 +52,16 @@ def finished(part: Axes | Figure) -> Figure:
 
 def ink() -> Any:
     return matplotlib.rcParams["text.color"]
+
+
+def paper() -> tuple[float, float, float]:
+    return to_rgb(matplotlib.rcParams["figure.facecolor"])
+
+
+def tints(colour: str, strongest: float = 1.0) -> Colormap:
+    """From nearly the paper to the colour. More is then further from the page on any theme."""
+    ends = [share * np.array(to_rgb(colour)) + (1 - share) * np.array(paper()) for share in (0.06, strongest)]
+    return LinearSegmentedColormap.from_list("tints", ends)
 
 
 def inches(ax: Axes) -> np.ndarray:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from imnb._figures import canvas
-from imnb._figures.lettering import plain
+from imnb._figures.lettering import name_ticks
 
 Wording = Mapping[str, Callable[[Any], str]]
 _MOST_ROWS = 40
@@ -53,10 +53,7 @@ def _spreads(ax: Axes, rows: pd.DataFrame, wording: Wording, unit: str) -> None:
         rows["spread"], range(len(rows)), xerr=errors, fmt="none", color=canvas.ink(), lw=1, capsize=2
     )
     ax.set(xlim=(0, 1.25 * rows["high"].max() or 1), ylim=(len(rows) - 0.4, -0.6))
-    names = [plain(name, 40) for name in rows.index]
-    ax.set_yticks(range(len(rows)), [name["text"] for name in names])
-    for tick, properties in zip(ax.get_yticklabels(), names, strict=True):
-        tick.set(**properties)
+    name_ticks(ax.yaxis, range(len(rows)), rows.index, 40)
 
 
 def _bars(

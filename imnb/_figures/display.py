@@ -6,7 +6,6 @@ as it does with pyplot's.
 
 from __future__ import annotations
 
-import base64
 import functools
 import io
 import sys
@@ -14,6 +13,9 @@ import threading
 from typing import Any
 
 from matplotlib.figure import Figure
+from PIL import Image
+
+from imnb._figures.theme import Picture, for_any_theme
 
 SCREEN_DPI = 96
 _SHARPNESS = 2
@@ -40,12 +42,20 @@ class ShownFigure(Figure):
         return f"<Figure: {self.get_label()}>"
 
     def _repr_mimebundle_(self, **wanted: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        size = {"width": round(self.get_figwidth() * SCREEN_DPI)}
-        return {"image/png": base64.b64encode(png_bytes(self)).decode()}, {"image/png": size}
+        picture = picture_of(self)
+        return {"image/png": picture.png, "text/html": picture.html()}, {
+            "image/png": {"width": picture.width}
+        }
+
+
+def picture_of(figure: Figure) -> Picture:
+    """The figure for a page of any theme, from any thread. Showing it is then up to the caller."""
+    width = round(figure.get_figwidth() * SCREEN_DPI)
+    return for_any_theme(Image.open(io.BytesIO(png_bytes(figure))), str(figure.get_label()), width)
 
 
 def png_bytes(figure: Figure, dpi: float = SCREEN_DPI * _SHARPNESS) -> bytes:
-    """The picture, from any thread. Showing it is then up to the caller.
+    """The figure on its own opaque paper, as for print.
 
     By default it is sharp on dense screens when shown `figure.get_figwidth() * SCREEN_DPI` pixels wide.
     """

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from imnb._figures import canvas
-from imnb._figures.lettering import plain, width_in_points
+from imnb._figures.lettering import name_ticks
 
 _MOST_NAMED, _MOST_BARS = 25, 150
 
@@ -70,9 +70,5 @@ def _name_seeds(ax: Axes, seeds: Sequence[Hashable], what: str) -> None:
         ax.set_xlabel("Number of seeds", fontsize=canvas.LABEL)
         canvas.count_ticks(ax.xaxis, whole=True)
         return
-    names = [plain(seed, 18) for seed in seeds]
     ax.set_xlabel(f"{what}, in the order picked", fontsize=canvas.LABEL)
-    ax.set_xticks(range(1, len(seeds) + 1), [name["text"] for name in names])
-    crowded = any(width_in_points(name["text"], canvas.SMALL) > room for name in names)
-    for tick, name in zip(ax.get_xticklabels(), names, strict=True):
-        tick.set(**name, **({"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}))
+    name_ticks(ax.xaxis, range(1, len(seeds) + 1), seeds, 18, room)

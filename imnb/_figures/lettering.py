@@ -2,10 +2,12 @@
 
 import functools
 import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 import matplotlib
 from matplotlib import font_manager
+from matplotlib.axis import Axis
 from matplotlib.ft2font import FT2Font
 
 _EMS_PER_LETTER = 0.56
@@ -32,6 +34,21 @@ def paragraph(text: str, inches: float, size: float) -> dict[str, Any]:
     properties = plain(text)
     columns = max(20, int(inches * 72 / size / _EMS_PER_LETTER))
     return properties | {"text": textwrap.fill(properties["text"], columns), "fontsize": size}
+
+
+def name_ticks(
+    axis: Axis, places: Iterable[float], names: Iterable[object], longest: int, room: float | None = None
+) -> None:
+    """Ticks named by `plain`, and slanted if a name is wider than `room` points."""
+    texts = [plain(name, longest) for name in names]
+    axis.set_ticks(list(places), [text["text"] for text in texts])
+    ticks = axis.get_majorticklabels()
+    crowded = room is not None and any(
+        width_in_points(tick.get_text(), float(tick.get_fontsize())) > room for tick in ticks
+    )
+    slant = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+    for tick, text in zip(ticks, texts, strict=False):  # a shared axis may hide its names
+        tick.set(**text, **slant)
 
 
 def width_in_points(text: str, size: float) -> float:
