@@ -11,8 +11,8 @@ import imnb
 from imnb._algorithms.memory import readable
 from imnb._engines.dispatch import run_job
 from imnb._engines.launch import mpi_library as library
-from imnb._engines.schedulers import SCHEDULERS
-from imnb._engines.starter import srun_wiring
+from imnb._engines.launch.rank_command import srun_wiring
+from imnb._engines.launch.schedulers import SCHEDULERS
 from imnb._runtime.control import Control
 from imnb._runtime.errors import EngineError
 from imnb._runtime.resources import usable_cores, usable_memory

@@ -5,10 +5,11 @@ import sys
 import threading
 from typing import Any
 
-from imnb._engines import kept, orders
+from imnb._engines import kept
+from imnb._engines.client.pending_job import PendingJob
 from imnb._engines.engines import Engines, holding
+from imnb._engines.rank import messages
 from imnb._engines.rank.mpi_program import Followers
-from imnb._engines.run import Run
 from imnb._graph.network import Network
 from imnb._runtime.communicator import Alone
 from imnb._runtime.control import Control
@@ -40,7 +41,7 @@ def check_engines(engines: Any) -> int | None:
 
 
 def run_job(
-    job: orders.Job, network: Network | None, arguments: tuple | None, *, engines: Any, control: Control
+    job: messages.Job, network: Network | None, arguments: tuple | None, *, engines: Any, control: Control
 ) -> Any:
     """Call `job(network, site, *arguments)` on every rank, and return what rank 0 returned."""
     count, arguments = check_engines(engines), arguments or ()
@@ -50,18 +51,18 @@ def run_job(
     if isinstance(engines, Followers):
         return engines.run(job, network, arguments, control)
     if _is_a(engines, "mpi4py.MPI", "Intracomm"):
-        from imnb._engines.together import run_together
+        from imnb._engines.rank.user_communicator import run_together
 
         return run_together(engines, job, network, arguments, control)
     control.check()
-    run = Run(orders.packed(job, network, arguments), network)
+    run = PendingJob(messages.pack_order(job, network, arguments), network)
     if count and isinstance(engines, numbers.Integral):
         with kept.using(count, control) as local:
             return _run_on(local, run, control)
     return _run_on(engines if isinstance(engines, Engines) else _attached(engines, control), run, control)
 
 
-def _run_on(engines: Engines, run: Run, control: Control) -> Any:
+def _run_on(engines: Engines, run: PendingJob, control: Control) -> Any:
     engines._ready(control).submit(run)
     return run.wait(control)
 

@@ -10,13 +10,13 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, Self
 
-from imnb._engines import requests
-from imnb._engines.batch import launcher_for
-from imnb._engines.clients import Attachment, whereabouts
-from imnb._engines.cluster import Cluster
-from imnb._engines.connection import Connection
-from imnb._engines.launchers import Local
-from imnb._engines.run import TICK
+from imnb._engines.client.attached import Attachment, whereabouts
+from imnb._engines.client.cluster import Cluster
+from imnb._engines.client.connection import Connection
+from imnb._engines.client.pending_job import TICK
+from imnb._engines.launch.batch import launcher_for
+from imnb._engines.launch.local import Local
+from imnb._engines.launch.request import checked, seconds
 from imnb._runtime.control import Control, Progress
 from imnb._runtime.errors import EngineError
 from imnb._settings.checks import progress_target
@@ -82,10 +82,8 @@ class Engines:
         progress: bool | Callable[[Progress], object] = True,
     ) -> None:
         keywords = {name: value for name, value in locals().items() if name not in _NOT_REQUESTED}
-        request = requests.checked(keywords)
-        opener = partial(
-            Cluster, request.n, launcher_for(request), address, requests.seconds("timeout", timeout)
-        )
+        request = checked(keywords)
+        opener = partial(Cluster, request.n, launcher_for(request), address, seconds("timeout", timeout))
         self._open(opener, _start_control(progress_target("progress", progress)))
 
     @classmethod
@@ -107,7 +105,7 @@ class Engines:
             timeout: Seconds to wait for the engines to register.
         """
         client, where = whereabouts(source, profile, cluster_id)
-        opener = partial(Attachment, client, where, requests.seconds("timeout", timeout))
+        opener = partial(Attachment, client, where, seconds("timeout", timeout))
         return cls.__new__(cls)._open(opener, Control())
 
     @property

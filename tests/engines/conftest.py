@@ -1,4 +1,5 @@
 import pytest
+from engine_fixtures import no_engines_left_behind as no_engines_left_behind
 
 import imnb
 

@@ -6,18 +6,23 @@ import pickle
 import signal
 import subprocess
 import sys
+import sysconfig
 import threading
 import time
 from pathlib import Path
 
 import numpy as np
 import psutil
+import pytest
 
 from imnb._engines.dispatch import run_job
-from imnb._engines.keeper import alive
+from imnb._engines.launch.watchdog import alive
 from imnb._runtime.control import Control
 
+IMNB = Path(sysconfig.get_path("scripts"), "imnb")
 TESTS = str(Path(__file__).parents[1])
+PYTHONPATH = os.pathsep.join(filter(None, [TESTS, os.environ.get("PYTHONPATH")]))
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 
 def run(engines, job, *arguments, graph=None, control=None):
@@ -36,7 +41,7 @@ def all_end(processes, limit=60):
 
 
 def environment(**changes):
-    return os.environ | {"PYTHONPATH": TESTS} | changes
+    return os.environ | {"PYTHONPATH": PYTHONPATH} | changes
 
 
 def finished(*command, **how):
@@ -69,7 +74,7 @@ def ragged(source, target=0):
 
 
 def use_every_method(_, site, piece):
-    from imnb._engines import wire
+    from imnb._engines.mpi import wire
 
     comm, usual = site.comm, wire.PIECE
     wire.PIECE = piece or usual
@@ -134,13 +139,13 @@ def die_on(_, site, rank):
 
 def graph_copies(network, site):
     """The file behind each rank's edges, and how many graphs the rank keeps."""
-    from imnb._engines import networks
+    from imnb._engines.rank import graph_cache
 
     address = network.sources.ctypes.data
     for line in Path("/proc/self/maps").read_text().splitlines():
         start, end = (int(bound, 16) for bound in line.split()[0].split("-"))
         if start <= address < end:
-            return from_all(site, (int(line.split()[4]), len(networks.kept_tokens())))
+            return from_all(site, (int(line.split()[4]), len(graph_cache.kept_tokens())))
 
 
 def holdings():

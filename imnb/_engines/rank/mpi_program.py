@@ -18,9 +18,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from imnb._engines import networks, orders
-from imnb._engines.failures import Failure
 from imnb._engines.launch.mpi_library import INSTALL_MPI, SIZE_VARIABLES, launched_size
+from imnb._engines.rank import graph_cache, messages
+from imnb._engines.rank.messages import Failure
 from imnb._graph.network import Network
 from imnb._runtime.control import Control
 from imnb._runtime.errors import EngineError
@@ -37,10 +37,10 @@ class Followers:
 
     world: Any
 
-    def run(self, job: orders.Job, network: Network | None, arguments: tuple, control: Control) -> Any:
-        from imnb._engines.ranks import take_part
+    def run(self, job: messages.Job, network: Network | None, arguments: tuple, control: Control) -> Any:
+        from imnb._engines.rank.job import take_part
 
-        order = orders.packed(job, network, arguments)
+        order = messages.pack_order(job, network, arguments)
         _tell(self.world, None)
         return take_part(self.world, control, order, network).result()
 
@@ -70,7 +70,7 @@ def on_rank_zero(world: Any, function: Callable[[], Value]) -> Value:
     try:
         return _serve(world) if world.Get_rank() else _lead(world, function)
     finally:
-        networks.forget(*networks.kept_tokens())
+        graph_cache.forget(*graph_cache.kept_tokens())
 
 
 def _lead(world: Any, function: Callable[[], Value]) -> Value:
@@ -86,8 +86,8 @@ def _lead(world: Any, function: Callable[[], Value]) -> Value:
 
 
 def _serve(world: Any) -> Any:
-    from imnb._engines.ranks import take_part
-    from imnb._engines.stopping import deferred_interrupt
+    from imnb._engines.rank.job import take_part
+    from imnb._engines.rank.stopping import deferred_interrupt
 
     while True:
         control = Control()

@@ -1,0 +1,1 @@
+"""The caller's side of a job: connect to the engines, check them, wait, and relay their news."""

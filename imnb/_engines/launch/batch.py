@@ -1,0 +1,171 @@
+"""Launchers for engines that may be on other hosts: in a batch job of their own, or on resources at hand."""
+
+import json
+import os
+import re
+import shlex
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from imnb._engines.launch.local import Launcher, Local, inherited_environment, own_variables
+from imnb._engines.launch.mpi_library import counted, find_library
+from imnb._engines.launch.request import ENGINES_GO_HERE, Request
+from imnb._engines.launch.schedulers import SCHEDULERS, Scheduler, slurm_shape
+from imnb._engines.launch.workspace import Workspace
+from imnb._runtime.errors import EngineError
+
+_OWN_JOB = ("walltime", "queue", "account", "qos", "template")
+_SHAPE = ("nodes", "memory", "options")
+
+# What describes the kernel's own step of an allocation, and would be taken as a request for the next step.
+_OUTER_STEP = ("SLURM_CPU_BIND", "SLURM_CPUS_PER_TASK", "SLURM_TRES_PER_TASK", "SLURM_NTASKS", "SLURM_NPROCS")
+_SITE_SETTINGS = re.compile(
+    r"SLURM_(CONF|JWT|CLUSTERS|MPI_TYPE)|PBS_(CONF|DEFAULT|SERVER)|LSB_(CONF|SHARE|DEFAULT)"
+)
+_SUBMIT_LIMIT = 120.0  # seconds
+_LONGEST_PAUSE = 15.0  # seconds between questions to a scheduler that all of a site's users share
+
+
+def launcher_for(request: Request) -> Launcher:
+    if request.launcher == "local":
+        elsewhere = (*_OWN_JOB, *_SHAPE, "cores", "setup", "address", "folder")
+        request.refuse(elsewhere, 'with local engines. Name a launcher, such as "slurm"')
+        return Local(request.n, request.mpiexec)
+    if request.launcher == "mpiexec":
+        request.refuse(
+            (*_OWN_JOB, *_SHAPE, "cores"), "without a scheduler. Put the launcher's own flags in `mpiexec`"
+        )
+        return AtHand(request, "under mpiexec")
+    scheduler = SCHEDULERS[request.launcher]
+    request.refuse(
+        scheduler.unsupported, f"with {scheduler.name}. Pass the scheduler's own flag in `options`"
+    )
+    if request.template:
+        request.refuse(("setup",), "with a template. Put the lines in the template")
+    if scheduler.inside in os.environ and not request.given(_OWN_JOB):
+        if request.launcher != "slurm" or request.mpiexec:
+            request.refuse(_SHAPE, "inside this allocation. Give `walltime` to ask for a separate job")
+        return AtHand(request, f"in this {scheduler.name} allocation")
+    return Batch(request, scheduler)
+
+
+class _Scripted:
+    one_host = False
+
+    def __init__(self, request: Request, place: str) -> None:
+        self._request, self.place = request, place
+        self.folder: Path | None = request.folder or Path("~/.cache/imnb").expanduser()
+
+    def _write_script(self, workspace: Workspace, engine: list[str], srun_flags: list[str]) -> Path:
+        """The job's script. It marks its start and its end with files, which cost the scheduler nothing."""
+        request, self._folder = self._request, workspace.folder
+        if not request.given(("setup", "template", "mpiexec")):
+            find_library()  # fail now rather than after the queue
+        wanted = [request.launcher, request.n, request.cores or 0, request.nodes or 0, srun_flags]
+        asking = [sys.executable, "-m", "imnb._engines.launch.rank_command", json.dumps(wanted)]
+        starter = f"$({shlex.join(asking)})"
+        if request.mpiexec:
+            starter = shlex.quote(shlex.join(counted(shlex.split(request.mpiexec), request.n)))
+        variables = own_variables(workspace)
+        lines = [
+            f"cd {shlex.quote(str(workspace.folder))} || exit",
+            "exec >>engines.log 2>&1",
+            "trap 'echo $? >status && mv status ended' EXIT",
+            "trap 'exit 143' TERM",
+            ": >started",
+            *(f"export {name}={shlex.quote(value)}" for name, value in variables.items()),
+            f"starter={starter} || exit",
+            f'eval "$starter" {shlex.quote(shlex.join(engine))}',
+        ]
+        engines, script = workspace.folder / "engines.sh", workspace.folder / "job.sh"
+        engines.write_text("\n".join([*lines, ""]))
+        # `module` is defined only in a login shell.
+        usual = f"#!/bin/bash -l\n{request.setup}\n" if request.setup else "#!/bin/sh\n"
+        text = request.template or f"{usual}exec {ENGINES_GO_HERE}\n"
+        script.write_text(text.replace(ENGINES_GO_HERE, shlex.join(["/bin/sh", str(engines)])))
+        script.chmod(0o700)
+        return script
+
+
+class AtHand(_Scripted):
+    def start(self, workspace: Workspace, engine: list[str]) -> None:
+        script = self._write_script(workspace, engine, slurm_shape(self._request))
+        dropped = (*_OUTER_STEP, "SLURM_MEM_PER_") if self._request.memory else _OUTER_STEP
+        shell = ["bash", "-l"] if self._request.setup else ["sh"]  # the folder may forbid executing its files
+        self._process = workspace.spawn(
+            "engines", [*shell, str(script)], inherited_environment(workspace, *dropped)
+        )
+
+    def queued(self) -> str | None:
+        return None
+
+    def ended(self) -> str | None:
+        status = self._process.poll()
+        return None if status is None else f"their launcher ended with status {status}"
+
+
+class Batch(_Scripted):
+    def __init__(self, request: Request, scheduler: Scheduler) -> None:
+        super().__init__(request, f"on {scheduler.name}")
+        self._scheduler = scheduler
+
+    def start(self, workspace: Workspace, engine: list[str]) -> None:
+        scheduler, script = self._scheduler, self._write_script(workspace, engine, [])
+        command = [
+            *scheduler.command("submit"),
+            *scheduler.submission(self._request, script, workspace.log("job")),
+        ]
+        settings = {name: value for name, value in os.environ.items() if _SITE_SETTINGS.match(name)}
+        environment = inherited_environment(workspace, *scheduler.inherited) | settings
+        try:
+            said = _run(
+                command, _SUBMIT_LIMIT, input=script.read_text(), env=environment, cwd=workspace.folder
+            )
+        except FileNotFoundError:
+            raise EngineError(
+                f"There is no {command[0]} on the PATH. Is {scheduler.name} used here?"
+            ) from None
+        except subprocess.TimeoutExpired:
+            raise EngineError(f"{command[0]} gave no answer in {_SUBMIT_LIMIT:g} s.") from None
+        found = re.search(scheduler.job_id, said.stdout)
+        if said.returncode or not found:
+            raise EngineError(f"{scheduler.name} refused the job: {(said.stderr + said.stdout).strip()}")
+        self._job = found[1]
+        workspace.entrust(commands=[[*scheduler.command("delete"), self._job]])
+        self.place = f"in {scheduler.name} job {self._job}"
+        self._submitted = self._next_question = time.monotonic()
+        self._state: str | None = ""
+
+    def queued(self) -> str | None:
+        if (self._folder / "started").exists():
+            return None
+        if time.monotonic() >= self._next_question:
+            self._ask()
+        reason = (
+            f" ({self._state})" if self._state and self._state != "None" and "\n" not in self._state else ""
+        )
+        return f"waiting in the queue as {self._scheduler.name} job {self._job}{reason}"
+
+    def ended(self) -> str | None:
+        job = f"{self._scheduler.name} job {self._job}"
+        if (self._folder / "ended").exists():
+            return f"{job} ended, by a failure, its time limit or being cancelled"
+        return f"{job} left the queue without starting them" if self._state is None else None
+
+    def _ask(self) -> None:
+        try:
+            said = _run([*self._scheduler.status, self._job], 5)
+        except (OSError, subprocess.TimeoutExpired):
+            pass  # a busy scheduler says nothing about the job
+        else:
+            gone = re.search(self._scheduler.gone, said.stdout + said.stderr)
+            self._state = None if gone else said.stdout.strip()
+        now = time.monotonic()
+        self._next_question = now + min(1 + (now - self._submitted) / 5, _LONGEST_PAUSE)
+
+
+def _run(command: list[str], limit: float, **how: Any) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(command, capture_output=True, text=True, timeout=limit, check=False, **how)

@@ -1,0 +1,81 @@
+"""What a launcher of engines does, and the one for this machine."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Protocol
+
+from imnb._engines.launch.mpi_library import OPEN_MPI, counted, find_library, matching_mpiexec
+from imnb._engines.launch.workspace import Workspace
+
+# What an outer launcher left for the kernel itself, and would mislead the ranks of a new world.
+_OUTER_WORLD = ("PMI_", "PMIX_", "OMPI_COMM_WORLD_", "IPP_", "JPY_")
+_OUTER_JOB = ("SLURM_JOBID", "SLURM_JOB_ID", "SLURM_NODELIST", "SLURM_STEP", "PBS_", "LSB_", "PE_HOSTFILE")
+
+# Shared memory and loopback only. The user's own settings of these come first.
+_ONE_HOST = {
+    "UCX_TLS": "self,sm",
+    "FI_PROVIDER": "shm",
+    "I_MPI_FABRICS": "shm",
+    "HYDRA_LAUNCHER": "fork",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "^tcp,openib,ofi,uct,usnic",
+    "OMPI_MCA_oob_tcp_if_include": "127.0.0.0/8",
+}
+
+
+class Launcher(Protocol):
+    """`place` completes "4 engines …". `folder` holds the workspace, or is None for a temporary one."""
+
+    place: str
+    folder: Path | None
+    one_host: bool
+
+    def start(self, workspace: Workspace, engine: list[str]) -> None:
+        """Have `engine` run as every rank, with its output in the log named "engines"."""
+
+    def queued(self) -> str | None:
+        """What the engines are waiting for, until they are given resources."""
+
+    def ended(self) -> str | None:
+        """How the launch ended, once it has."""
+
+
+class Local:
+    place, one_host = "on this machine", True
+    folder: Path | None = None
+
+    def __init__(self, count: int, mpiexec: str | None) -> None:
+        self._count, self._mpiexec = count, mpiexec
+        self._process: subprocess.Popen[bytes]
+
+    def start(self, workspace: Workspace, engine: list[str]) -> None:
+        command, family = matching_mpiexec(find_library(), self._mpiexec, one_host=True)
+        if family == OPEN_MPI:
+            command[1:1] = ["--oversubscribe", "--bind-to", "none"]
+        environment = _ONE_HOST | inherited_environment(workspace, *_OUTER_JOB)
+        self._process = workspace.spawn("engines", [*counted(command, self._count), *engine], environment)
+
+    def queued(self) -> str | None:
+        return None
+
+    def ended(self) -> str | None:
+        status = self._process.poll()
+        return None if status is None else f"mpiexec ended with status {status}"
+
+
+def inherited_environment(workspace: Workspace, *dropped: str) -> dict[str, str]:
+    """This process's environment for its children, less the variables with the `dropped` prefixes."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(_OUTER_WORLD + dropped)}
+    return kept | own_variables(workspace)
+
+
+def own_variables(workspace: Workspace) -> dict[str, str]:
+    """For children that must import what this process does, and write nothing at home."""
+    return {
+        "PYTHONPATH": os.pathsep.join(os.path.abspath(folder) for folder in sys.path if folder),
+        "IPYTHONDIR": str(workspace.folder),
+        "MPI4PY_RC_THREAD_LEVEL": "funneled",  # all that imnb needs, and often a library's faster path
+        "OPENBLAS_NUM_THREADS": "1",  # imnb does no linear algebra, and every rank would start a full pool
+    }

@@ -1,0 +1,1 @@
+"""The communicator that ranks use, over mpi4py."""

@@ -1,0 +1,115 @@
+"""What an ipyparallel engine runs for a job.
+
+While a job runs, the engine hears only its control channel. So the caller speaks through abort requests,
+which name the job's ticket rather than a message: the engine adds the name to a set that any thread reads.
+"""
+
+import contextlib
+import pickle
+import re
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+from imnb._engines.rank.shared_memory import Address, Shape
+from imnb._graph.network import Network
+from imnb._runtime.control import Control, Progress
+from imnb._runtime.errors import EngineError
+from imnb._runtime.jit import COMPILING
+
+CANCEL, STILL_WAITING, RANK_LOST = "/cancel", "/waiting", "/lost"  # endings for a ticket
+PROGRESS, DELIVERED = "progress", "delivered "  # keys of the news, beside COMPILING
+
+_REPORT_EVERY = 0.1  # seconds
+
+
+class _Caller(Control):
+    """The far end of the caller's control. It cancels itself after `lease` seconds of silence."""
+
+    def __init__(self, ticket: str, lease: float) -> None:
+        super().__init__()
+        self.news: dict[str, Any] = {}
+        self._ticket, self._lease = ticket, lease
+        self._words = _heard()
+        self._heard_at = time.monotonic()
+        self._next_report = self._heard_at + _REPORT_EVERY
+        self._unsent = False
+        self._lock = threading.Lock()
+
+    @property
+    def cancelled(self) -> bool:
+        self._publish_progress()
+        if self._ticket + STILL_WAITING in self._words:
+            self._words.discard(self._ticket + STILL_WAITING)
+            self._heard_at = time.monotonic()
+        abandoned = time.monotonic() - self._heard_at > self._lease
+        return super().cancelled or abandoned or self._ticket + CANCEL in self._words
+
+    def report(self, phase: str, done: int = 0, total: int = 0) -> None:
+        if phase != COMPILING:
+            self.news[PROGRESS], self._unsent = Progress(phase, int(done), int(total)), True
+            self._publish_progress()
+        elif COMPILING not in self.news:
+            self._publish(COMPILING, True)
+
+    def deliver(self, item: object) -> None:
+        self.delivered.append(None)
+        self._publish(f"{DELIVERED}{len(self.delivered)}", pickle.dumps(item))
+
+    def _publish_progress(self) -> None:
+        if self._unsent and time.monotonic() >= self._next_report:
+            self._unsent, self._next_report = False, time.monotonic() + _REPORT_EVERY
+            self._publish(PROGRESS, self.news[PROGRESS])
+
+    def _publish(self, key: str, value: object) -> None:
+        from ipyparallel.datapub import publish_data
+
+        with self._lock:
+            self.news[key] = value
+            publish_data({key: value})
+
+
+def lead(ticket: str, lease: float, order: bytes, source: Any, *arrays: Any) -> bytes:
+    """Rank 0's part. The reply repeats the news, which travels by another route and may come after it."""
+    caller = _Caller(ticket, lease)
+    if isinstance(source, Shape):
+        offsets, sources, probabilities = arrays
+        source = Network(offsets, sources, probabilities, source.token)
+    value, failure = _take_part(ticket, caller, bytes(order), source)
+    return pickle.dumps((value, failure, caller.news), pickle.HIGHEST_PROTOCOL)
+
+
+def follow(ticket: str) -> None:
+    _take_part(ticket, Control(), b"", None)
+
+
+def unname_shared_memory() -> None:
+    """MPICH deletes its files in /dev/shm only at a clean end. Once all ranks map them, no name is needed."""
+    with contextlib.suppress(OSError):
+        maps = Path("/proc/self/maps").read_text(errors="replace")
+        for name in set(re.findall(r"/dev/shm/mpich_\w+$", maps, re.MULTILINE)):
+            Path(name).unlink(missing_ok=True)
+
+
+def _take_part(ticket: str, caller: Control, order: bytes, source: Network | Address | None) -> Any:
+    from mpi4py import MPI
+
+    from imnb._engines.rank.job import take_part
+
+    words = _heard()
+
+    def lifeline() -> None:
+        if ticket + RANK_LOST in words:
+            raise EngineError("Another engine was lost.")
+
+    try:
+        return take_part(MPI.COMM_WORLD, caller, order, source, lifeline)
+    finally:
+        words.difference_update(ticket + word for word in (CANCEL, STILL_WAITING, RANK_LOST))
+
+
+def _heard() -> set[str]:
+    from ipyparallel.engine.kernel import IPythonParallelKernel
+
+    return IPythonParallelKernel.instance().aborted

@@ -1,0 +1,33 @@
+import gc
+from pathlib import Path
+
+import pytest
+from engines.rank_jobs import eventually, graph_copies, on_linux, run
+
+import imnb
+
+pytestmark = pytest.mark.slow
+
+
+@on_linux
+def test_ranks_share_one_copy_of_a_graph_and_keep_it_while_it_lives(graph, engines_of):
+    engines = engines_of(4)
+    copies = run(engines, graph_copies, graph=graph)
+    assert len(set(copies)) == 1 and copies[0][0] != 0
+    assert run(engines, graph_copies, graph=graph) == copies
+
+    def mapped():
+        return "".join(Path(f"/proc/{pid}/maps").read_text() for pid in engines.pids)
+
+    passing = graph.reversed()
+    file = f" {run(engines, graph_copies, graph=passing)[0][0]} "
+    assert file in mapped()
+    del passing
+    gc.collect()
+    assert eventually(lambda: file not in mapped())
+
+
+def test_a_graph_that_engines_dropped_for_room_is_sent_again(engines_of):
+    graphs = [imnb.load([(0, 1, 1.0), (hub, 0, 1.0)]) for hub in range(2, 8)]
+    for _ in range(2):
+        assert [imnb.maximize(each, 1, engines=engines_of(2)).seeds[0] for each in graphs] == [*range(2, 8)]

@@ -1,0 +1,85 @@
+"""Programs that mpiexec starts on every rank."""
+
+import json
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+from engines.rank_jobs import IMNB, all_end, environment, finished, python
+
+import imnb
+from imnb._engines.launch.mpi_library import find_library, find_mpiexec
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def mpiexec():
+    return [*find_mpiexec(find_library(), one_host=True), "-n"]
+
+
+@pytest.fixture(autouse=True)
+def _shared_memory_only(monkeypatch):
+    monkeypatch.setenv("UCX_TLS", "self,sm")
+
+
+@pytest.fixture
+def file(graph, tmp_path):
+    graph.edges().to_csv(tmp_path / "graph.csv", index=False)
+    return tmp_path / "graph.csv"
+
+
+def test_rank_zero_alone_prints_and_writes(mpiexec, file, tmp_path):
+    done = finished(
+        *mpiexec, 4, IMNB, "run", file, "-k", 5, "--parts", 4, "--json", "--out", tmp_path / "r.json"
+    )
+    assert done.returncode == 0, done.stderr
+    saved = imnb.Result.load(tmp_path / "r.json")
+    assert json.loads(done.stdout)["seeds"] == saved.seeds == imnb.maximize(file, 5, parts=4).seeds
+    assert saved.traffic["collectives"] > 0 and saved.timings["all-to-all"] > 0
+
+
+def test_bad_input_is_told_once(mpiexec, tmp_path):
+    done = finished(*mpiexec, 2, IMNB, "run", tmp_path / "absent.txt", "-k", 5)
+    assert done.returncode != 0
+    assert done.stderr.count("absent.txt") == 1 and "Traceback" not in done.stderr
+
+
+def test_a_launcher_of_separate_worlds_is_refused(file):
+    done = finished(IMNB, "run", file, "-k", 5, env=environment(SLURM_STEP_NUM_TASKS="4"))
+    assert done.returncode != 0 and "MPI world of its own" in done.stderr
+
+
+def test_an_interrupt_ends_every_rank(mpiexec):
+    code = """
+from engines.rank_jobs import *
+from imnb._engines.rank.mpi_program import *
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs ignore it
+world = launched_world()
+on_rank_zero(world, lambda: run(Followers(world), forever, control=Control(lambda _: print(flush=True))))
+"""
+    command = [*mpiexec, "2", sys.executable, "-c", code]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, env=environment()) as job:
+        job.stdout.readline()
+        ranks = psutil.Process(job.pid).children(recursive=True)
+        ranks[-1].send_signal(signal.SIGINT)
+        _, errors = job.communicate(timeout=60)
+    assert b"KeyboardInterrupt" in errors and all_end(ranks)
+
+
+def test_a_communicator_gives_every_rank_the_answer(mpiexec):
+    code = """
+import imnb
+from mpi4py import MPI
+world, graph = MPI.COMM_WORLD, imnb.datasets.karate()
+alone = imnb.maximize(graph, 3, parts=4).seeds
+assert imnb.maximize(graph, 3, parts=4, engines=world).seeds == alone
+assert imnb.maximize(graph, 3, parts=4, engines=world.Split(world.rank % 2)).seeds == alone
+try:
+    imnb.maximize([(0, 1, 0.1 * world.rank)], 1, engines=world)
+except ValueError as error:
+    print(error)
+"""
+    assert python(code, *mpiexec, 3).count("Rank 1 has another graph than rank 0") == 3
