@@ -2,6 +2,7 @@
 
 from imnb_adapters.columns import Column
 from imnb_adapters.edge_list import EdgeList
-from imnb_adapters.sources import read_edges
+from imnb_adapters.sources import read_edges, read_table
+from imnb_adapters.table import Table
 
-__all__ = ["Column", "EdgeList", "read_edges"]
+__all__ = ["Column", "EdgeList", "Table", "read_edges", "read_table"]

@@ -10,6 +10,7 @@ from imnb_adapters.columns import Column
 from imnb_adapters.edge_list import EdgeList, Locator, counting_from
 from imnb_adapters.errors import counted, shown
 from imnb_adapters.limits import check_size
+from imnb_adapters.table import Table
 from imnb_adapters.tables import Ends, table_edges
 
 
@@ -26,6 +27,22 @@ def from_rows(source: Iterable[Any], ends: Ends) -> EdgeList:
     if len(columns) == 3 and all(isinstance(value, Mapping) for value in columns[2].values):
         return table_edges(columns[:2] + attribute_columns(columns[2].values), ends or (1, 2), name, where)
     return _from_unnamed(columns, ends, name, where)
+
+
+def rows_table(rows: list[Any]) -> Table:
+    """Records with named fields, tuples, or single values."""
+    name = "list"
+    where = counting_from(1, name, "row")
+    if all(isinstance(row, Mapping) for row in rows):
+        return Table(name, attribute_columns(rows), where)
+    if not any(isinstance(row, tuple | list | np.ndarray) for row in rows):
+        return Table(name, [Column(None, 1, rows)], where)
+    _check_rows(rows, where)
+    names = getattr(rows[0], "_fields", [None] * len(rows[0]))
+    columns = [Column(key, place + 1, [row[place] for row in rows]) for place, key in enumerate(names)]
+    if len(columns) == 2 and all(isinstance(value, Mapping) for value in columns[1].values):
+        columns[1:] = attribute_columns(columns[1].values)  # as networkx lists its nodes
+    return Table(name, columns, where)
 
 
 def _check_rows(rows: list[Any], where: Locator) -> None:
@@ -102,20 +119,27 @@ def from_pandas(frame: Any, ends: Ends) -> EdgeList:
         )
     if frame.index.nlevels > 1:
         frame = frame.reset_index(allow_duplicates=True)  # as groupby leaves the two ends
+    table = frame_table(frame)
+    return table_edges(table.columns, ends, name, table.where)
+
+
+def frame_table(frame: Any) -> Table:
+    name, index = "data frame", frame.index
     unnamed = list(frame.columns) == list(range(frame.shape[1]))
     columns = [
-        Column(None if unnamed else str(key), place + 1, _series_values(series))
+        Column(None if unnamed else str(key), place + 1, series_values(series))
         for place, (key, series) in enumerate(frame.items())
     ]
-    index = frame.index
-    return table_edges(columns, ends, name, lambda row: f"{name}, row with index {index[row]}")
+    table = Table(name, columns, lambda row: f"{name}, row with index {index[row]}")
+    table.index = Column(None if index.name is None else str(index.name), None, series_values(index))
+    return table
 
 
 def _is_matrix(frame: Any) -> bool:
     return all(kind.kind in "biuf" for kind in frame.dtypes) and (len(frame) > 3 or frame.index.dtype != int)
 
 
-def _series_values(series: Any) -> Any:
+def series_values(series: Any) -> Any:
     if isinstance(series.dtype, np.dtype) and series.dtype.kind in "biufO":
         return series.to_numpy()
     try:
@@ -136,12 +160,17 @@ def _decoded(values: Any) -> Any:
 
 
 def from_arrow(table: pa.Table, ends: Ends, name: str) -> EdgeList:
+    read = arrow_table(table, name)
+    return table_edges(read.columns, ends, name, read.where)
+
+
+def arrow_table(table: pa.Table, name: str) -> Table:
     columns = [
         Column(key, place + 1, _decoded(values))
         for place, (key, values) in enumerate(zip(table.column_names, table.columns, strict=True))
         if not key.startswith("__index_level_")
     ]
-    return table_edges(columns, ends, name, counting_from(1, name, "row"))
+    return Table(name, columns, counting_from(1, name, "row"))
 
 
 def from_sparse(matrix: Any, name: str = "sparse matrix", first_label: int = 0) -> EdgeList:

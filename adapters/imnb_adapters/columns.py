@@ -3,7 +3,7 @@
 import numbers
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,11 @@ from imnb_adapters.errors import listed, shown, suggestion
 
 _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _MAYBE_THOUSANDS = r"^[-+]?[1-9]\d{0,2},\d{3}$"
+_CODE = r"^(\+\d+|-?0\d+|-?\d{16,})$"  # digits that a number would not keep: 007, +4420…
+MISSING = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>")
+_YES = ("true", "t", "yes", "y", "x", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si", "sim", "vero")
+_NO = ("false", "f", "no", "n", "falsch", "nein", "faux", "non", "falso", "não", "nee")
+_TRIAL = 64
 
 
 @dataclass
@@ -51,9 +56,83 @@ class Column:
             return values.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
         return _numbers_of_objects(values.to_pylist(), self.decimal_comma)
 
+    def blanks(self) -> np.ndarray:
+        """Marks the cells that are empty, or say that the value is missing."""
+        values = self.values
+        if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
+            return values != values
+        if not isinstance(values, pa.Array | pa.ChunkedArray):
+            marks = (is_blank(value) or (isinstance(value, str) and value in MISSING) for value in values)
+            return np.fromiter(marks, bool, len(values))
+        marks = values.is_null(nan_is_null=True)
+        if is_text(values):
+            marks = pc.or_(marks, pc.is_in(values, pa.array(MISSING, values.type)))
+        return marks.to_numpy(zero_copy_only=False)
+
+    def truths(self) -> np.ndarray:
+        """The values as numbers, with 1 for yes, 0 for no or an empty cell, and NaN for any other word."""
+        values = np.where(self.blanks(), 0.0, self.numbers())
+        if len(rows := np.flatnonzero(np.isnan(values))):
+            words = take(self.values, rows)
+            words = words if is_text(words) else pa.array([str(word) for word in words], pa.string())
+            words = pc.utf8_lower(pc.utf8_trim_whitespace(words))
+            for truth, spellings in enumerate((_NO, _YES)):
+                said = pc.is_in(words, pa.array(spellings, words.type)).to_numpy(zero_copy_only=False)
+                values[rows[said]] = truth
+        return values
+
+    def flags(self) -> np.ndarray | None:
+        """The values as booleans, if each is 0 or 1, yes or no, or empty."""
+        if not np.isin(replace(self, values=self.values[:_TRIAL]).truths(), (0, 1)).all():
+            return None
+        truths = self.truths()
+        return truths == 1 if np.isin(truths, (0, 1)).all() else None
+
+    def typed(self) -> Any:
+        """A file's text as integers, numbers or booleans if every cell allows it. Blanks become nulls."""
+        blanks = self.blanks()
+        texts = pc.if_else(pa.array(blanks), None, self.values)
+        if (integers := as_integers(texts)).type == pa.int64():
+            return integers
+        if pc.all(pc.match_substring_regex(texts, "^(true|false)$", ignore_case=True)).as_py():
+            return pc.equal(pc.utf8_lower(texts), "true")
+        values = self.numbers()
+        if (np.isnan(values) != blanks).any() or pc.any(pc.match_substring_regex(texts, _CODE)).as_py():
+            return texts
+        return pa.array(values, mask=blanks)
+
 
 def is_text(values: Any) -> bool:
-    return pa.types.is_string(values.type) or pa.types.is_large_string(values.type)
+    kind = getattr(values, "type", None)
+    return isinstance(kind, pa.DataType) and (pa.types.is_string(kind) or pa.types.is_large_string(kind))
+
+
+def is_blank(value: Any) -> bool:
+    if isinstance(value, float | np.floating | np.datetime64):
+        return bool(np.isnan(value))
+    if isinstance(value, str):
+        return value == ""
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
+
+
+def take(values: Any, rows: np.ndarray) -> Any:
+    """Some rows of a column's values, in the same kind of container."""
+    return [values[row] for row in rows.tolist()] if isinstance(values, list) else values.take(rows)
+
+
+def as_integers(texts: Any) -> Any:
+    """The int64 values, if each is written in the one way that prints back the same. Else the text."""
+    try:
+        texts[:_TRIAL].cast(pa.int64())  # a cast is slow to fail, as it goes on to the end
+        values = texts.cast(pa.int64())
+    except pa.ArrowInvalid:
+        return texts
+    if isinstance(texts, pa.StringArray) and len(texts) and not texts.null_count:
+        offsets = np.frombuffer(texts.buffers()[1], np.int32, len(texts) + 1, 4 * texts.offset)
+        first = np.frombuffer(texts.buffers()[2], np.uint8)[offsets[:-1]]
+        if not ((first < ord("1")) & (np.diff(offsets) > 1)).any():  # no sign, leading zero or 0x
+            return values
+    return values if values.cast(texts.type).equals(texts) else texts
 
 
 def _numbers_of_objects(values: Any, decimal_comma: bool) -> np.ndarray:
@@ -69,7 +148,7 @@ def _numbers_of_objects(values: Any, decimal_comma: bool) -> np.ndarray:
 def _numbers_of_text(texts: Any, decimal_comma: bool) -> np.ndarray:
     """Read 0.5, 5e-1, 0,5 and 50%. A comma that may separate thousands is not guessed at."""
     try:
-        texts[:64].cast(pa.float64())  # a cast is slow to fail, as it goes on to the end
+        texts[:_TRIAL].cast(pa.float64())  # a cast is slow to fail, as it goes on to the end
         return texts.cast(pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         texts = pc.utf8_trim_whitespace(pc.replace_substring(pc.utf8_normalize(texts, "NFKD"), "−", "-"))

@@ -29,6 +29,8 @@ class EdgeList:
     ordered_ends: bool = True  # false where the form does not keep which end was written first
     triples: bool = False  # the rows are (u, v, value) in memory
     notes: list[str] = field(default_factory=list)
+    attributes: dict[str, Any] = field(default_factory=dict)  # Arrow arrays or lists, in the labels' order
+    labelled_by: str | None = None  # the name of the attribute or column that the labels came from
 
 
 def counting_from(first: int, name: str, unit: str) -> Locator:

@@ -10,19 +10,21 @@ from typing import Any
 
 import pyarrow as pa
 
-from imnb_adapters.arrays import from_arrow
+from imnb_adapters.arrays import arrow_table, from_arrow
 from imnb_adapters.downloads import fetch, is_url, url_file_name
 from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import BrokenFile, MissingFile, shown, suggestion
 from imnb_adapters.formats.igraph_files import read_gml, read_graphml, read_pajek
 from imnb_adapters.formats.matrix_market import read_matrix_market
 from imnb_adapters.formats.metis import is_metis, read_metis
-from imnb_adapters.formats.workbook import read_workbook
+from imnb_adapters.formats.workbook import read_workbook, read_workbook_table
 from imnb_adapters.limits import check_bytes, check_size
 from imnb_adapters.streams import Stream, unpacked
+from imnb_adapters.table import Clues, Table
 from imnb_adapters.tables import Ends
 from imnb_adapters.text.decoding import opening_text
 from imnb_adapters.text.reader import read_text
+from imnb_adapters.text.table import read_text_table
 
 _COMMENTS = r"\s*+(?:[#%].*\n\s*+)*+"
 _WHOLE_GRAPH_READERS = {
@@ -123,9 +125,21 @@ def read_stream(stream: Stream, ends: Ends) -> EdgeList:
     return edges
 
 
+def read_stream_table(stream: Stream, clues: Clues) -> Table:
+    if stream.head.startswith(b"PAR1\x15"):
+        table = arrow_table(_read_parquet(stream), stream.name)
+    elif stream.head.startswith(b"PK\x03\x04"):
+        table = read_workbook_table(stream, clues)
+    else:
+        _refuse_other_formats(stream, opening_text(stream))
+        table = read_text_table(stream, clues)
+    table.notes[:0] = dict.fromkeys(stream.notes)
+    return table
+
+
 def _read_by_content(stream: Stream, ends: Ends) -> EdgeList:
     if stream.head.startswith(b"PAR1\x15"):
-        return _read_parquet(stream, ends)
+        return from_arrow(_read_parquet(stream), ends, stream.name)
     if stream.head.startswith(b"PK\x03\x04"):
         return read_workbook(stream, ends)
     text = opening_text(stream)
@@ -156,7 +170,7 @@ def _refuse_other_formats(stream: Stream, text: str) -> None:
         )
 
 
-def _read_parquet(stream: Stream, ends: Ends) -> EdgeList:
+def _read_parquet(stream: Stream) -> pa.Table:
     import pyarrow.parquet
 
     try:
@@ -165,4 +179,4 @@ def _read_parquet(stream: Stream, ends: Ends) -> EdgeList:
             table = file.read()
     except (pa.ArrowException, OSError) as error:
         raise BrokenFile(f"{stream.name} is a cut-off or damaged Parquet file: {error}") from None
-    return from_arrow(table, ends, stream.name)
+    return table

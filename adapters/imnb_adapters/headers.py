@@ -21,6 +21,12 @@ _NOUN = re.compile(
     "node|vertex|user|name|label|^id|id$|person|people|member|account|actor|author|character|player|"
     "protein|gene|interactor|item|entity|city|country|word|friend|col|^v$|^x$"
 )
+_VERTEX_HEADER = re.compile(
+    "(node|vertex|vertice|user|person|people|member|account|actor|author|character|player|protein|gene|"
+    "customer|client|contact|employee|student|pupil|patient|respondent|participant|household|hh|subject|"
+    "seed|influencer|ego|alter|source|target|src|dst|from|to|sender|receiver|recipient|caller|callee|who|"
+    "u|v|full|screen)?s?(id|name|label|no|nr|number|key|handle|email|nom|nombre|nome|naam)?s?(?<!^s)"
+)
 _FILLER = re.compile(r"node|vertex|user|name|label|ids?$|^id")
 _NUMBERED = re.compile(r"(.+?)(1|a|one|x)")
 _SECOND = {"1": "2", "a": "b", "one": "two", "x": "y"}
@@ -38,6 +44,11 @@ def _find_pair(names: Sequence[str | None], pairs: str) -> tuple[int, int] | Non
 def named_ends(names: Sequence[str | None]) -> tuple[int, int] | None:
     """The places of a pair such as Source and Target, in that order."""
     return _find_pair(names, _PAIRS)
+
+
+def names_vertices(name: str | None) -> bool:
+    """Whether a header such as "id", "Customer no" or "user_name" says that its column lists vertices."""
+    return bool(word := folded(name)) and _VERTEX_HEADER.fullmatch(word) is not None
 
 
 def is_source(name: str | None) -> bool:

@@ -20,7 +20,7 @@ Numbered = tuple[LabelStore, list[np.ndarray]]
 
 def number_labels(*groups: Any) -> Numbered:
     """The distinct labels in some arrays or lists, and each group as uint32 places among them."""
-    compacted = [_compact(group) for group in groups]
+    compacted = [compact(group) for group in groups]
     filled = [group for group in compacted if len(group)]
     if all(isinstance(group, pa.ChunkedArray) and is_text(group) for group in filled) and filled:
         is_small = (
@@ -68,7 +68,7 @@ def _is_integers(values: Any) -> bool:
     return isinstance(values, pa.ChunkedArray) and values.type == pa.int64()
 
 
-def _compact(values: Any) -> Any:
+def compact(values: Any) -> Any:
     """Integers or Arrow text where the values allow it, else a list."""
     if isinstance(values, pa.Array):
         values = pa.chunked_array([values])
@@ -78,7 +78,7 @@ def _compact(values: Any) -> Any:
         if is_text(values):
             return values
         if pa.types.is_integer(values.type) or pa.types.is_floating(values.type):
-            return _compact(values.to_numpy())
+            return compact(values.to_numpy())
     if isinstance(values, np.ndarray) and values.dtype.kind == "f" and _are_whole(values):
         return values.astype(np.int64)  # ids in an array of floats, beside their probabilities
     store = label_store(plain_values(values))

@@ -1,7 +1,7 @@
 """Choose the adapter for a source."""
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sized
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,9 @@ import pyarrow as pa
 from imnb_adapters import arrays, libraries
 from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import shown
-from imnb_adapters.files import is_file, opened, read_stream
+from imnb_adapters.files import is_file, opened, read_stream, read_stream_table
 from imnb_adapters.streams import Stream
+from imnb_adapters.table import Clues, Table
 from imnb_adapters.tables import Ends
 
 
@@ -42,6 +43,42 @@ def read_edges(source: Any, columns: Ends = None) -> EdgeList:
         with opened(source) as stream:
             return read_stream(stream, columns)
     return _read_iterable(source, columns)
+
+
+def read_table(
+    source: Any, *, wanted: Iterable[str] = (), is_vertex: Callable[[str], bool] | None = None
+) -> Table:
+    """The columns of a file, URL, frame, dict of columns, or list of records or tuples.
+
+    A file's header is found by its look. `wanted` names that it holds, and `is_vertex`, which says whether
+    a cell names a vertex, settle the doubtful cases.
+
+    >>> table = read_table([{"id": 7, "age": 31}, {"id": 9}])
+    >>> [(column.name, column.values) for column in table.columns]
+    [('id', [7, 9]), ('age', [31, None])]
+    """
+    if _is_a(source, "pandas", "Series"):
+        source = source.to_frame("value" if source.name is None else source.name)
+    if _is_a(source, "pandas", "DataFrame"):
+        return arrays.frame_table(source)
+    if _is_a(source, "polars", "DataFrame") or _is_a(source, "polars", "LazyFrame"):
+        return arrays.arrow_table(source.lazy().collect().to_arrow(), "data frame")
+    if isinstance(source, pa.Table | pa.RecordBatch):
+        return arrays.arrow_table(pa.table(source), "Arrow table")
+    if is_file(source):
+        with opened(source) as stream:
+            return read_stream_table(stream, Clues(tuple(wanted), is_vertex))
+    if isinstance(source, Mapping) and not all(isinstance(v, Sized) for v in source.values()):
+        return arrays.rows_table(list(source.items()))
+    if isinstance(source, Mapping) and all(isinstance(v, Mapping | str) for v in source.values()):
+        return arrays.rows_table(list(source.items()))
+    if isinstance(source, Mapping) or (isinstance(source, np.ndarray) and source.dtype.names):
+        import pandas
+
+        return arrays.frame_table(pandas.DataFrame(source))
+    if not isinstance(source, Iterable) or isinstance(source, bytes | bytearray):
+        raise ValueError(f"Cannot read a table from {shown(source)}. Give a file, a data frame or a list.")
+    return arrays.rows_table(list(source))
 
 
 def _is_a(source: Any, module: str, name: str) -> bool:

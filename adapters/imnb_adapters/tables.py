@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from imnb_adapters.columns import Column, find_column, folded, is_text
+from imnb_adapters.columns import Column, find_column, folded, is_blank, is_text
 from imnb_adapters.edge_list import EdgeList, Locator
 from imnb_adapters.errors import counted, listed
 from imnb_adapters.headers import VALUE_NAMES, is_source, is_target, named_ends, paired_ends
@@ -108,12 +108,6 @@ def _first_gap(values: Any) -> int | None:
         finite = np.isfinite(values)
         return None if finite.all() else int(finite.argmin())
     return next((row for row, value in enumerate(values) if is_blank(value)), None)
-
-
-def is_blank(value: Any) -> bool:
-    if isinstance(value, float | np.floating):
-        return bool(np.isnan(value))
-    return value == "" if isinstance(value, str) else value is None or type(value).__name__ == "NAType"
 
 
 def read_direction_column(edges: EdgeList) -> None:

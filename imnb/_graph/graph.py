@@ -11,10 +11,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 from imnb_adapters.edge_list import EdgeList, labels_at
+from imnb_adapters.errors import listed
+from imnb_adapters.numbering import plain_values
 
+from imnb._graph.attributes import attribute_frame
 from imnb._graph.build import build_network
+from imnb._graph.contents import Contents
 from imnb._graph.labels import Labels, numbers_of, text_arrays
-from imnb._graph.network import Network
+from imnb._graph.rows import ranked_network
+from imnb._graph.saved import save_graph
 from imnb._graph.schemes import Scheme
 
 if TYPE_CHECKING:
@@ -24,7 +29,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Graph:
+class Graph(Contents):
     """A directed graph with a probability on each edge. It is made by `imnb.load`, and never changes.
 
     An edge u → v means that u can influence v.
@@ -34,16 +39,6 @@ class Graph:
     >>> graph.n, graph.m, graph.labels
     (3, 2, ['ann', 'bo', 'cy'])
     """
-
-    _network: Network
-    _labels: Labels
-    _name: str
-    _directed: bool
-    _scheme: Scheme
-    _options: dict[str, Any]  # the arguments of `load` that make this graph again
-    _notes: tuple[str, ...] = ()  # on the shape of the graph
-    _weight_notes: tuple[str, ...] = ()  # on its probabilities; new weights replace these
-    _strengths: np.ndarray | None = None  # under "share", each vertex's incoming total
 
     @property
     def n(self) -> int:
@@ -80,6 +75,17 @@ class Graph:
         labels = np.asarray(self._labels)
         return pandas.DataFrame({"source": labels[sources], "target": labels[targets], "p": probabilities})
 
+    def vertices(self) -> "pandas.DataFrame":
+        """A new frame of the vertex attributes, indexed by label, in the order of `labels`.
+
+        >>> import imnb
+        >>> people = [{"id": "ann", "age": 31}, {"id": "bo", "age": 47}]
+        >>> imnb.load([("ann", "bo")], vertices=people).vertices()["age"].to_dict()
+        {'ann': 31, 'bo': 47}
+        """
+        name = self._labelled_by or "vertex"
+        return attribute_frame(self._labels, self._attributes, "_" * (name in self._attributes) + name)
+
     def reversed(self) -> "Graph":
         """The graph with every edge turned round, for data that says who follows or cites whom.
 
@@ -108,12 +114,13 @@ class Graph:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a binary file, by custom named *.imnb, that `imnb.load` maps into memory without parsing."""
-        from imnb._graph.saved import save_graph
-
         save_graph(self, path)
 
     def to_igraph(self) -> "igraph.Graph":
-        """A directed igraph graph, with the labels in `vs["name"]` and the probabilities in `es["p"]`."""
+        """A directed igraph graph, with the labels in `vs["name"]` and the probabilities in `es["p"]`.
+
+        Vertex attributes come along. One that is called "name" becomes "original_name".
+        """
         import igraph
 
         sources, targets, probabilities = self._edge_arrays()
@@ -121,16 +128,21 @@ class Graph:
             self.n, list(zip(sources.tolist(), targets.tolist(), strict=True)), directed=True
         )
         graph.vs["name"] = list(self._labels)
+        for name, values in self._attributes.items():
+            graph.vs["original_name" if name == "name" else name] = plain_values(values)
         graph.es["p"] = probabilities.tolist()
         return graph
 
     def to_networkx(self) -> "networkx.DiGraph":
-        """A networkx DiGraph on the labels, with the probabilities in the edge attribute "p"."""
+        """A networkx DiGraph on the labels and their attributes, with probabilities in the attribute "p"."""
         import networkx
 
         sources, targets, probabilities = self._edge_arrays()
         graph = networkx.DiGraph()
         graph.add_nodes_from(self._labels)
+        for name, values in self._attributes.items():
+            known = zip(self._labels, plain_values(values), strict=True)
+            networkx.set_node_attributes(graph, {v: value for v, value in known if value is not None}, name)
         rows = zip(self._labels_of(sources), self._labels_of(targets), probabilities.tolist(), strict=True)
         graph.add_weighted_edges_from(rows, weight="p")
         return graph
@@ -159,7 +171,24 @@ class Graph:
             "edges": f"{self.m:,}" + ("" if self._directed else f" ({self.m // 2:,} pairs, each both ways)"),
             "direction": "directed" if self._directed else "undirected",
             "weights": weights,
-        }
+        } | ({"attributes": listed(self._attributes)} if self._attributes else {})
+
+    def _with_probabilities(
+        self, probabilities: np.ndarray, origin: str, notes: Iterable[str] = ()
+    ) -> "Graph":
+        """The same graph with a new probability for each of `_network.sources`. `origin` describes them."""
+        network, values = self._network, np.array(probabilities, dtype=np.float32)
+        if values.shape != (self.m,) or not ((values >= 0) & (values <= 1)).all():
+            raise ValueError(f"Expected {self.m:,} probabilities in [0, 1].")
+        by_source = np.lexsort((network.sources, network.targets()))
+        return replace(
+            self,
+            _network=ranked_network(network.offsets, network.sources[by_source], values[by_source]),
+            _scheme=Scheme("given", column=origin),
+            _options=self._options | {"source": None, "weights": None},
+            _weight_notes=tuple(notes),
+            _strengths=None,
+        )
 
     def _numbers(self, labels: Iterable[Any], what: str) -> np.ndarray:
         """The int64 vertex numbers of some labels. `what` names the option that gave them, for the error."""
@@ -190,7 +219,9 @@ class Graph:
 
     def _edge_list(self) -> EdgeList:
         network, name = self._network, self._name
-        return EdgeList(name, self._labels._store, network.sources, network.targets(), lambda row: name)
+        edges = EdgeList(name, self._labels._store, network.sources, network.targets(), lambda row: name)
+        edges.attributes, edges.labelled_by = dict(self._attributes), self._labelled_by
+        return edges
 
     def _edge_values(self) -> np.ndarray:
         """For each row of `_edge_list`, its strength under "share", else its probability."""

@@ -1,5 +1,6 @@
 """Labels as strict JSON values, and back."""
 
+import datetime
 import math
 from typing import Any
 
@@ -24,9 +25,14 @@ def encode_label(label: Any) -> Any:
         return label if math.isfinite(label) else {"float": str(label)}
     if isinstance(label, tuple):
         return [encode_label(part) for part in label]
+    if isinstance(label, np.datetime64):
+        return {"datetime64": str(label)}
+    if isinstance(label, datetime.date):
+        kind = "datetime" if isinstance(label, datetime.datetime) else "date"
+        return {"timestamp" if type(label).__name__ == "Timestamp" else kind: label.isoformat()}
     raise ValueError(
         f"The label {label!r} is a {type(label).__name__}, which cannot be saved. Label the vertices with "
-        "numbers, text or tuples of them."
+        "numbers, text, dates or tuples of them."
     )
 
 
@@ -45,4 +51,14 @@ def decode_label(value: Any) -> Any:
             return int(digits)
         case {"float": str(text)}:
             return float(text)
+        case {"date": str(text)}:
+            return datetime.date.fromisoformat(text)
+        case {"datetime": str(text)}:
+            return datetime.datetime.fromisoformat(text)
+        case {"datetime64": str(text)}:
+            return np.datetime64(text)
+        case {"timestamp": str(text)}:
+            import pandas
+
+            return pandas.Timestamp(text)
     raise ValueError(f"{value!r} is not a saved label.")

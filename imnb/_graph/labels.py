@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from imnb_adapters.edge_list import LabelStore, labels_at
 from imnb_adapters.errors import listed, shown, suggestion
+from imnb_adapters.matching import look_up
 from imnb_adapters.numbering import plain_values
 
 _BLOCK = 1 << 16
@@ -62,7 +63,7 @@ class Labels(Sequence[Any]):
         if isinstance(store, list):
             if self._places is None:
                 self._places = {label: place for place, label in enumerate(store)}
-            return np.array([_look_up(self._places, label) for label in wanted], dtype=np.int64)
+            return np.array([look_up(self._places, label) for label in wanted], dtype=np.int64)
         if isinstance(store, np.ndarray):
             return _find_integers(store, wanted)
         return _find_text(store, wanted)
@@ -72,23 +73,19 @@ def numbers_of(labels: Labels, wanted: Iterable[Any], what: str) -> np.ndarray:
     wanted = plain_values(wanted)
     found = labels._find(wanted)
     if unknown := [wanted[place] for place in np.flatnonzero(found < 0)]:
-        verb = "is not a vertex" if len(unknown) == 1 else "are not vertices"
-        names = listed(map(shown, unknown), 5)
-        raise ValueError(f"{what}: {names} {verb} of the graph.{_hint(labels, unknown[0])}")
+        raise ValueError(f"{what}: {not_vertices(labels, unknown)}")
     return found
+
+
+def not_vertices(labels: Labels, unknown: list[Any]) -> str:
+    verb = "is not a vertex" if len(unknown) == 1 else "are not vertices"
+    return f"{listed(map(shown, unknown), 5)} {verb} of the graph.{_hint(labels, unknown[0])}"
 
 
 def text_arrays(store: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     """Where each label starts, and the bytes of them all."""
     offsets = np.frombuffer(store.buffers()[1], np.int64, len(store) + 1, 8 * store.offset)
     return offsets, np.frombuffer(store.buffers()[2], np.uint8, offsets[-1])
-
-
-def _look_up(places: dict[Any, int], label: Any) -> int:
-    try:
-        return places.get(label, -1)
-    except TypeError:
-        return -1
 
 
 def _is_int64(label: Any) -> bool:

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from imnb_adapters import EdgeList, read_edges
+from imnb_adapters import EdgeList, read_edges, read_table
 from imnb_adapters.downloads import without_login
 from imnb_adapters.errors import shown
 from imnb_adapters.files import is_file, opened
 from imnb_adapters.limits import check_size
+from imnb_adapters.matching import vertex_test
 from imnb_adapters.tables import Ends
+from imnb_adapters.vertex_tables import add_vertex_table, label_by
 
 from imnb._graph.build import build_network, settle_direction
 from imnb._graph.graph import Graph
@@ -29,6 +31,8 @@ def load(
     weights: str | float | None = None,
     columns: Any = None,
     weight_seed: int = 0,
+    vertices: Any = None,
+    labels: str | None = None,
 ) -> Graph:
     """Read a graph, in which an edge u → v means that u can influence v.
 
@@ -47,6 +51,11 @@ def load(
         The two columns that hold the ends, each by name or by position from 1.
     weight_seed
         The seed of the drawn weights.
+    vertices
+        A table or file with a row for each vertex, whose ids are its first column or a frame's index. The
+        other columns become vertex attributes, and a row with no edge is a vertex too.
+    labels
+        The vertex attribute to label by, such as "name" where the ids are numbers.
 
     Self-loops are dropped and repeats merged. `Graph.notes` tells of that, and of all that was assumed.
     Bad input raises a ValueError.
@@ -59,24 +68,39 @@ def load(
     """
     scheme = None if weights is None else parse_scheme(weights)
     options: dict[str, Any] = {
-        "source": without_login(os.fsdecode(source)) if isinstance(source, str | os.PathLike) else None,
+        "source": _address(source),
         "directed": _checked_direction(directed),
         "weights": weights if weights is None or isinstance(weights, str) else float(weights),
         "columns": None if columns is None else _checked_columns(columns),
         "weight_seed": _checked_seed(weight_seed),
     }
+    if labels is not None:
+        options["labels"] = _checked_name("labels", labels, "a vertex attribute")
+    if vertices is not None:
+        options["vertices"] = _address(vertices)
     if isinstance(source, Graph):
-        return _revised(source, scheme, options)
+        return _revised(source, scheme, options, vertices)
     ends: Ends = None if columns is None else tuple(_checked_columns(columns))
     try:
         if not is_file(source):
-            return graph_from_edges(read_edges(source, ends), scheme, options)
+            return _built(read_edges(source, ends), scheme, options, vertices)
         with opened(source) as stream:
             if is_saved(stream):
-                return _revised(open_graph(stream, options["source"]), scheme, options)
-            return graph_from_edges(read_edges(stream, ends), scheme, options)
+                graph = Graph(**vars(open_graph(stream, options["source"])))
+                return _revised(graph, scheme, options, vertices)
+            return _built(read_edges(stream, ends), scheme, options, vertices)
     finally:
         pa.default_memory_pool().release_unused()
+
+
+def _address(source: Any) -> str | None:
+    return without_login(os.fsdecode(source)) if isinstance(source, str | os.PathLike) else None
+
+
+def _checked_name(option: str, key: Any, what: str) -> str:
+    if not (isinstance(key, str) and key) and not _is_integer(key):
+        raise ValueError(f"{option} must be the name of {what}, not {shown(key)}.")
+    return str(key).removeprefix("column:")
 
 
 def _checked_direction(directed: Any) -> bool | None:
@@ -106,11 +130,20 @@ def _checked_columns(columns: Any) -> list[Any]:
     return [str(key) if isinstance(key, str) else int(key) for key in keys]
 
 
-def graph_from_edges(edges: EdgeList, scheme: Scheme | None, options: dict[str, Any]) -> Graph:
+def _describe_vertices(edges: EdgeList, options: dict[str, Any], vertices: Any) -> None:
+    if vertices is not None:
+        add_vertex_table(edges, read_table(vertices, is_vertex=vertex_test(edges.labels)))
+    if "labels" in options:
+        label_by(edges, options["labels"])
+
+
+def _built(edges: EdgeList, scheme: Scheme | None, options: dict[str, Any], vertices: Any) -> Graph:
     if len(edges.labels) == 0:
         raise ValueError(f"{edges.name} is empty: it has no vertices.")
-    notes, weight_notes = list(edges.notes), list[str]()
-    directed = settle_direction(edges, options["directed"], notes)
+    direction_notes, weight_notes = list[str](), list[str]()
+    directed = settle_direction(edges, options["directed"], direction_notes)
+    _describe_vertices(edges, options, vertices)
+    notes = edges.notes + direction_notes
     check_size(edges.name, len(edges.labels), len(edges.sources) * (1 if directed else 2))
     scheme, values = choose_weighting(edges, scheme, weight_notes)
     if values is not None and scheme.kind == "column":
@@ -124,14 +157,17 @@ def graph_from_edges(edges: EdgeList, scheme: Scheme | None, options: dict[str, 
     graph = Graph(
         network, labels, edges.name, directed, scheme, options, tuple(notes), tuple(weight_notes), strengths
     )
+    graph = replace(graph, _attributes=edges.attributes, _labelled_by=edges.labelled_by)
     _ = graph._fingerprint  # a trifle beside a load, but as long as a quick run
     return graph
 
 
-def _revised(graph: Graph, scheme: Scheme | None, options: dict[str, Any]) -> Graph:
+def _revised(graph: Graph, scheme: Scheme | None, options: dict[str, Any], vertices: Any) -> Graph:
     """A loaded graph under further options, which can draw only on what it still holds."""
-    seed = options["weight_seed"]
     _refuse_impossible(graph, scheme, options)
+    if described := {name: options[name] for name in ("vertices", "labels") if name in options}:
+        graph = _with_vertices(graph, described, vertices)
+    seed = options["weight_seed"]
     to_undirected = options["directed"] is False and graph._directed
     if scheme is None and not to_undirected and seed in (0, graph._options["weight_seed"]):
         return graph
@@ -139,7 +175,7 @@ def _revised(graph: Graph, scheme: Scheme | None, options: dict[str, Any]) -> Gr
     notes, weight_notes, values = list(graph._notes), graph._weight_notes, None
     if scheme is None:
         scheme, seed = graph._scheme, seed or recipe["weight_seed"]
-        values = graph._edge_values() if scheme.reads_column else None
+        values = graph._edge_values() if scheme.reads_column or scheme.kind == "given" else None
     else:
         recipe["weights"] = options["weights"]
         weight_notes = ()
@@ -156,6 +192,24 @@ def _revised(graph: Graph, scheme: Scheme | None, options: dict[str, Any]) -> Gr
         _notes=tuple(notes),
         _weight_notes=weight_notes,
         _strengths=strengths,
+    )
+
+
+def _with_vertices(graph: Graph, options: dict[str, Any], vertices: Any) -> Graph:
+    """The vertices may grow in number or change their order, and each edge keeps its probability."""
+    edges = graph._edge_list()
+    edges.notes = list(graph._notes)
+    _describe_vertices(edges, options, vertices)
+    if edges.labels is not graph._labels._store:
+        network, strengths = build_network(edges, True, graph._scheme, graph._edge_values(), 0, [])
+        graph = replace(graph, _network=network, _labels=Labels(edges.labels), _strengths=strengths)
+    is_repeatable = not graph._scheme.is_random and not graph._options.keys() & {"vertices", "labels"}
+    return replace(
+        graph,
+        _options=graph._options | options | ({} if is_repeatable else {"source": None}),
+        _notes=tuple(dict.fromkeys(edges.notes)),
+        _attributes=edges.attributes,
+        _labelled_by=edges.labelled_by,
     )
 
 

@@ -1,8 +1,10 @@
 """The binary form of a graph, which is mapped into memory and not parsed.
 
-Version 1, little-endian: the magic bytes, the version (uint32), a CRC-32 of all that follows the prefix
+Little-endian: the magic bytes, the version (uint32), a CRC-32 of all that follows the prefix
 (uint32) and the length of the header (uint64); a JSON header; then the arrays that the header lists, in
 that order, each starting at a multiple of 64 bytes.
+
+Version 2 adds the vertex attributes, as an Arrow stream in the array "attributes", and dates as labels.
 """
 
 import json
@@ -11,6 +13,7 @@ import os
 import struct
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,7 +22,8 @@ from imnb_adapters.edge_list import LabelStore
 from imnb_adapters.errors import BrokenFile
 from imnb_adapters.streams import Stream
 
-from imnb._graph.graph import Graph
+from imnb._graph.attributes import decode_attributes, encode_attributes
+from imnb._graph.contents import Contents
 from imnb._graph.label_codec import decode_label, encode_label
 from imnb._graph.labels import Labels, text_arrays
 from imnb._graph.network import Network
@@ -27,7 +31,7 @@ from imnb._graph.schemes import Scheme
 from imnb._runtime.files import atomic_write
 
 MAGIC = b"\x89IMNB\r\n\x1a"
-VERSION = 1
+VERSION = 2
 _PREFIX = struct.Struct("<8sIIQ")
 _ALIGNMENT = 64
 _TYPES = {
@@ -39,21 +43,27 @@ _TYPES = {
     "text_offsets": "<i8",
     "text": "u1",
     "json_labels": "u1",
+    "attributes": "u1",
 }
 
 
-def save_graph(graph: Graph, path: str | os.PathLike[str]) -> None:
+def save_graph(graph: Contents, path: str | os.PathLike[str]) -> None:
     network, scheme = graph._network, graph._scheme
     arrays = {"offsets": network.offsets, "sources": network.sources, "probabilities": network.probabilities}
     arrays |= _label_arrays(graph._labels._store)
     if graph._strengths is not None:
         arrays["strengths"] = graph._strengths
+    notes, json_attributes = list(graph._notes), list[str]()
+    if graph._attributes:
+        json_attributes, arrays["attributes"] = encode_attributes(graph._attributes, notes)
     facts = {
         "name": graph._name,
         "directed": graph._directed,
         "weights": {"kind": scheme.kind, "parameters": scheme.parameters, "column": scheme.column},
         "weight_seed": graph._options["weight_seed"],
-        "notes": graph._notes,
+        "labelled_by": graph._labelled_by,
+        "json_attributes": json_attributes,
+        "notes": notes,
         "weight_notes": graph._weight_notes,
         "arrays": [[name, len(array)] for name, array in arrays.items()],
     }
@@ -89,7 +99,7 @@ def is_saved(stream: Stream) -> bool:
     return stream.head.startswith(MAGIC)
 
 
-def open_graph(stream: Stream, source: str | None) -> Graph:
+def open_graph(stream: Stream, source: str | None) -> Contents:
     """Map the file read-only, so that every process on a host shares one copy."""
     content: Any
     if stream.path is None:
@@ -101,9 +111,9 @@ def open_graph(stream: Stream, source: str | None) -> Graph:
     if len(content) < _PREFIX.size:
         raise damaged
     _, version, checksum, header_size = _PREFIX.unpack_from(content)
-    if version != VERSION:
+    if not 1 <= version <= VERSION:
         raise ValueError(
-            f"{stream.name} has format version {version}, and this imnb reads version {VERSION}. "
+            f"{stream.name} has format version {version}, and this imnb reads up to version {VERSION}. "
             "Upgrade imnb, or load the original source."
         )
     if zlib.crc32(memoryview(content)[_PREFIX.size :]) != checksum:
@@ -111,7 +121,16 @@ def open_graph(stream: Stream, source: str | None) -> Graph:
     try:
         facts = json.loads(content[_PREFIX.size : _PREFIX.size + header_size])
         return _graph(facts, _arrays(content, _PREFIX.size + header_size, facts["arrays"]), source)
-    except (ValueError, KeyError, TypeError, IndexError, OverflowError, RecursionError):
+    except (
+        ValueError,
+        KeyError,
+        TypeError,
+        IndexError,
+        OverflowError,
+        RecursionError,
+        OSError,
+        pa.ArrowException,
+    ):
         raise damaged from None
 
 
@@ -124,7 +143,7 @@ def _arrays(content: Any, start: int, listing: list[Any]) -> dict[str, np.ndarra
     return arrays
 
 
-def _graph(facts: dict[str, Any], arrays: dict[str, np.ndarray], source: str | None) -> Graph:
+def _graph(facts: dict[str, Any], arrays: dict[str, np.ndarray], source: str | None) -> Contents:
     network = Network(arrays["offsets"], arrays["sources"], arrays["probabilities"])
     labels, strengths, weights = Labels(_label_store(arrays)), arrays.get("strengths"), facts["weights"]
     if not _is_sound(network) or len(labels) != network.n:
@@ -135,7 +154,13 @@ def _graph(facts: dict[str, Any], arrays: dict[str, np.ndarray], source: str | N
     options = {"source": source, "directed": None, "weights": None, "columns": None, "weight_seed": seed}
     notes, weight_notes = (tuple(map(str, facts[key])) for key in ("notes", "weight_notes"))
     name, directed = str(facts["name"]), bool(facts["directed"])
-    return Graph(network, labels, name, directed, scheme, options, notes, weight_notes, strengths)
+    attributes = {}
+    if "attributes" in arrays:
+        attributes = decode_attributes(facts["json_attributes"], arrays["attributes"])
+    if any(len(values) != network.n for values in attributes.values()):
+        raise ValueError
+    contents = Contents(network, labels, name, directed, scheme, options, notes, weight_notes, strengths)
+    return replace(contents, _attributes=attributes, _labelled_by=facts.get("labelled_by"))
 
 
 def _label_store(arrays: dict[str, np.ndarray]) -> LabelStore:

@@ -22,7 +22,7 @@ _BLOCK = 1 << 20
 
 @dataclass(frozen=True)
 class Scheme:
-    kind: str  # "constant", or a key of _FORMS
+    kind: str  # "constant", "given" (worked out elsewhere, as `column` describes), or a key of _FORMS
     parameters: tuple[float, ...] = ()
     column: str = ""
 
@@ -41,6 +41,7 @@ class Scheme:
             "uniform": "uniform between {0:g} and {1:g}",
             "normal": "normal with mean {0:g} and deviation {1:g}, clipped to [0, 1]",
             "trivalency": "0.1, 0.01 or 0.001 at random",
+            "given": "{column}",
             "column": "from column {column}",
             "share": "column {column} as a share of the target's incoming total",
         }[self.kind].format(*self.parameters, column=self.column)

@@ -2,10 +2,9 @@
 
 import numpy as np
 from imnb_adapters import Column, EdgeList
-from imnb_adapters.columns import find_column, folded
+from imnb_adapters.columns import find_column, folded, is_blank
 from imnb_adapters.errors import listed, shown
 from imnb_adapters.headers import PROBABILITY_NAMES
-from imnb_adapters.tables import is_blank
 
 from imnb._graph.schemes import WEIGHTED_CASCADE, Scheme
 
@@ -55,7 +54,9 @@ def _default_weighting(edges: EdgeList, notes: list[str]) -> Weighting:
         titles = listed(column.title for column in passed_over)
         notes.append(f"Passed over column{'s' * (len(passed_over) > 1)} {titles}. {_usage(example)}")
     notes.append(
-        "No probabilities were given, so each edge has 1 / in-degree of its target (weighted cascade)."
+        "No probabilities were given, so each edge has 1 / in-degree of its target (weighted cascade). "
+        "imnb.learn fits them to a log of what spread; without one, sweep(weights=[...]).regret() shows how "
+        "much they matter."
     )
     return WEIGHTED_CASCADE, None
 

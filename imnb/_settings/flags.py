@@ -100,6 +100,12 @@ def _reader(option: Option) -> Callable[[Any], Any]:
         return bool
     if option.name == "columns":
         return lambda text: [int(cell) if cell.isdecimal() else cell for cell in _cells(text)]
+    if option.name in ("vertices", "labels", "where"):
+        return lambda text: text.removeprefix("@") if option.name == "vertices" else text
+    if option.name in ("costs", "groups"):
+        return lambda text: Path(text[1:]) if text.startswith("@") else _number_or_text(text)
+    if option.name == "per_group":
+        return _limits
     if option.kind == "labels":
         return lambda text: _listed_in(text[1:], option.name) if text.startswith("@") else Typed(_cells(text))
     return _number_or_text
@@ -113,6 +119,14 @@ def _number_or_text(text: str) -> Any:
         except ValueError:
             pass
     return text.strip()
+
+
+def _limits(text: str) -> Any:
+    """One number, or GROUP=NUMBER for each group."""
+    if "=" not in text:
+        return _number_or_text(text)
+    pairs = (cell.rpartition("=") for cell in _cells(text))
+    return {_number_or_text(group): _number_or_text(limit) for group, _, limit in pairs}
 
 
 def _cells(line: str) -> list[str]:

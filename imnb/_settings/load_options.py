@@ -13,5 +13,9 @@ LOAD_OPTIONS = by_name(
     Option("columns", "labels", None, checked_later,
            "The two columns that hold an edge's ends, by name or by position from 1."),
     Option("weight_seed", "whole", 0, checked_later, "The random seed of drawn probabilities."),
+    Option("vertices", "text", None, checked_later,
+           "A table or file with a row for each vertex: its id, then its attributes."),
+    Option("labels", "text", None, checked_later,
+           'The vertex attribute to label by, such as "name" where the ids are numbers.'),
 )
 # fmt: on

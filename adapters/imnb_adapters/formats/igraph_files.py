@@ -106,12 +106,12 @@ def _parsed(name: str, text: bytes, form: str) -> Any:
 def _edges(graph: Any, name: str, attributes: list[str], ids: Any, decode: Any = str) -> EdgeList:
     """Vertices are labelled by the first of the attributes that tells them apart, else by their ids."""
     notes: list[str] = []
-    found = (distinct_names(graph, attribute, notes, "their ids") for attribute in attributes)
-    names = next(filter(None, found), None)
+    found = ((key, distinct_names(graph, key, notes, "their ids")) for key in attributes)
+    key, names = next(((key, names) for key, names in found if names), ("id", None))
     labels = [decode(_spelled(label)) for label in names or ids]
     if len(set(labels)) < len(labels):
         raise ValueError(f"{name}: some vertices have the same id, or none.")
-    edges = igraph_edges(graph, name, labels, [] if names else notes[:1])
+    edges = igraph_edges(graph, name, labels, key, [] if names else notes[:1])
     settle_labels(edges)
     return edges
 

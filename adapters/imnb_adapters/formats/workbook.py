@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import re
 import warnings
 from typing import Any
 
@@ -10,27 +11,49 @@ from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import BrokenFile, listed, shown
 from imnb_adapters.headers import named_ends
 from imnb_adapters.streams import Stream
+from imnb_adapters.table import Clues, Table
 from imnb_adapters.tables import Ends
 from imnb_adapters.text.reader import read_text
 from imnb_adapters.text.rows import Row
+from imnb_adapters.text.table import read_text_table
 
 _HEADER_ROWS = 20
 _EXCEL_DIGITS = 15
+_VERTEX_SHEET = re.compile("(?i)vert(ex|ices)|node|people|persons|actors|attributes|elements")
 Sheet = list[list[str]]
 
 
 def read_workbook(stream: Stream, ends: Ends) -> EdgeList:
+    sheets = _filled_sheets(stream)
+    title = max(sheets, key=lambda title: _promise(title, sheets[title], ends))
+    return read_text(_chosen(stream, sheets, title), ends, separator=",", unit="row")
+
+
+def read_workbook_table(stream: Stream, clues: Clues) -> Table:
+    sheets = _filled_sheets(stream)
+
+    def promise(title: str) -> tuple[bool, ...]:
+        top = sheets[title][:_HEADER_ROWS]
+        of_vertices = clues.is_vertex is not None and _VERTEX_SHEET.search(title) is not None
+        return any(map(clues.is_header, top)), of_vertices, not any(map(named_ends, top))
+
+    return read_text_table(_chosen(stream, sheets, max(sheets, key=promise)), clues, ",", "row")
+
+
+def _filled_sheets(stream: Stream) -> dict[str, Sheet]:
     sheets = {title: rows for title, rows in _sheets(stream).items() if any(map(any, rows))}
     if not sheets:
         raise ValueError(f"{stream.name} is empty.")
-    title = max(sheets, key=lambda title: _promise(title, sheets[title], ends))
+    return sheets
+
+
+def _chosen(stream: Stream, sheets: dict[str, Sheet], title: str) -> Stream:
     if len(sheets) > 1:
         stream.notes.append(
             f"Read sheet {shown(title)}, of {listed(map(shown, sheets))}. For another, pass "
             "pandas.read_excel(path, sheet_name=...)."
         )
-    text = _as_csv(sheets[title]).encode()
-    return read_text(Stream.of_bytes(stream.name, text), ends, separator=",", unit="row")
+    return Stream.of_bytes(stream.name, _as_csv(sheets[title]).encode())
 
 
 def _sheets(stream: Stream) -> dict[str, Sheet]:

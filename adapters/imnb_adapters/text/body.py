@@ -55,8 +55,8 @@ class Lines:
 
 
 class Body:
-    def __init__(self, heading: Heading, lines: Lines) -> None:
-        self._heading, self._lines = heading, lines
+    def __init__(self, heading: Heading, lines: Lines, short_rows: bool = False) -> None:
+        self._heading, self._lines, self._short_rows = heading, lines, short_rows
         self._separator, self._width = heading.separator, heading.width
         self._cells = max(len(heading.sample[0].cells), self._width)  # with the empty ones at the end
         # A spreadsheet writes no comments, and does not quote a hashtag.
@@ -121,15 +121,19 @@ class Body:
         return columns, unfinished
 
     def _is_edge(self, comment: Row) -> bool:
+        if self._heading.is_vertex and self._heading.is_vertex(comment.cells[0]):
+            return True
         if not may_be_edge(comment, self._width):
             return False
         if not self._told_of_comment:
-            kept = f"Rows that begin with # or % were read as edges ({self._lines.place(comment.line)})."
+            kept = f"Rows that begin with # or % were read as data ({self._lines.place(comment.line)})."
             self._heading.notes.append(kept if self._has_hashtags else skipped_comment(comment))
             self._told_of_comment = True
         return self._has_hashtags
 
     def _check_width(self, row: Row) -> None:
+        if self._short_rows:
+            row.cells.extend([""] * (self._width - len(row.cells)))
         if row.filled <= self._width <= len(row.cells):
             return
         heading = self._heading

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from imnb_adapters.columns import folded
@@ -25,6 +26,7 @@ class Heading:
     header_line: int = 0
     counts: Row | None = None  # a first row that is perhaps "n m"; it is not in the sample
     open_quote: int = 0  # the line of a quotation mark that cut the sample short
+    is_vertex: Callable[[str], bool] | None = None  # where the graph is already known
     comments: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -32,6 +34,11 @@ class Heading:
     def width(self) -> int:
         first = Row(0, self.names) if self.names else self.sample[0]
         return max(row.filled for row in [first, *self.sample] if len(row.cells) == len(first.cells))
+
+    @property
+    def column_names(self) -> Sequence[str | None]:
+        width = self.width
+        return [None] * width if self.names is None else [*self.names, *[""] * width][:width]
 
 
 def read_heading(block: Block, separator: str, ends: Ends) -> Heading:
@@ -72,14 +79,16 @@ def _find_header(heading: Heading, comments: list[Row], keys: list[str]) -> None
         header = titles.pop()
         heading.names, heading.header_line = header.cells, header.line
         if not named_ends(header.cells):
-            heading.notes.append(f"Took {_quoted(header)} for a header.")
+            heading.notes.append(f"Took {quoted_line(header)} for a header.")
         _name_row_numbers(heading)
     elif above and heading.names is None and may_be_edge(above[-1], heading.width):
         heading.notes.append(skipped_comment(above[-1]))
     if titles:
-        heading.notes.append(
-            f"Skipped {counted(len(titles), 'line')} above the table, from {_quoted(titles[0])}."
-        )
+        heading.notes.append(skipped_titles(titles))
+
+
+def skipped_titles(titles: list[Row]) -> str:
+    return f"Skipped {counted(len(titles), 'line')} above the table, from {quoted_line(titles[0])}."
 
 
 def _may_be_counts(rows: list[Row]) -> bool:
@@ -94,7 +103,7 @@ def _is_count(cell: str) -> bool:
     return re.fullmatch("0|[1-9][0-9]{0,17}", cell) is not None
 
 
-def _quoted(row: Row) -> str:
+def quoted_line(row: Row) -> str:
     return f"line {row.line:,} ({shown(' '.join(filter(None, row.cells)))})"
 
 
@@ -103,7 +112,7 @@ def may_be_edge(comment: Row, width: int) -> bool:
 
 
 def skipped_comment(row: Row) -> str:
-    return f"Skipped {_quoted(row)} as a comment. Put a name that begins with # or % in double quotes."
+    return f"Skipped {quoted_line(row)} as a comment. Put a name that begins with # or % in double quotes."
 
 
 def _has_names(cells: list[str], wanted: set[str]) -> bool:
@@ -122,12 +131,12 @@ def _header_place(rows: list[Row], wanted: set[str], separator: str) -> int | No
         if row.filled >= max(usual, 2) and below and _reads_as_header(row, below):
             if row.filled <= len(below[0].cells) and _are_titles(rows[:place], below):
                 return place
-        elif row.filled == usual and not _is_set_apart(row, below):
+        elif row.filled == usual and not is_set_apart(row, below):
             break
     return None
 
 
-def _is_set_apart(row: Row, below: list[Row]) -> bool:
+def is_set_apart(row: Row, below: list[Row]) -> bool:
     """Whether a gap follows the row, and not every row."""
     return len(below) > 1 and below[0].line > row.line + 1 and below[1].line == below[0].line + 1
 
@@ -154,11 +163,11 @@ def _reads_as_header(row: Row, below: list[Row]) -> bool:
     if VALUE_NAMES.intersection(map(folded, cells[2:])) or (cells[0] == "" and len(cells) > 2):
         return True
     return surely_paired(cells, below[0].cells) or any(
-        folded(cell) not in _MISSING and _holds_numbers(below, place) for place, cell in enumerate(cells)
+        folded(cell) not in _MISSING and holds_numbers(below, place) for place, cell in enumerate(cells)
     )
 
 
-def _holds_numbers(rows: list[Row], place: int) -> bool:
+def holds_numbers(rows: list[Row], place: int) -> bool:
     cells = [row.cells[place] for row in rows if place < len(row.cells)]
     numbers = sum(map(is_number, cells))
     return bool(cells) and is_number(cells[0]) and 10 * numbers >= 9 * len(cells)
@@ -166,11 +175,11 @@ def _holds_numbers(rows: list[Row], place: int) -> bool:
 
 def _first_edge(rows: list[Row]) -> int:
     """With no header, words are a title only if they stand alone, or above edges that are all numbers."""
-    if len(rows[0].cells) == 1 and _is_set_apart(rows[0], rows[1:]) and _are_titles(rows[:1], rows[1:]):
+    if len(rows[0].cells) == 1 and is_set_apart(rows[0], rows[1:]) and _are_titles(rows[:1], rows[1:]):
         return 1
     worded = list(itertools.takewhile(lambda row: not is_number(row.cells[0] or "0"), rows[:_MOST_TITLES]))
     below = rows[len(worded) :]
-    if not worded or not (_holds_numbers(below, 0) and _holds_numbers(below, 1)):
+    if not worded or not (holds_numbers(below, 0) and holds_numbers(below, 1)):
         return 0
     set_apart = below[0].line > worded[-1].line + 1 or all(row.filled != below[0].filled for row in worded)
     return len(worded) if set_apart and _are_titles(worded, below) else 0

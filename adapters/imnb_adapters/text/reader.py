@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from imnb_adapters.arrays import attribute_columns
-from imnb_adapters.columns import Column
+from imnb_adapters.columns import Column, as_integers
 from imnb_adapters.edge_list import EdgeList, Locator
 from imnb_adapters.errors import BrokenFile, shown
 from imnb_adapters.numbering import number_labels
@@ -24,7 +24,7 @@ from imnb_adapters.text.decoding import Block, text_blocks
 from imnb_adapters.text.heading import Heading, read_heading
 from imnb_adapters.text.lookalikes import check_stray_rows, refuse_other_tables
 from imnb_adapters.text.rows import SPACES_AND_DICT, Row, find_separator
-from imnb_adapters.text.spelling import as_integers, settle_labels
+from imnb_adapters.text.spelling import settle_labels
 
 _NUMPY_SCALAR = r"np\.\w+\(([^()]*)\)"
 
@@ -74,7 +74,7 @@ def _sample_columns(heading: Heading, lines: Lines) -> list[Column]:
             f"{lines.place(first.line)}: {shown(first.cells[0])} is one column, and an edge needs two ends. "
             "Separate them with a space, tab, comma or semicolon."
         )
-    names: list[Any] = [None] * width if heading.names is None else [*heading.names, *[""] * width]
+    names = heading.column_names
     rows = [row.cells for row in heading.sample if len(row.cells) >= width]
     return [
         Column(names[place], place + 1, [row[place] for row in rows], heading.separator == ";")

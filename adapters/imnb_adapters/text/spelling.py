@@ -12,28 +12,12 @@ import pyarrow.compute as pc
 from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import shown
 from imnb_adapters.numbering import number_labels
+from imnb_adapters.vertex_tables import renumber
 
 _INTEGER = r"0|-?[1-9][0-9]{0,999}"
 # As NumPy, pandas and R write an id that was held as a float: 1.2e+01, 12.0, 1e+05.
 _WHOLE = rf"{_INTEGER}|-?(0|[1-9][0-9]*)\.0+|-?[0-9](\.[0-9]+)?[eE]\+[0-9]{{1,3}}"
-_TRIAL = 64
 _SHEET_ERRORS = r"^#(N/A|REF!|VALUE!|NAME\?|DIV/0!)$"
-
-
-def as_integers(texts: pa.Array) -> pa.Array:
-    """The int64 values, if each is written in the one way that prints back the same. Else the text."""
-    try:
-        texts[:_TRIAL].cast(pa.int64())  # a cast is slow to fail, as it goes on to the end
-        values = texts.cast(pa.int64())
-    except pa.ArrowInvalid:
-        return texts
-    if len(texts) == 0:
-        return values
-    offsets = np.frombuffer(texts.buffers()[1], np.int32, len(texts) + 1, 4 * texts.offset)
-    first = np.frombuffer(texts.buffers()[2], np.uint8)[offsets[:-1]]
-    if not ((first < ord("1")) & (np.diff(offsets) > 1)).any():  # no sign, leading zero or 0x
-        return values
-    return values if values.cast(pa.string()).equals(texts) else texts
 
 
 def settle_labels(edges: EdgeList) -> None:
@@ -59,8 +43,8 @@ def _matches(labels: pa.Array, pattern: str) -> pa.Array:
 
 
 def _relabel(edges: EdgeList, labels: list[Any]) -> None:
-    edges.labels, (numbers,) = number_labels(labels)
-    edges.sources[:], edges.targets[:] = numbers[edges.sources], numbers[edges.targets]
+    store, (moved,) = number_labels(labels)
+    renumber(edges, store, moved)
 
 
 def _whole_numbers(edges: EdgeList) -> list[int] | None:

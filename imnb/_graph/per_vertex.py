@@ -1,0 +1,132 @@
+"""The one reader of what users give for each vertex: a set of them, a number each, or a group each.
+
+Every form is first brought to `Entries`. `what` names the option, for messages, and `notes` collects
+whatever was assumed.
+"""
+
+import numbers
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from imnb_adapters.columns import Column, is_blank
+from imnb_adapters.errors import listed, shown
+from imnb_adapters.numbering import number_labels, plain_values
+
+from imnb._graph.entries import Entries, Use, read_entries
+from imnb._graph.graph import Graph
+
+
+class Worth(NamedTuple):
+    vertices: np.ndarray  # int64, distinct, in the order given
+    values: np.ndarray | None  # float64, one for each of `vertices`; None where they were only listed
+
+
+class Categories(NamedTuple):
+    codes: np.ndarray  # int64, one for each vertex: its place in `names`, or -1 where it has none
+    names: list[Any]  # sorted
+
+
+def named(graph: Graph, vertices: np.ndarray) -> str:
+    return listed(map(repr, graph._labels_of(vertices)), 5)
+
+
+def vertex_set(graph: Graph, given: Any, what: str, notes: list[str]) -> np.ndarray:
+    """The distinct int64 numbers of some vertices, in the order given.
+
+    >>> import imnb
+    >>> graph = imnb.load([("a", "b"), ("b", "c")])
+    >>> [vertex_set(graph, given, "exclude", []).tolist() for given in ("c", ["c", "a"], [0, 1, 1])]
+    [[2], [2, 0], [1, 2]]
+    """
+    vertices, column = read_entries(graph, given, Use.SET, what, notes)
+    if column is None:
+        return _distinct(vertices)
+    if (flags := column.flags()) is None:
+        row = int(np.isin(column.truths(), (0, 1)).argmin())
+        raise ValueError(
+            f"{what} needs labels, or a yes or no for each vertex, and {named(graph, vertices[[row]])} has "
+            f"{shown(column.value(row))}. Pass a list of labels, or a mask such as "
+            f"graph.vertices()[{column.name or 'NAME'!r}] == {shown(column.value(row))}."
+        )
+    return _distinct(vertices[flags])
+
+
+def vertex_worth(graph: Graph, given: Any, what: str, notes: list[str]) -> Worth:
+    """A set of vertices, or a value from 0 up for each of some. Together they are worth more than 0."""
+    entries = read_entries(graph, given, Use.WORTH, what, notes)
+    if entries.column is None:
+        worth = Worth(_distinct(entries.vertices), None)
+    else:
+        worth = Worth(*_numbers(graph, entries, entries.column.truths(), what, notes))
+    if not 0 < (len(worth.vertices) if worth.values is None else worth.values.sum()) < np.inf:
+        raise ValueError(f"{what} is empty or worth nothing. Name at least one vertex, with a value above 0.")
+    return worth
+
+
+def vertex_numbers(graph: Graph, given: Any, what: str, notes: list[str]) -> np.ndarray:
+    """A float64 from 0 up for each vertex, with NaN where it has none. One number stands for all."""
+    if isinstance(given, numbers.Real) and not isinstance(given, bool):
+        given = np.full(graph.n, float(given))
+    entries = read_entries(graph, given, Use.NUMBER, what, notes)
+    assert entries.column is not None
+    vertices, values = _numbers(graph, entries, entries.column.numbers(), what, [])
+    result = np.full(graph.n, np.nan)
+    result[vertices] = values
+    return result
+
+
+def vertex_categories(graph: Graph, given: Any, what: str, notes: list[str]) -> Categories:
+    """Each vertex's group. Also takes the groups' members: a list of sets, or a mapping from name to list."""
+    vertices, column = _members(graph, given, what) or read_entries(graph, given, Use.GROUP, what, notes)
+    assert column is not None
+    values = plain_values(column.values)
+    rows = np.flatnonzero([not is_blank(value) for value in values])
+    names, (places,) = number_labels([values[row] for row in rows.tolist()])
+    _refuse_several(graph, vertices[rows], places, what)
+    codes = np.full(graph.n, -1)
+    codes[vertices[rows]] = places
+    return Categories(codes, plain_values(names))
+
+
+def _members(graph: Graph, given: Any, what: str) -> Entries | None:
+    if isinstance(given, str) or hasattr(given, "shape") or not hasattr(given, "__len__"):
+        return None
+    groups = dict(given.items() if isinstance(given, Mapping) else enumerate(given))
+    if not groups or not all(isinstance(one, list | set | frozenset | range) for one in groups.values()):
+        return None
+    members: Iterable[Any] = (label for one in groups.values() for label in one)
+    names = [name for name, one in groups.items() for _ in one]
+    return Entries(graph._numbers(members, what), Column(None, None, names))
+
+
+def _distinct(vertices: np.ndarray) -> np.ndarray:
+    return vertices[np.sort(np.unique(vertices, return_index=True)[1])]
+
+
+def _numbers(
+    graph: Graph, entries: Entries, values: np.ndarray, what: str, notes: list[str]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct vertices that have a value, and their values."""
+    vertices, column = entries
+    assert column is not None
+    blanks = column.blanks()
+    if (bad := ~blanks & ~((values >= 0) & (values < np.inf))).any():
+        row = int(bad.argmax())
+        raise ValueError(
+            f"{what} gives {named(graph, vertices[[row]])} the value {shown(column.value(row))}. "
+            "Values are numbers from 0 up."
+        )
+    if blanks.any():
+        notes.append(f"{what} has no value for {named(graph, vertices[blanks])}, which count for nothing.")
+    vertices, values = vertices[~blanks], values[~blanks]
+    _refuse_several(graph, vertices, values, what)
+    firsts = np.sort(np.unique(vertices, return_index=True)[1])
+    return vertices[firsts], values[firsts]
+
+
+def _refuse_several(graph: Graph, vertices: np.ndarray, values: np.ndarray, what: str) -> None:
+    last = np.zeros(graph.n, values.dtype)
+    last[vertices] = values
+    if len(repeated := np.unique(vertices[last[vertices] != values])):
+        raise ValueError(f"{what} has several values for {named(graph, repeated)}. Keep one each.")
