@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from imnb._figures import canvas
-from imnb._figures.drawing import Drawing
+from imnb._figures.drawing import MOST_ALL_NAMED, Drawing
 from imnb._figures.excerpt import Excerpt, along_cascade
 from imnb._figures.lettering import paragraph
-from imnb._figures.reach import MOST_ALL_NAMED, checked_size
+from imnb._figures.scene import checked_size
 from imnb._graph.graph import Graph
 
 _MOST_PANELS = 9
@@ -71,11 +71,15 @@ def draw_step(cascade: Cascade, step: int, max_vertices: int, ax: Axes | None) -
 
 def _draw_step(ax: Axes, cascade: Cascade, excerpt: Excerpt, new: range, named: bool) -> None:
     """The cascade after the steps in `new`, which stand out."""
-    steps, drawing = cascade.steps, Drawing(ax, excerpt)
+    steps = cascade.steps
     targets = excerpt.places_of(np.concatenate(steps))
     sources = excerpt.places_of(np.concatenate([steps[0], *cascade.causes]))
     when = np.repeat(np.arange(len(steps)), list(map(len, steps)))
     passed = (targets >= 0) & (when > 0) & (when < new.stop)
+    seeds = targets[(targets >= 0) & (when == 0)]
+    places = list(dict.fromkeys([*seeds, *range(len(excerpt.vertices))])) if named else []
+    labels = cascade.graph._labels_of(excerpt.vertices[places])
+    drawing = Drawing(ax, excerpt, dict(zip(places, labels, strict=True)))
     drawing.graph_edges(faintness=3)
     drawing.vertices(np.setdiff1d(np.arange(len(excerpt.vertices)), targets[when < new.stop]),
                      color=_UNREACHED, edgecolors=canvas.GREY, label="not reached")  # fmt: skip
@@ -86,10 +90,8 @@ def _draw_step(ax: Axes, cascade: Cascade, excerpt: Excerpt, new: range, named: 
         edges = np.column_stack([sources[chosen], targets[chosen]])
         drawing.arrows(edges, [colour] * len(edges), 0.5 + drawing.diameter / 15)
         drawing.vertices(targets[chosen], color=colour, label=name)
-    drawing.seeds(seeds := targets[(targets >= 0) & (when == 0)])
-    if named:
-        places = list(dict.fromkeys([*seeds, *range(len(excerpt.vertices))]))
-        drawing.names(places, cascade.graph._labels_of(excerpt.vertices[places]), len(seeds))
+    drawing.seeds(seeds)
+    drawing.names()
     added, total = sum(len(steps[step]) for step in new), sum(map(len, steps[: new.stop]))
     name = f"Step {new.start}" if len(new) == 1 else f"Steps {new.start} to {new[-1]}"
     news = f"{added:,} new, {total:,} in all" if new.start else f"{total:,} seed{'s' * (total != 1)}"

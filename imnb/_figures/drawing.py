@@ -1,6 +1,6 @@
 """The marks of a network picture: edges, vertices and names."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,25 +8,41 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import to_rgb
 from matplotlib.patches import FancyArrowPatch
-from matplotlib.patheffects import withStroke
 
 from imnb._figures import canvas
 from imnb._figures.excerpt import Excerpt
-from imnb._figures.lettering import plain, width_in_points
+from imnb._figures.lettering import plain
+from imnb._figures.names import Names
 
+MOST_ALL_NAMED = 80  # vertices
 _MOST_ARROWS = 150
 _MARGIN = 0.06
-_LONGEST_NAME = 22
-_SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
+_LEAST_DOT_FOR_A_NUMBER = 11  # points
+
+
+def star_look() -> dict[str, Any]:
+    look = {"marker": "*", "color": canvas.RED, "edgecolors": canvas.ink(), "linewidths": 0.5}
+    return look | {"zorder": 3, "label": "seed"}
 
 
 class Drawing:
-    """An excerpt on one panel. `diameter` is that of an ordinary vertex, in points."""
+    """An excerpt, laid out in the unit square, on one panel.
 
-    def __init__(self, ax: Axes, excerpt: Excerpt) -> None:
-        self.ax, self.excerpt = ax, excerpt
-        self._points = 72 * canvas.inches(ax) / (1 + 2 * _MARGIN)
-        self.diameter = float(np.clip(0.34 * np.sqrt(self._points.prod() / len(excerpt.vertices)), 2.5, 15))
+    `labels` are by place, with the first choice of room first. `diameter` is that of a dot, in points.
+    """
+
+    def __init__(self, ax: Axes, excerpt: Excerpt, labels: Mapping[int, Any]) -> None:
+        self.ax, self.excerpt, self._labels = ax, excerpt, labels
+        spacing = 72 * np.sqrt(canvas.inches(ax).prod() / len(excerpt.vertices)) / (1 + 2 * _MARGIN)
+        self._has_names_inside = (
+            len(labels) == len(excerpt.vertices)
+            and 0.45 * spacing >= _LEAST_DOT_FOR_A_NUMBER
+            and all(len(str(label)) <= 2 and str(label).isascii() for label in labels.values())
+        )
+        size, largest = (0.45, 18) if self._has_names_inside else (0.34, 10 if len(labels) > 40 else 15)
+        self.diameter = float(np.clip(size * spacing, 2.5, largest))
+        self._radii = np.full(len(excerpt.vertices), self.diameter / 2)
+        self._is_seed = np.zeros(len(excerpt.vertices), bool)
         ax.set(xlim=(-_MARGIN, 1 + _MARGIN), ylim=(-_MARGIN, 1 + _MARGIN), xticks=[], yticks=[])
         ax.spines[:].set_visible(False)
 
@@ -65,42 +81,19 @@ class Drawing:
         return self.ax.scatter(x, y, s=(scale * self.diameter) ** 2, **look)
 
     def seeds(self, places: np.ndarray) -> PathCollection:
-        scale = max(1.6, min(2.8 - len(places) / 60, 22 / self.diameter))
-        look = {"marker": "*", "color": canvas.RED, "edgecolors": canvas.ink(), "zorder": 3}
-        return self.vertices(places, scale, label="seed", **look)
+        scale = max(1.4, min(2.8 - len(places) / 60, 22 / self.diameter))
+        self._is_seed[places], self._radii[places] = True, 0.42 * scale * self.diameter
+        return self.vertices(places, scale, **star_look())
 
-    def names(self, places: Sequence[int], labels: Sequence[Any], bold: int) -> None:
-        """Name each vertex beside which there is room. The first `bold` are seeds, and get first choice."""
-        centres = self.excerpt.positions * self._points
-        radius = 0.5 * self.diameter
-        seeds = centres[list(places[:bold])]
-        boxes = np.column_stack([seeds - radius, seeds + radius])
-        for turn, (place, label) in enumerate(zip(places, labels, strict=True)):
-            name, is_seed = plain(label, _LONGEST_NAME), turn < bold
-            size = canvas.SMALL if is_seed else canvas.SMALL - 1.5
-            half = np.array([width_in_points(name["text"], size) * (1.1 if is_seed else 1), 1.1 * size]) / 2
-            offsets = np.array(_SIDES) * (half + (max(1.5 * radius, 6) if is_seed else radius + 1))
-            # At a corner, a long name would seem to be another vertex's.
-            offsets[4:, 0] = np.array(_SIDES[4:])[:, 0] * min(half[0] + 0.6 * radius, 3 * radius)
-            least, most = half[0] - _MARGIN * self._points[0], (1 + _MARGIN) * self._points[0] - half[0]
-            offsets[:2, 0] = np.clip(centres[place, 0], least + 1, most - 1) - centres[place, 0]
-            options = np.column_stack([centres[place] + offsets - half, centres[place] + offsets + half])
-            if (best := self._clearest(options, boxes, centres)) is None:
-                continue
-            boxes = np.vstack([boxes, options[best]])
-            halo = [withStroke(linewidth=2.2, foreground=to_rgb(self.ax.get_facecolor()))]
-            note = self.ax.annotate(
-                "", self.excerpt.positions[place], offsets[best], textcoords="offset points"
-            )
-            note.set(**name, ha="center", va="center", fontsize=size, path_effects=halo, zorder=4)
-            note.set(fontweight="bold" if is_seed and name["text"].isascii() else "normal", in_layout=False)
-
-    def _clearest(self, options: np.ndarray, boxes: np.ndarray, centres: np.ndarray) -> int | None:
-        """Of the boxes on the panel and clear of the others, the one that hides the fewest vertices."""
-        low, high = options[:, None, :2], options[:, None, 2:]
-        clashes = np.any(np.all((low < boxes[:, 2:]) & (high > boxes[:, :2]), axis=2), axis=1)
-        outside = (low < -_MARGIN * self._points) | (high > (1 + _MARGIN) * self._points)
-        radius = 0.4 * self.diameter
-        hidden = ((low - radius < centres) & (high + radius > centres)).all(axis=2).sum(axis=1)
-        costs = np.where(clashes | outside.any(axis=(1, 2)), np.inf, hidden)
-        return int(costs.argmin()) if np.isfinite(costs.min()) else None
+    def names(self) -> None:
+        """Short names go inside their dots, and others beside them. Call it after `seeds`."""
+        # Where only seeds are named, no one takes a name for a dot's.
+        is_named = np.isin(np.arange(len(self._radii)), list(self._labels))
+        rivals = np.flatnonzero(self._is_seed if self._is_seed[is_named].all() else is_named)
+        beside = Names(self.ax, self.excerpt.positions[rivals], self._radii[rivals])
+        for place, label in self._labels.items():
+            if self._has_names_inside and not self._is_seed[place]:
+                note = self.ax.annotate("", self.excerpt.positions[place], ha="center", va="center_baseline")
+                note.set(**plain(label), fontsize=min(canvas.SMALL, 0.58 * self.diameter), in_layout=False)
+            else:
+                beside.add(int(np.searchsorted(rivals, place)), label, bold=self._is_seed[place])

@@ -15,7 +15,7 @@ _CROSS_LENGTH = 5.0
 
 @dataclass(frozen=True)
 class Excerpt:
-    """`edges` are pairs of places in `vertices`. `positions` fill the unit square."""
+    """`edges` are pairs of places in `vertices`."""
 
     vertices: np.ndarray
     edges: np.ndarray
@@ -24,10 +24,19 @@ class Excerpt:
     edges_left_out: int
 
     def places_of(self, vertices: np.ndarray) -> np.ndarray:
-        """−1 for a vertex that is not shown."""
-        order = self.vertices.argsort()
-        places = order[np.searchsorted(self.vertices, vertices, sorter=order) % len(order)]
-        return np.where(self.vertices[places] == vertices, places, -1)
+        return places_among(self.vertices, vertices)
+
+
+def places_among(shown: np.ndarray, vertices: np.ndarray) -> np.ndarray:
+    """−1 for a vertex that is not shown."""
+    order = shown.argsort()
+    places = order[np.searchsorted(shown, vertices, sorter=order) % len(order)]
+    return np.where(shown[places] == vertices, places, -1)
+
+
+def first_seeds(seeds: np.ndarray, most: int) -> np.ndarray:
+    """As many as leave room for others in a picture of `most` vertices."""
+    return seeds[: max(1, most // _VERTICES_PER_SEED)]
 
 
 def around_seeds(network: Network, seeds: np.ndarray, most: int) -> Excerpt:
@@ -35,7 +44,7 @@ def around_seeds(network: Network, seeds: np.ndarray, most: int) -> Excerpt:
     if network.n <= most:
         return _laid_out(network, np.arange(network.n), seeds, None)
     random, targets = np.random.default_rng(0), network.targets()
-    wave = seeds[: max(1, most // _VERTICES_PER_SEED)]
+    wave = first_seeds(seeds, most)
     waves, causes = [wave], [wave]
     taken = np.zeros(network.n, bool)
     taken[seeds] = True
@@ -60,7 +69,7 @@ def along_cascade(network: Network, steps: list[np.ndarray], causes: list[np.nda
         return _laid_out(network, np.arange(network.n), steps[0], None)
     reached = np.concatenate(steps)
     cause_of = dict(zip(reached.tolist(), np.concatenate([steps[0], *causes]).tolist(), strict=True))
-    shown = dict.fromkeys(steps[0][: max(1, most // _VERTICES_PER_SEED)].tolist())
+    shown = dict.fromkeys(first_seeds(steps[0], most).tolist())
     for vertex in np.random.default_rng(0).permutation(reached)[: 4 * most].tolist():
         path: list[int] = []
         while vertex not in shown and vertex not in path[-1:] and len(shown) + len(path) <= most:
@@ -81,22 +90,39 @@ def _turns(groups: np.ndarray) -> np.ndarray:
     return turns
 
 
+def at_positions(network: Network, vertices: np.ndarray, points: np.ndarray) -> Excerpt:
+    """Vertices that are laid out already, with the likeliest edges among them."""
+    edges, chances = _edges_among(network, vertices)
+    kept = _likeliest(edges, chances, len(vertices))
+    return Excerpt(vertices, edges[kept], chances[kept], points, len(edges) - len(kept))
+
+
 def _laid_out(
     network: Network, vertices: np.ndarray, seeds: np.ndarray, causes: np.ndarray | None
 ) -> Excerpt:
     """With `causes`, each vertex sits close to the one that brought it in, so that hubs make no hairball."""
+    edges, chances = _edges_among(network, vertices)
+    if causes is None:
+        kept = _likeliest(edges, chances, len(vertices))
+        lengths = np.ones(len(kept))
+    else:
+        close = places_among(vertices, causes)[edges[:, 1]] == edges[:, 0]
+        kept = np.lexsort((-chances, ~close))[: 2 * len(vertices)]
+        lengths = np.where(close[kept], 1.0, _CROSS_LENGTH)
+    seed_places = places_among(vertices, seeds)
+    points = positions(len(vertices), edges[kept], lengths, seed_places[seed_places >= 0])
+    return Excerpt(vertices, edges[kept], chances[kept], points, len(edges) - len(kept))
+
+
+def _edges_among(network: Network, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """As pairs of places in `vertices`, and their probabilities."""
     place = np.full(network.n, -1, np.int32)
     place[vertices] = np.arange(len(vertices))
     sources, targets = place[network.sources], np.repeat(place, np.diff(network.offsets))
     inside = np.flatnonzero((sources >= 0) & (targets >= 0))
-    edges, chances = np.column_stack([sources[inside], targets[inside]]), network.probabilities[inside]
-    if causes is None:
-        # Rows are sorted by falling probability, so each vertex keeps its likeliest in-edges.
-        kept = np.lexsort((-chances, _turns(edges[:, 1])))[: max(_MOST_EDGES, 2 * len(vertices))]
-        lengths = np.ones(len(kept))
-    else:
-        close = place[causes][edges[:, 1]] == edges[:, 0]
-        kept = np.lexsort((-chances, ~close))[: 2 * len(vertices)]
-        lengths = np.where(close[kept], 1.0, _CROSS_LENGTH)
-    points = positions(len(vertices), edges[kept], lengths, place[seeds][place[seeds] >= 0])
-    return Excerpt(vertices, edges[kept], chances[kept], points, len(edges) - len(kept))
+    return np.column_stack([sources[inside], targets[inside]]), network.probabilities[inside]
+
+
+def _likeliest(edges: np.ndarray, chances: np.ndarray, vertex_count: int) -> np.ndarray:
+    """Rows are sorted by falling probability, so each vertex keeps its likeliest in-edges."""
+    return np.lexsort((-chances, _turns(edges[:, 1])))[: max(_MOST_EDGES, 2 * vertex_count)]

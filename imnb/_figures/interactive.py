@@ -3,13 +3,37 @@
 from typing import Any
 
 import networkx
-from matplotlib.colors import to_hex
+import numpy as np
+from IPython.display import display
 
 from imnb._figures import canvas
-from imnb._figures.reach import SHADES, Scene
+from imnb._figures.discs import lay_out_discs
+from imnb._figures.excerpt import Excerpt, at_positions
+from imnb._figures.scene import Scene, checked_size
+
+_WHOLE_GRAPH, _PART_OF_A_GRAPH = 2000, 1000  # vertices
+# ipysigma's controls are black on white whatever the theme.
+STYLE = """<style>
+.ipysigma-widget.imnb-network { color: inherit; border: 1px solid #8886; }
+.ipysigma-widget.imnb-network :is(.ipysigma-button, .ipysigma-graph-description,
+  .ipysigma-information-display, .choices__inner, .choices__list--dropdown, .choices__input) {
+  background: var(--jp-layout-color1, white); color: var(--jp-ui-font-color1, black); border-color: #8886;
+}
+.ipysigma-widget.imnb-network .choices__list--dropdown .is-highlighted { background: #8884; }
+.ipysigma-widget.imnb-network .ipysigma-button svg { fill: currentColor; }
+.ipysigma-widget.imnb-network .ipysigma-button.disabled { opacity: 0.3; }
+.ipysigma-widget.imnb-network :is(.ipysigma-keyword, .ipysigma-number, .ipysigma-string) { color: inherit; }
+.ipysigma-widget.imnb-network .ipysigma-right-panel { width: 180px; }
+[data-jp-theme-light=true] .imnb-network .sigma-labels { filter: brightness(0.2) drop-shadow(0 0 1px #fff); }
+[data-jp-theme-light=false] .imnb-network .sigma-labels { filter: brightness(2) drop-shadow(0 0 1px #000); }
+</style>"""
+# The graph is painted on a canvas, so its colours must suit a light page and a dark one alike.
+_LABEL_GREY = "#7a7a7a"
+_EDGE_GREY, _FAINT_EDGE_GREY = "#20202040", "#07070710"  # WebGL takes these as multiplied by their opacity
+_SHADES = ("#9aa0a6", "#7fa9cc", "#489be0", "#0070f0")
 
 
-def sigma_view(scene: Scene, max_vertices: int) -> Any:
+def sigma_view(scene: Scene, max_vertices: int | None) -> Any:
     try:
         from ipysigma import Sigma
     except ImportError:
@@ -17,35 +41,62 @@ def sigma_view(scene: Scene, max_vertices: int) -> Any:
             "The interactive view needs ipysigma, in the kernel and in the Jupyter server: "
             "pip install ipysigma, then restart Jupyter. The other figures work without it."
         ) from None
-    excerpt = scene.excerpt(max_vertices)
-    picks = {vertex: pick for pick, vertex in enumerate(scene.seeds.tolist(), 1)}
-    graph, colours, sizes, layout = networkx.DiGraph(), {}, {}, {}
-    labels = scene.graph._labels_of(excerpt.vertices)
-    # The widget shows and searches keys too, so they are the labels, unless two read alike, as 1 and "1" do.
-    keys = [str(label) for label in labels]
-    keys = keys if len(set(keys)) == len(keys) else [f"{key} (#{place})" for place, key in enumerate(keys)]
-    for key, vertex, point in zip(keys, excerpt.vertices.tolist(), excerpt.positions.tolist(), strict=True):
-        chance, is_seed = float(scene.reach[vertex]), vertex in picks
-        facts = {"pick": picks[vertex]} if is_seed else {}
-        graph.add_node(key, label=key, chance=round(chance, 3), **facts)
-        colours[key] = canvas.RED if is_seed else to_hex(SHADES(0.15 + 0.85 * chance))
-        sizes[key] = 2 if is_seed else 1
-        layout[key] = dict(zip("xy", point, strict=True))
-    for (source, target), chance in zip(excerpt.edges.tolist(), excerpt.probabilities.tolist(), strict=True):
-        graph.add_edge(keys[source], keys[target], p=float(f"{chance:.3g}"))
-    # A longer name would cover the picture.
-    part = (
-        f"A part of {scene.graph.n:,} vertices" if len(keys) < scene.graph.n else "Darker: likelier reached"
-    )
-    return Sigma(
+    excerpt = _excerpt(scene, max_vertices)
+    graph, palette = _as_networkx(scene, excerpt)
+    view = Sigma(
         graph,
-        name=f"Red: seeds. {part}",
-        layout=layout,
-        raw_node_color=colours,
-        node_size=sizes,
-        node_size_range=(6, 12) if len(labels) < 200 else (3, 8),
-        node_zindex=sizes,
-        label_density=3,
-        default_edge_color="#d5d5d5",
-        background_color="white",
+        name="Seeds are red" if len(graph) == scene.graph.n else "Around the seeds (red)",
+        height=460,
+        layout={key: {"x": x, "y": y} for key, (x, y) in zip(graph, excerpt.positions.tolist(), strict=True)},
+        node_color="reached",
+        node_color_palette=palette,
+        node_size_range=(6, 11) if len(graph) < 200 else (2.5, 8),
+        node_zindex="size",
+        label_density=6,
+        raw_edge_color=None,
+        raw_edge_label=None,
+        edge_size=None,
+        default_edge_size=0.5,
+        default_node_label_color=_LABEL_GREY,
+        default_edge_color=_EDGE_GREY if len(excerpt.edges) < 1000 else _FAINT_EDGE_GREY,
+        background_color="transparent",
+        hide_info_panel=True,
+        camera_state={"x": 0.5, "y": 0.5, "ratio": 1.1, "angle": 0},
     )
+    view.add_class("imnb-network")
+    view._ipython_display_ = lambda: display({"text/html": STYLE}, view._repr_mimebundle_(), raw=True)
+    return view
+
+
+def _excerpt(scene: Scene, max_vertices: int | None) -> Excerpt:
+    """An even sample of communities would have few edges to follow, so they are for whole graphs only."""
+    usual_size = _WHOLE_GRAPH if scene.graph.n <= _WHOLE_GRAPH else _PART_OF_A_GRAPH
+    most = usual_size if max_vertices is None else checked_size(max_vertices)
+    if scene.graph.n > most or not scene.suits_communities():
+        return scene.excerpt(most)
+    discs = lay_out_discs(scene.communities(), scene.seeds, scene.reach, most)
+    return at_positions(scene.graph._network, discs.vertices, discs.positions)
+
+
+def _as_networkx(scene: Scene, excerpt: Excerpt) -> tuple[networkx.Graph, dict[str, str]]:
+    """The graph, whose attributes' names are the words of the legend; and the colours of `reached`."""
+    graph = networkx.DiGraph() if scene.graph._directed else networkx.Graph()
+    # The widget shows and searches keys too, so they are the labels, unless two read alike, as 1 and "1" do.
+    keys = [str(label) for label in scene.graph._labels_of(excerpt.vertices)]
+    keys = keys if len(set(keys)) == len(keys) else [f"{key} (#{place})" for place, key in enumerate(keys)]
+    picks = {vertex: pick for pick, vertex in enumerate(scene.seeds.tolist(), 1)}
+    limits = np.linspace(0, scene.shades(excerpt.vertices).get_clim()[1], len(_SHADES) + 1)[:-1]
+    bands = [
+        f"{100 * low:.3g} to {100 * high:.3g}%" for low, high in zip(limits, [*limits[1:], 1], strict=True)
+    ]
+    for key, vertex in zip(keys, excerpt.vertices.tolist(), strict=True):
+        chance = float(scene.reach[vertex])
+        band = bands[np.searchsorted(limits, chance, "right") - 1]
+        graph.add_node(key, label=key, chance=round(chance, 3), reached=band, size=1)
+        if vertex in picks:
+            graph.nodes[key].update(pick=picks[vertex], reached="seed", size=2)
+    for (source, target), chance in zip(excerpt.edges.tolist(), excerpt.probabilities.tolist(), strict=True):
+        # An undirected edge is listed from its earlier vertex, and has a probability each way.
+        name = "p" if graph.is_directed() or source < target else "p back"
+        graph.add_edge(keys[source], keys[target], **{name: float(f"{chance:.3g}")})
+    return graph, {"seed": canvas.RED, **dict(zip(bands, _SHADES, strict=True))}

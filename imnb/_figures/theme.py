@@ -51,8 +51,9 @@ def for_any_theme(image: Image.Image, name: str, width: int) -> Picture:
     marked = (pixels[..., 0] & pixels[..., 1] & pixels[..., 2]) < 255
     picture, stencil = np.zeros((*marked.shape, 4), np.uint8), np.zeros((*marked.shape, 2), np.uint8)
     colours, opacity, ink = _unmixed(pixels[marked].T / np.float32(255))
-    picture[marked] = np.rint(255 * np.vstack([colours, opacity]).T)
-    stencil[marked, 1] = np.rint(255 * ink)
+    # Fewer levels than 256 look the same, and compress far better.
+    picture[marked] = 5 * np.rint(51 * np.vstack([colours, opacity]).T)
+    stencil[marked, 1] = 17 * np.rint(15 * ink)
     return Picture(name, width, _encoded(picture), _encoded(stencil))
 
 

@@ -1,23 +1,19 @@
 """`Result.plot`."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from imnb._figures import breakdown, buckets, convergence, gains
 from imnb._figures.canvas import spread_unit
 from imnb._figures.interactive import sigma_view
-from imnb._figures.reach import Scene, draw_reach
+from imnb._figures.reach import draw_reach
+from imnb._figures.scene import Scene
 from imnb._forward.cascades import reach_within_budget
 from imnb._results import summary
+from imnb._results.result_data import ResultData
 from imnb._settings.checks import whole
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from imnb._results.result import Result
 
 _CASCADE_WORK = 2**27  # edges tried: enough for shades, in about a second
 
@@ -30,7 +26,7 @@ class ResultPlots:
     >>> figure.savefig("seeds.pdf")
     """
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: ResultData) -> None:
         self._result = result
         self._title, self._unit = summary.title(result), spread_unit(result.settings)
 
@@ -41,16 +37,25 @@ class ResultPlots:
     def __repr__(self) -> str:
         return "Figures: seeds(), gains(), convergence(), breakdown(), timeline(), buckets(), interactive()"
 
-    def seeds(self, graph: Any = None, *, max_vertices: int = 400, ax: Axes | None = None) -> Figure:
+    def seeds(
+        self,
+        graph: Any = None,
+        *,
+        max_vertices: int | None = None,
+        communities: bool | None = None,
+        ax: Axes | None = None,
+    ) -> Figure:
         """The seeds on the network, with the other vertices shaded by their chance of being reached.
 
         Args:
             graph: After `Result.load`, the graph that the result came from.
-            max_vertices: Of a larger graph, this many vertices around the seeds are drawn.
+            max_vertices: The most vertices to draw: by default 400 with their edges, or 2,000 in communities.
+            communities: Whether to draw communities in place of edges. By default a crowded graph gets
+                them, up to a million edges.
         """
-        return draw_reach(self._scene(graph), max_vertices, ax)
+        return draw_reach(self._scene(graph), max_vertices, communities, ax)
 
-    def interactive(self, graph: Any = None, *, max_vertices: int = 1000) -> Any:
+    def interactive(self, graph: Any = None, *, max_vertices: int | None = None) -> Any:
         """`seeds` as an ipysigma widget, to zoom, hover and search."""
         return sigma_view(self._scene(graph), max_vertices)
 

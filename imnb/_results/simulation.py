@@ -4,25 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from imnb._results import summary
+from imnb._results.simulation_data import SimulationData
 from imnb._results.summary import amount
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from imnb._graph.graph import Graph
     from imnb._results.simulation_plots import SimulationPlots
 
 _SHOWN_VERTICES = 5
 
 
-@dataclass(repr=False, eq=False, kw_only=True)
-class Simulation:
+class Simulation(SimulationData):
     """Cascades run forward from fixed seeds. `simulate` makes these.
 
     Attributes:
@@ -38,27 +36,6 @@ class Simulation:
     >>> round(cascades.spread, 1), cascades.reach.round(1).to_dict()
     (2.8, {'a': 1.0, 'b': 1.0, 'c': 0.8})
     """
-
-    sizes: np.ndarray
-    schedule: list[list[Hashable]]
-    seconds: float
-    settings: dict[str, Any]
-    notes: list[str]
-    _graph: Graph
-    _values: np.ndarray | None  # by vertex number, under `audience`
-    _reach: np.ndarray  # by vertex number
-    _steps: list[np.ndarray]
-    _causes: list[np.ndarray]  # `_causes[i][j]` reached `_steps[i + 1][j]`
-
-    @property
-    def seeds(self) -> list[Hashable]:
-        """The seeds, round after round."""
-        return [seed for seeds in self.schedule for seed in seeds]
-
-    @property
-    def spread(self) -> float:
-        """The mean of `sizes`."""
-        return float(self.sizes.mean())
 
     @property
     def spread_interval(self) -> tuple[float, float]:
@@ -115,14 +92,6 @@ class Simulation:
 
     def _worth(self, vertices: np.ndarray | slice) -> float:
         return float((np.ones(self._graph.n) if self._values is None else self._values)[vertices].sum())
-
-    def _title(self) -> str:
-        count, seeds = len(self.sizes), len(self.seeds)
-        rounds = f" over {len(self.schedule)} rounds" if len(self.schedule) > 1 else ""
-        return (
-            f"{count:,} cascade{'s' * (count != 1)} from {seeds:,} seed{'s' * (seeds != 1)}{rounds} in "
-            f"{self._graph._name} ({self.settings['model'].upper()})"
-        )
 
     def _rows(self) -> list[tuple[str, str]]:
         low, high = map(amount, self.spread_interval)

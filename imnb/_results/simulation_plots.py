@@ -1,35 +1,32 @@
 """`Simulation.plot`."""
 
-from __future__ import annotations
+from typing import Any
 
-from typing import TYPE_CHECKING, Any
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from imnb._figures.canvas import spread_unit
 from imnb._figures.cascade import Cascade, draw_step, draw_steps
 from imnb._figures.interactive import sigma_view
-from imnb._figures.reach import Scene, draw_reach
+from imnb._figures.reach import draw_reach
+from imnb._figures.scene import Scene
 from imnb._figures.sizes import draw_sizes
+from imnb._results.simulation_data import SimulationData
 from imnb._results.summary import amount
 from imnb._settings.checks import whole
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-    from imnb._results.simulation import Simulation
 
 
 class SimulationPlots:
     """Each method returns a matplotlib figure: a new one, or the one that holds `ax`.
 
-    Of a graph with more than `max_vertices`, a part around the seeds is drawn.
+    Of a graph with more than `max_vertices`, a part is drawn. `communities` is as in `Result.plot.seeds`.
 
     >>> import imnb
     >>> imnb.simulate(imnb.datasets.karate(), [0, 33]).plot.steps()
     <Figure: one cascade, step by step>
     """
 
-    def __init__(self, simulation: Simulation) -> None:
+    def __init__(self, simulation: SimulationData) -> None:
         self._simulation = simulation
         self._cascade = Cascade(simulation._graph, simulation._steps, simulation._causes)
         self._scene = Scene(simulation._graph, simulation._steps[0], simulation._reach, simulation._title())
@@ -47,11 +44,13 @@ class SimulationPlots:
         unit = spread_unit(simulation.settings)
         return draw_sizes(simulation.sizes, amount(simulation.spread), unit, self._scene.title, ax)
 
-    def reach(self, *, max_vertices: int = 400, ax: Axes | None = None) -> Figure:
+    def reach(
+        self, *, max_vertices: int | None = None, communities: bool | None = None, ax: Axes | None = None
+    ) -> Figure:
         """The seeds on the network, with the other vertices shaded by their chance of being reached."""
-        return draw_reach(self._scene, max_vertices, ax)
+        return draw_reach(self._scene, max_vertices, communities, ax)
 
-    def interactive(self, *, max_vertices: int = 1000) -> Any:
+    def interactive(self, *, max_vertices: int | None = None) -> Any:
         """`reach` as an ipysigma widget, to zoom, hover and search."""
         return sigma_view(self._scene, max_vertices)
 

@@ -87,8 +87,8 @@ def test_shades_are_the_exact_chances(model):
 @pytest.mark.parametrize(("k", "words"), [(5, "the seeds"), (300, "the first 20 seeds")])
 def test_a_large_graph_is_drawn_in_part_and_says_so(k, words):
     result = imnb.maximize(imnb.datasets.barabasi_albert(3000), k, epsilon=0.5)
-    ax = result.plot.seeds(max_vertices=120).axes[0]
-    points = np.concatenate([marks.get_offsets() for marks in ax.collections[-2:]])
+    ax = result.plot.seeds(max_vertices=120, communities=False).axes[0]
+    points = np.concatenate([marks.get_offsets() for marks in ax.collections[-3:-1]])
     assert len(np.unique(points.round(2), axis=0)) == 120
     assert f"120 of 3,000 vertices: {words}" in ax.get_xlabel().replace("\n", " ")
     assert len(texts(result.plot.gains())) < 150
