@@ -7,16 +7,60 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 from imnb._runtime.control import Control, Progress
 from imnb._runtime.jit import COMPILING
 
 Listener = Callable[[Progress], object]
-Painter = Callable[[Progress, float], object]  # takes the latest report and the seconds so far
 
 _LONG_RUN = 1.0  # seconds
 _REPAINT_EVERY = 0.2
+_STEADY_AFTER = 1.0  # seconds of a step before its pace is trusted
+
+
+class Status(NamedTuple):
+    """The latest report, the seconds so far, and the seconds that its step still needs, if known."""
+
+    progress: Progress
+    seconds: float
+    left: float | None = None
+
+    def in_words(self) -> str:
+        progress = self.progress
+        count = f": {progress.done:,} of {progress.total:,}" if progress.total else ""
+        left = "" if self.left is None else f" so far, about {_roughly(self.left)} left in this step"
+        return f"{progress.phase}{count} ({_roughly(self.seconds)}{left})"
+
+    def as_html(self) -> str:
+        filled = f' value="{self.progress.done}" max="{self.progress.total}"' if self.progress.total else ""
+        return (
+            f'<progress{filled} style="width:7em;margin-right:1em;vertical-align:middle"></progress>'
+            f"{escape(self.in_words())}"
+        )
+
+
+Painter = Callable[[Status], object]
+
+
+class Pace:
+    """The time left in a step, from its pace so far. How many steps follow is not known in advance."""
+
+    def __init__(self) -> None:
+        first = (Progress("starting"), 0.0)
+        self._step = first, first  # its first and latest reports; one value, as another thread reads it
+
+    def hear(self, progress: Progress, seconds: float) -> None:
+        first, (latest, _) = self._step
+        goes_on = progress.phase == latest.phase and latest.total and progress.done >= latest.done
+        self._step = first if goes_on else (progress, seconds), (progress, seconds)
+
+    def status(self, seconds: float) -> Status:
+        (first, began), (latest, heard) = self._step
+        if heard - began < _STEADY_AFTER or latest.done == first.done:
+            return Status(latest, seconds)
+        end = heard + (latest.total - latest.done) * (heard - began) / (latest.done - first.done)
+        return Status(latest, seconds, max(end - seconds, 1))
 
 
 @contextlib.contextmanager
@@ -37,19 +81,18 @@ def watching(progress: bool | Listener | None, control: Control | None) -> Itera
 @contextlib.contextmanager
 def repainting(paint: Painter, delay: float = 0) -> Iterator[Listener]:
     """A listener whose latest report is painted at a steady rate, however often or seldom reports come."""
-    latest, started, ended = Progress("starting"), time.perf_counter(), threading.Event()
+    pace, started, ended = Pace(), time.perf_counter(), threading.Event()
 
     def listen(progress: Progress) -> None:
-        nonlocal latest
-        latest = progress
+        pace.hear(progress, time.perf_counter() - started)
 
     def repaint() -> None:
         while not ended.wait(_REPAINT_EVERY):
             if (seconds := time.perf_counter() - started) >= delay:
-                paint(latest, seconds)
+                paint(pace.status(seconds))
 
     if not delay:
-        paint(latest, 0)
+        paint(pace.status(0))
     # The context tells a Jupyter kernel which cell the thread's output belongs to.
     painter = threading.Thread(target=contextvars.copy_context().run, args=(repaint,), daemon=True)
     painter.start()
@@ -60,17 +103,10 @@ def repainting(paint: Painter, delay: float = 0) -> Iterator[Listener]:
         painter.join()
 
 
-def bar_html(progress: Progress, seconds: float) -> str:
-    filled = f' value="{progress.done}" max="{progress.total}"' if progress.total else ""
-    return (
-        f'<progress{filled} style="width:10em;margin-right:1em;vertical-align:middle"></progress>'
-        f"{escape(_in_words(progress, seconds))}"
-    )
-
-
-def _in_words(progress: Progress, seconds: float) -> str:
-    count = f": {progress.done:,} of {progress.total:,}" if progress.total else ""
-    return f"{progress.phase}{count} ({seconds:.0f} s)"
+def _roughly(seconds: float) -> str:
+    if seconds < 120:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
 
 
 def _in_notebook() -> bool:
@@ -84,10 +120,10 @@ def _notebook_bar() -> Iterator[Painter]:
 
     handle, shown = DisplayHandle(), False
 
-    def paint(progress: Progress, seconds: float) -> None:
+    def paint(status: Status) -> None:
         nonlocal shown
         show, shown = handle.update if shown else handle.display, True
-        show({"text/html": bar_html(progress, seconds), "text/plain": _in_words(progress, seconds)}, raw=True)
+        show({"text/html": status.as_html(), "text/plain": status.in_words()}, raw=True)
 
     try:
         yield paint
@@ -100,15 +136,15 @@ def _notebook_bar() -> Iterator[Painter]:
 def _terminal_bar() -> Iterator[Painter]:
     bar: Any = None
 
-    def paint(progress: Progress, seconds: float) -> None:
+    def paint(status: Status) -> None:
         nonlocal bar
         if bar is None:
             from tqdm import tqdm
 
             bar = tqdm(leave=False, bar_format="{desc}", dynamic_ncols=True)
-        bar.n, bar.total = progress.done, progress.total or None
-        bar.bar_format = "{desc} |{bar}|" if progress.total else "{desc}"
-        bar.set_description_str(_in_words(progress, seconds))
+        bar.n, bar.total = status.progress.done, status.progress.total or None
+        bar.bar_format = "{desc} |{bar}|" if bar.total else "{desc}"
+        bar.set_description_str(status.in_words())
 
     try:
         yield paint

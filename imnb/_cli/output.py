@@ -31,12 +31,19 @@ def check_destination(path: str, graph_path: str, is_sweep: bool) -> None:
 def show(answer: Result | Sweep, in_json: bool, path: str | None) -> None:
     """Each of printing and saving happens even if the other fails."""
     try:
-        if path is not None and isinstance(answer, Result) and not _is_table(path):
-            answer.save(path)
-        elif path is not None:
-            answer.to_csv(path)
+        if path is not None:
+            _save(answer, path)
     finally:
         print(_json_of(answer) if in_json else repr(answer))
+
+
+def _save(answer: Result | Sweep, path: str) -> None:
+    if _is_table(path) or not isinstance(answer, Result):
+        answer.to_csv(path)
+    elif path.lower().endswith((".html", ".htm")):
+        answer.report(path)
+    else:
+        answer.save(path)
 
 
 def _json_of(answer: Result | Sweep) -> str:

@@ -1,44 +1,44 @@
-"""An answer and one figure as plain HTML, which outlives the kernel and needs no widget extension."""
+"""A magic's output: the answer and one figure, in a frame."""
 
-import base64
 from collections.abc import Callable
-from html import escape
 from typing import Any
 
+from markupsafe import Markup
+
 from imnb._notebook.errors import sentence
+from imnb._results import markup
+from imnb._results.card import card_html
 from imnb._results.result import Result
 from imnb._results.sweep import Sweep
 
-_LEGIBLE_NETWORK = 300  # vertices
-_FRAME = "border:1px solid rgba(128,128,128,0.4);border-radius:6px;padding:12px 16px"
+RESULT_FIGURES = ("seeds", "gains", "convergence", "breakdown", "timeline", "buckets")
+FIGURES = (*RESULT_FIGURES, "none")
+
+_QUICK_TO_DRAW = 5000  # vertices
+_BESIDE_THE_TABLE = {"seeds": (5.7, 3.9), "gains": (5.4, 3.2), "convergence": (5.4, 3.2)}  # inches
+_FRAME = Markup(
+    '<div class="imnb-card" '
+    'style="border:1px solid rgba(128,128,128,0.4);border-radius:6px;padding:10px 14px">{}</div>'
+)
 
 
 def card(answer: Result | Sweep, figure: str | None) -> dict[str, str]:
     """The output by MIME type. `figure` is one of `FIGURES`, or None for the one that suits the answer."""
-    picture = "" if figure == "none" else figure_html(_drawing(answer, figure))
-    return {
-        "text/plain": repr(answer),
-        "text/html": f'<div class="imnb-card" style="{_FRAME}">{answer._repr_html_()}{picture}</div>',
-    }
+    if isinstance(answer, Sweep):
+        content = Markup(answer._repr_html_()) + ("" if figure == "none" else figure_html(answer.plot))
+    else:
+        name = figure or ("seeds" if answer.source["n"] <= _QUICK_TO_DRAW else "gains")
+        size = _BESIDE_THE_TABLE.get(name)
+        content = card_html(answer, None if name == "none" else figure_html(getattr(answer.plot, name), size))
+    return {"text/plain": repr(answer), "text/html": str(_FRAME.format(content))}
 
 
-def figure_html(draw: Callable[[], Any]) -> str:
+def figure_html(draw: Callable[..., Any], size: tuple[float, float] | None = None) -> Markup:
     """The picture, or a sentence on why there is none: a figure must never cost the user the answer."""
-    from imnb._figures.display import SCREEN_DPI, png_bytes
+    from imnb._figures.display import picture_of
+    from imnb._figures.embedded import drawn_at
 
     try:
-        figure = draw()
-        picture = base64.b64encode(png_bytes(figure)).decode()
+        return Markup(picture_of(drawn_at(size, draw) if size else draw()).html())
     except Exception as error:
-        return f'<p class="tex2jax_ignore mathjax_ignore">No figure: {escape(sentence(error))}</p>'
-    return (
-        f'<img src="data:image/png;base64,{picture}" alt="{escape(str(figure.get_label()))}" '
-        f'width="{round(figure.get_figwidth() * SCREEN_DPI)}" style="max-width:100%;height:auto">'
-    )
-
-
-def _drawing(answer: Result | Sweep, figure: str | None) -> Callable[[], Any]:
-    if isinstance(answer, Sweep):
-        return answer.plot
-    name = figure or ("seeds" if answer.source["n"] <= _LEGIBLE_NETWORK else "gains")
-    return lambda: getattr(answer.plot, name)()
+        return markup.parts().plain(f"No figure: {sentence(error)}")

@@ -4,12 +4,13 @@ import re
 
 from IPython.core.completer import CompletionContext, SimpleCompletion, SimpleMatcherResult, context_matcher
 
+from imnb._api.answer import COMMAND_OPTIONS
+from imnb._notebook.card import FIGURES
 from imnb._notebook.engines_magic import ACTIONS, engines_parser
-from imnb._notebook.reading import FIGURES, command_parser
-from imnb._settings.options import OPTIONS
+from imnb._notebook.reading import command_parser
 
 _MAGIC_LINE = re.compile(r"\s*(?:\w+\s*=\s*)?%%?influence(_engines)?\s")
-_CHOICES = {name: option.choices for name, option in OPTIONS.items()} | {"figure": FIGURES}
+_CHOICES = {name: option.choices for name, option in COMMAND_OPTIONS.items()} | {"figure": FIGURES}
 
 
 @context_matcher(identifier="imnb.options", priority=10)
@@ -44,7 +45,7 @@ def _in_engines_line(arguments: str) -> tuple[str, list[str]]:
 
 def _in_body(before: str) -> tuple[str, list[str]]:
     if re.fullmatch(r"\w*", before):
-        return before, [f"{name} = " for name in OPTIONS]
+        return before, [f"{name} = " for name in COMMAND_OPTIONS]
     if quoted := re.fullmatch(r"""(\w+)\s*=[^"']*(?:["']\w*["']\s*,\s*)*["'](\w*)""", before):
         return quoted[2], list(_CHOICES.get(quoted[1], ()))
     return "", []

@@ -7,6 +7,9 @@ from IPython.core.error import UsageError
 
 from imnb._runtime.errors import USER_ERRORS
 
+STOPPED = "Stopped. This is the best answer so far."
+STOPPED_EARLY = "Stopped before there was an answer."
+
 
 def sentence(error: BaseException) -> str:
     if not isinstance(error, USER_ERRORS):

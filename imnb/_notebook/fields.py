@@ -1,6 +1,7 @@
-"""One control for one option, built from the option's declaration."""
+"""One labelled control for one option, built from the option's declaration."""
 
 import argparse
+import contextlib
 import re
 from collections.abc import Callable
 from html import escape
@@ -9,10 +10,23 @@ from typing import Any
 import ipywidgets as widgets
 
 from imnb._notebook.reading import Namespace, is_reference, referred_to
+from imnb._results.summary import MODELS, brief
 from imnb._settings.flags import given_flags
 from imnb._settings.option import Option
 
-_SYMBOLS = {"epsilon": "ε", "alpha": "α", "delta": "δ"}
+# Any other control is labelled by its option's name.
+_LABELS = {
+    "k": "How many seeds (k)",
+    "model": "Model",
+    "budget": "Budget",
+    "costs": "Cost of each seed",
+    "target": "Spread to reach",
+    "groups": "Groups",
+    "per_group": "Seeds from each group",
+    "epsilon": "epsilon (ε)",
+    "alpha": "alpha (α)",
+    "delta": "delta (δ)",
+}
 # The useful range of each slider, and its step. The box beside it takes any value.
 _RANGES = {
     "k": (1, 50, 1),
@@ -20,11 +34,17 @@ _RANGES = {
     "alpha": (0.025, 1, 0.025),
     "delta": (0.005, 0.3, 0.001),
 }
-_SUGGESTIONS = {"weights": ("wc", "0.1", "uniform:0,0.1", "normal:0.05,0.025", "trivalency")}
-_PLACEHOLDERS = {"weights": "the graph's own", "columns": "automatic"}
-_MEANINGS = {
-    "ic": "independent cascade",
-    "lt": "linear threshold",
+_PLACEHOLDERS = {
+    "columns": "automatic",
+    "certify": "such as 98%",
+    "target": "such as 500 or 30%",
+    "costs": "an attribute or $variable",
+    "groups": "an attribute or $variable",
+    "vertices": "a file or $variable",
+    **dict.fromkeys(("budget", "per_group", "steps", "time_limit", "max_samples"), "no limit"),
+    **dict.fromkeys(("include", "exclude", "audience"), "a, b, c or $variable"),
+}
+_MEANINGS = MODELS | {
     "imm": "sampling",
     "opim": "sampling, stops early",
     "sketch": "sampling, less memory",
@@ -32,46 +52,52 @@ _MEANINGS = {
     "celf": "lazy hill climbing",
     "impart": "climbing in parts",
 }
-# One line each, where the option's own help is longer or is about Python values.
-_HINTS = {
-    "weights": "Each edge's probability. wc is 1 / in-degree.",
-    "model": "How influence passes along the edges.",
-    "engines": "MPI processes that share the work.",
-    "selector": "How samples are covered. greediris enables α and δ.",
-    "epsilon": "Sampling error. Half of it takes 4 × the samples.",
-    "alpha": "greediris: the share of each part's seeds that is sent.",
-    "delta": "greediris: bucket spacing. Smaller makes more buckets.",
+# Where the option's own help is about Python values.
+_HINTS = {"engines": "MPI processes that share the work."}
+_OWN, _OTHER = "the graph's own", "other…"
+_WEIGHT_PRESETS = {
+    _OWN: None,
+    "1 / in-degree (wc)": "wc",
+    "1% on every edge": 0.01,
+    "5% on every edge": 0.05,
+    "10% on every edge": 0.1,
+    "random, 0 to 10%": "uniform:0,0.1",
+    "random, 10%, 1% or 0.1%": "trivalency",
 }
 
 
-def stretching() -> widgets.Layout:
-    return widgets.Layout(flex="1 1 0", width="auto", min_width="0")
+def label_of(option: Option) -> str:
+    return _LABELS.get(option.name, option.name)
 
 
-def labelled_row(name: str, label: str, controls: list[widgets.Widget], explanation: str) -> widgets.VBox:
-    heading = widgets.Label(label, layout={"width": "104px", "flex": "none"})
-    hint = widgets.HTML(escape(explanation)).add_class("imnb-hint")
-    return (
-        widgets.VBox([widgets.HBox([heading, *controls]), hint])
-        .add_class("imnb-row")
-        .add_class(f"imnb-{name}")
-    )
+def row_of(name: str, *lines: widgets.Widget) -> widgets.VBox:
+    return widgets.VBox(lines).add_class("imnb-row").add_class(f"imnb-{name}")
+
+
+def show(widget: widgets.Widget, shown: bool) -> None:
+    widget.layout.display = None if shown else "none"
 
 
 class Field:
     """`row` is what is shown, and the last of `controls` holds the value."""
 
-    def __init__(self, option: Option, *controls: widgets.Widget) -> None:
+    def __init__(self, option: Option, *controls: widgets.Widget, view: widgets.Widget | None = None) -> None:
         self.option, self.controls, self.widget = option, controls, controls[-1]
-        label = f"{_SYMBOLS.get(option.name, '')} {option.name}".strip()
         # A control shows its own default, so the line under it need not.
         hint = _HINTS.get(option.name) or re.sub(r" By default .*", "", option.help)
-        self.row = labelled_row(option.name, label, list(controls), hint)
+        self.row = row_of(option.name, view or self.widget, widgets.HTML(escape(hint)).add_class("imnb-hint"))
         for control in controls:
             control.tooltip = option.help
+            control.description = control.description or label_of(option)
 
     def value(self) -> Any:
         return self.widget.value
+
+    @property
+    def is_set(self) -> bool:
+        """Whether it says something other than the default."""
+        value = self.value()
+        return value is not None and (self.option.default is None or value != self.option.default)
 
     def on_change(self, callback: Callable[[], object]) -> None:
         self.widget.observe(lambda change: callback(), "value")
@@ -87,49 +113,13 @@ class Field:
         (self.row.remove_class if enabled else self.row.add_class)("imnb-off")
 
 
-class _SliderField(Field):
-    def __init__(self, option: Option, start: float) -> None:
-        low, high, step = _RANGES[option.name]
-        whole = option.kind == "whole"
-        kind = widgets.IntSlider if whole else widgets.FloatSlider
-        self._slider = kind(
-            start, min=low, max=max(high, start), step=step, readout=False, layout=stretching()
-        )
-        box = (widgets.IntText if whole else widgets.FloatText)(start, step=step, layout={"width": "68px"})
-        super().__init__(option, self._slider, box)
-        self._mirroring = False
-        self._slider.observe(self._mirror, "value")
-        box.observe(self._mirror, "value")
-
-    def _mirror(self, change: Any) -> None:
-        if self._mirroring:
-            return
-        self._mirroring = True
-        try:
-            if change.owner is self._slider:
-                self.widget.value = round(change.new, 6)
-            else:
-                self._slider.max = max(_RANGES[self.option.name][1], change.new)
-                self._slider.value = change.new
-        finally:
-            self._mirroring = False
-
-
-class _TextField(Field):
+class TextField(Field):
     """Read like the option's flag. A starting value such as a list holds until text is typed."""
 
     def __init__(self, option: Option, start: Any, namespace: Namespace) -> None:
-        is_word = option.kind != "labels" and start is not None
-        self._held, self._namespace = None if is_word else start, namespace
-        kind = widgets.Combobox if option.name in _SUGGESTIONS else widgets.Text
-        extra = {"options": _SUGGESTIONS[option.name]} if option.name in _SUGGESTIONS else {}
-        empty = _PLACEHOLDERS.get(
-            option.name, "a, b, c or $variable" if option.kind == "labels" else "automatic"
-        )
-        placeholder = empty if self._held is None else "as given"
-        super().__init__(
-            option, kind(str(start) if is_word else "", placeholder=placeholder, layout=stretching(), **extra)
-        )
+        self._namespace, self._put_aside = namespace, None
+        super().__init__(option, *self._controls(option, box := widgets.Combobox()), view=self._view(box))
+        self._fill(start)
 
     def value(self) -> Any:
         if not (text := self.widget.value.strip()):
@@ -138,6 +128,86 @@ class _TextField(Field):
             return referred_to(text, self._namespace)
         name = self.option.name
         return given_flags(argparse.Namespace(**{name: text}), {name: self.option})[name]
+
+    @property
+    def is_set(self) -> bool:
+        """Judged by the text alone: half-typed text must not be run as Python or opened as a file."""
+        text = self.widget.value.strip()
+        return text != str(self.option.default) if text else self._held is not None
+
+    def put_aside(self) -> None:
+        self._put_aside: Any = self.widget.value, self._held
+        self._fill(None)
+
+    def bring_back(self) -> None:
+        if self._put_aside and not self.is_set:
+            text, held = self._put_aside
+            self._fill(held)
+            self.widget.value = text
+
+    def _controls(self, option: Option, box: widgets.Combobox) -> list[widgets.Widget]:
+        return [box]
+
+    def _view(self, box: widgets.Combobox) -> widgets.Widget:
+        return box
+
+    def _fill(self, value: Any) -> None:
+        is_word = isinstance(value, str | int | float) and self.option.kind != "labels"
+        self._held = None if is_word else value
+        empty = _PLACEHOLDERS.get(self.option.name, "automatic")
+        self.widget.placeholder = empty if self._held is None else brief(self._held)
+        self.widget.value = str(value) if is_word else ""
+
+
+class _SliderField(TextField):
+    def _controls(self, option: Option, box: widgets.Combobox) -> list[widgets.Widget]:
+        low, self._high, step = _RANGES[option.name]
+        kind = widgets.IntSlider if option.kind == "whole" else widgets.FloatSlider
+        self._slider = kind(low, min=low, max=self._high, step=step, readout=False)
+        self._mirroring = False
+        self._slider.observe(self._mirror, "value")
+        box.observe(self._mirror, "value")
+        return [self._slider, box]
+
+    def _view(self, box: widgets.Combobox) -> widgets.Widget:
+        return widgets.HBox([self._slider, box]).add_class("imnb-slider")
+
+    def _mirror(self, change: Any) -> None:
+        if self._mirroring:
+            return
+        self._mirroring = True
+        with contextlib.suppress(ValueError, OverflowError):  # Run says what is wrong with such text
+            if change.owner is self._slider:
+                self.widget.value = str(round(change.new, 6))
+            else:
+                number = type(self._slider.value)(change.new)
+                self._slider.max = max(self._high, number)
+                self._slider.value = number
+        self._mirroring = False
+
+
+class _WeightsField(TextField):
+    """A menu of presets, which writes into a box that shows only for other values."""
+
+    def _controls(self, option: Option, box: widgets.Combobox) -> list[widgets.Widget]:
+        self._texts = {name: "" if value is None else str(value) for name, value in _WEIGHT_PRESETS.items()}
+        self.menu = widgets.Dropdown(options=[*self._texts, _OTHER], description="Probabilities")
+        self.menu.observe(self._pick, "value")
+        box.description, box.options = "Weights", ("normal:0.05,0.025", "column:NAME", "share:NAME")
+        return [self.menu, box]
+
+    def _view(self, box: widgets.Combobox) -> widgets.Widget:
+        return widgets.VBox([self.menu, box])
+
+    def _fill(self, value: Any) -> None:
+        self.menu.value = next((name for name, preset in _WEIGHT_PRESETS.items() if preset == value), _OTHER)
+        super()._fill(value)
+        self.widget.placeholder = "such as 0.02"
+        show(self.widget, self.menu.value == _OTHER)
+
+    def _pick(self, change: Any) -> None:
+        self.widget.value = self._texts.get(change.new, self.widget.value)
+        show(self.widget, change.new == _OTHER)
 
 
 class _MenuField(Field):
@@ -148,9 +218,7 @@ class _MenuField(Field):
         picked = next((text for text, value in self._choices.items() if value == start), None)
         if picked is None:
             raise ValueError(f"{option.name} must be {' or '.join(choices)}, not {start!r}.")
-        super().__init__(
-            option, widgets.Dropdown(options=self._choices.keys(), value=picked, layout=stretching())
-        )
+        super().__init__(option, widgets.Dropdown(options=self._choices.keys(), value=picked))
 
     def value(self) -> Any:
         return self._choices[self.widget.value]
@@ -158,11 +226,12 @@ class _MenuField(Field):
 
 def field_for(option: Option, start: Any, namespace: Namespace) -> Field:
     start = option.default if start is None else start
-    if option.name in _RANGES:
-        return _SliderField(option, start)
     if option.choices:
         texts = {f"{c}: {_MEANINGS[c]}" if c in _MEANINGS else c: c for c in option.choices}
         return _MenuField(option, texts, start)
     if option.kind == "flag":
         return _MenuField(option, {"True": True, "False": False}, start)
-    return _TextField(option, start, namespace)
+    kind = (
+        _SliderField if option.name in _RANGES else _WeightsField if option.name == "weights" else TextField
+    )
+    return kind(option, start, namespace)

@@ -1,6 +1,6 @@
-"""The panel's controls. Only those that the chosen algorithm and selector use are enabled."""
+"""The panel's controls: the question first, and all else in folds. Only those that apply are enabled."""
 
-from typing import Any
+from typing import Any, cast
 
 import ipywidgets as widgets
 
@@ -8,14 +8,32 @@ from imnb._api.grid import is_sweep
 from imnb._api.maximize import checked_for_run
 from imnb._engines.dispatch import check_engines
 from imnb._notebook.engines_magic import chosen_engines
-from imnb._notebook.fields import Field, field_for
+from imnb._notebook.fields import Field, TextField, field_for, label_of, row_of
 from imnb._notebook.pickers import EnginesField, GraphPicker
 from imnb._notebook.reading import Namespace
 from imnb._notebook.sources import Source
+from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.options import OPTIONS
 from imnb._settings.settings import chosen_selector
 
-_MAIN = ("k", "model", "weights", "algorithm", "engines", "selector", "epsilon", "alpha", "delta")
+# The options that each goal needs. Those of the other goals wait in the first fold, as further limits.
+_GOALS = {
+    "the best k seeds": ("k",),
+    "the most for a budget": ("budget", "costs"),
+    "the fewest for a target": ("target",),
+    "the best from each group": ("per_group", "groups"),
+}
+_GOALS = {goal: names for goal, names in _GOALS.items() if names[0] in OPTIONS}
+_METHOD = "Proof and method"  # also takes any option that is not placed here
+_FOLDS = {
+    "Campaign": ("steps", "include", "exclude", "audience", "rounds", *sum(_GOALS.values(), ())),
+    _METHOD: ("certify", "time_limit", "algorithm", "epsilon"),
+    "Engines and selectors": (
+        *("engines", "selector", "alpha", "delta", "parts", "polish", "prune"),
+        *("threads", "device", "max_memory"),
+    ),
+    "Reading the data": tuple(LOAD_OPTIONS),
+}
 _FIRST_K = 5
 
 
@@ -29,51 +47,84 @@ class Form:
             for name, option in OPTIONS.items()
             if name != "progress"
         }
-        for name in ("algorithm", "selector", "engines", "partitioner", "rounds"):
-            self.fields[name].on_change(self._enable)
-        self._enable()
-        more = widgets.VBox([field.row for name, field in self.fields.items() if name not in _MAIN])
-        self.view = widgets.VBox(
-            [
-                self.graph.row,
-                *(self.fields[name].row for name in _MAIN),
-                widgets.Accordion([more], titles=["More options"]),
-            ]
-        )
+        self.goal = widgets.Dropdown(options=list(_GOALS), value=_goal_of(start), description="Find")
+        self._goal_row = row_of("goal", self.goal)
+        self._question = widgets.VBox().add_class("imnb-question")
+        self._folds = widgets.Accordion([widgets.VBox() for _ in _FOLDS])
+        self.view = widgets.VBox([self._question, self._folds])
+        self.goal.observe(self._change_goal, "value")
+        for field in self.fields.values():
+            field.on_change(self._update)
+        self._update()
 
     def options(self) -> dict[str, Any]:
         """What the enabled controls say, where that is not the default."""
-        values = {name: field.value() for name, field in self.fields.items() if field.enabled}
-        return {
-            name: value
-            for name, value in ({"k": values["k"]} | values).items()
-            if value is not None and (OPTIONS[name].default is None or value != OPTIONS[name].default)
-        }
+        for name in _GOALS[self.goal.value]:
+            if not self.fields[name].is_set:
+                raise ValueError(f"Fill in “{label_of(OPTIONS[name])}” to find {self.goal.value}.")
+        names = dict.fromkeys([*_GOALS[self.goal.value], *self.fields])
+        options = {name: self.fields[name].value() for name in names if self._counts(name)}
+        _refuse_lists(options)
+        return {name: value for name, value in options.items() if value is not None}
 
     def refresh(self) -> None:
         self.graph.refresh()
         self._engines.refresh()
 
+    def _counts(self, name: str) -> bool:
+        return self.fields[name].enabled and self.fields[name].is_set
+
+    def _change_goal(self, change: Any) -> None:
+        for name in _GOALS[change.old]:
+            cast(TextField, self.fields[name]).put_aside()
+        for name in _GOALS[change.new]:
+            cast(TextField, self.fields[name]).bring_back()
+        self._update()
+
+    def _update(self) -> None:
+        self._enable()
+        asked = ["weights", "model", *_GOALS[self.goal.value]]
+        weights, model, *amounts = (self.fields[name].row for name in asked)
+        self._question.children = [self.graph.row, weights, model, self._goal_row, *amounts]
+        placed = {*asked, *sum(_FOLDS.values(), ())}
+        folds = _FOLDS | {_METHOD: (*_FOLDS[_METHOD], *(name for name in self.fields if name not in placed))}
+        titles = []
+        for box, (title, names) in zip(self._folds.children, folds.items(), strict=True):
+            inside = [name for name in names if name in self.fields and name not in asked]
+            box.children = [self.fields[name].row for name in inside]
+            # A closed fold must not hide that it changes the run.
+            titles.append(f"{title} ({count})" if (count := sum(map(self._counts, inside))) else title)
+        self._folds.titles = titles
+
     def _enable(self) -> None:
         value = {name: self.fields[name].value() for name in ("algorithm", "selector", "partitioner")}
         deciding = {name: choice for name, choice in value.items() if choice is not None}
-        if self.fields["rounds"].widget.value.strip() not in ("", "1"):
+        if self.fields["rounds"].is_set:
             deciding["rounds"] = 2
         selector = chosen_selector(deciding, check_engines(self._engines.value()) or 2)
-        for field in self.fields.values():
-            field.enabled = field.option.applies(value["algorithm"], selector)
-        if (value["algorithm"], value["partitioner"]) == ("impart", "grappolo"):
-            self.fields["parts"].enabled = False
+        unused = {"parts"} if (value["algorithm"], value["partitioner"]) == ("impart", "grappolo") else set()
+        for name, field in self.fields.items():
+            field.enabled = field.option.applies(value["algorithm"], selector) and name not in unused
 
 
-def _starting_values(options: dict[str, Any]) -> dict[str, Any]:
+def _goal_of(options: dict[str, Any]) -> str:
+    first, *others = _GOALS
+    return next((goal for goal in others if _GOALS[goal][0] in options), first)
+
+
+def _refuse_lists(options: dict[str, Any]) -> None:
     if is_sweep(options):
         raise ValueError(
             "The panel makes one run at a time. Give single values, or use imnb.sweep for lists."
         )
+
+
+def _starting_values(options: dict[str, Any]) -> dict[str, Any]:
+    _refuse_lists(options)
     if options.get("progress") is not None:
         raise ValueError("progress has no effect with the panel, which shows its own. Leave it out.")
-    start = checked_for_run({"k": _FIRST_K} | {n: v for n, v in options.items() if v is not None})
+    given = {name: value for name, value in options.items() if value is not None}
+    start = checked_for_run(({"k": _FIRST_K} if "k" in _GOALS[_goal_of(given)] else {}) | given)
     start["engines"] = options.get("engines", chosen_engines())
     check_engines(start["engines"])
     # An option that implies GreediRIS would be switched off under the automatic selector.

@@ -3,10 +3,11 @@
 import textwrap
 
 from imnb import datasets
-from imnb._notebook.reading import FIGURES
+from imnb._api.answer import COMMAND_OPTIONS
+from imnb._notebook.card import FIGURES
 from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.option import Option
-from imnb._settings.options import RUN_OPTIONS, SWEEPABLE
+from imnb._settings.options import SWEEPABLE
 
 _OPENING = """\
 Find the k seeds from which influence spreads furthest.
@@ -29,7 +30,7 @@ _PARAGRAPHS = (
 )
 _FLAGS = {
     "--out NAME": "Keep the result in this variable. Without it, the result is the cell's value.",
-    "--figure NAME": f"The figure under the answer. One of {', '.join(FIGURES)}.",
+    "--figure NAME": f"The figure beside the answer. One of {', '.join(FIGURES)}.",
     "--widget": "Open the control panel with these options, and run nothing yet.",
 }
 
@@ -37,7 +38,7 @@ _FLAGS = {
 def influence_help() -> str:
     sections = {
         "Flags": _FLAGS,
-        "Options of the run": dict(map(_entry, RUN_OPTIONS.values())),
+        "Options of the run": dict(_entry(o) for n, o in COMMAND_OPTIONS.items() if n not in LOAD_OPTIONS),
         "Options of the graph": dict(map(_entry, LOAD_OPTIONS.values())),
     }
     lines = [_OPENING, *(textwrap.fill(paragraph, 88) + "\n" for paragraph in _PARAGRAPHS)]

@@ -1,20 +1,22 @@
 """`%load_ext imnb`, and the magics that it adds."""
 
 import inspect
+from collections.abc import Callable
 from typing import Any
 
+from IPython.core.interactiveshell import ExecutionResult
 from IPython.core.magic import Magics, line_cell_magic, line_magic, magics_class, no_var_expand
 from IPython.display import display
 
+from imnb._api.answer import find_answer
 from imnb._api.grid import is_sweep
 from imnb._api.progress import watching
 from imnb._notebook import engines_magic
 from imnb._notebook.card import card
 from imnb._notebook.completion import complete
-from imnb._notebook.errors import as_usage_errors
+from imnb._notebook.errors import STOPPED, STOPPED_EARLY, as_usage_errors
 from imnb._notebook.help import influence_help
 from imnb._notebook.reading import Command, Namespace, read_command
-from imnb._notebook.running import find_answer
 from imnb._notebook.sources import source_named
 from imnb._results.result import Result
 from imnb._results.sweep import Sweep
@@ -77,11 +79,17 @@ class InfluenceMagics(Magics):
         progress = checked({"progress": options.get("progress")}, OPTIONS).get("progress")
         try:
             with watching(progress, None) as control:
-                answer = find_answer(source, options, control)
+                answer, stopped = find_answer(source.load, options, control)
         except USER_ERRORS as error:
             if "sweep" in vars(error):
                 self._keep_and_show(vars(error)["sweep"], command)
             raise
+        if answer is None:
+            print(STOPPED_EARLY)
+            self._stop_the_cells_below()
+            return None
+        if stopped and isinstance(answer, Result):
+            print(STOPPED)
         if command.out:
             self._keep_and_show(answer, command)
             return None
@@ -97,12 +105,18 @@ class InfluenceMagics(Magics):
         """As the cell's value it is shown once, and `result = %influence ...` draws and shows nothing."""
         printers = self.shell.display_formatter.mimebundle_formatter.singleton_printers
         printers[id(answer)] = lambda _: self._card(answer, command)
+        self._after_this_cell(lambda _: printers.pop(id(answer), None))
 
-        def forget(_: object) -> None:
-            printers.pop(id(answer), None)
-            self.shell.events.unregister("post_run_cell", forget)
+    def _stop_the_cells_below(self) -> None:
+        """They would run on a missing or stale result. An exception would stop them too, but in red."""
+        self._after_this_cell(lambda outcome: setattr(outcome, "error_in_exec", KeyboardInterrupt()))
 
-        self.shell.events.register("post_run_cell", forget)
+    def _after_this_cell(self, act: Callable[[ExecutionResult], object]) -> None:
+        def once(outcome: ExecutionResult | None) -> None:
+            self.shell.events.unregister("post_run_cell", once)
+            act(outcome or ExecutionResult(None))
+
+        self.shell.events.register("post_run_cell", once)
 
     def _card(self, answer: Result | Sweep, command: Command) -> dict[str, str]:
         return card(answer, command.figure if hasattr(self.shell, "kernel") else "none")

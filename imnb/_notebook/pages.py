@@ -1,111 +1,109 @@
 """What the panel's tabs show of a finished run, as HTML."""
 
 import base64
-from collections.abc import Callable
-from dataclasses import dataclass
-from html import escape
+from collections.abc import Callable, Mapping
 from typing import Any
+
+from markupsafe import Markup
 
 from imnb._api.compare import compare
 from imnb._notebook.card import figure_html
-from imnb._results import spreadsheet, summary
+from imnb._notebook.runs import Run
+from imnb._results import markup, spreadsheet
+from imnb._results.card import card_html
+from imnb._results.report import Report
 from imnb._results.result import Result
-from imnb._results.summary import amount, duration, percent_at_least
+from imnb._results.table import column
+from imnb._results.wording import amount, duration, percent_at_least
 
-_LISTED_SEEDS = 1000
+Names = Mapping[Run, str]
+
 _COMPARED_RUNS = 8
+_WIDTH = 5.7  # inches, which is what the page has in a window of 1280 pixels with the file browser open
+_SHARED_FOR_A_CHART = {"model": None, "audience": None, "steps": None, "rounds": 1}  # and their defaults
 
 
-@dataclass(frozen=True, eq=False)
-class Run:
-    number: int
-    options: dict[str, Any]
-    result: Result
-    cell: str
-
-    @property
-    def title(self) -> str:
-        return f"Run {self.number}: {summary.title(self.result)}"
+def paragraph(text: str) -> Markup:
+    return Markup("<p>{}</p>").format(text)
 
 
-def _seeds(run: Run, runs: list[Run]) -> str:
-    frame = run.result.to_frame().reset_index()
-    names = [name for name in ("pick", "round", "seed") if name in frame]
-    rows = [
-        [*(str(row[name]) for name in names), amount(row["gain"]), amount(row["spread"])]
-        for row in frame.head(_LISTED_SEEDS).to_dict("records")
-    ]
-    csv = base64.b64encode(str(run.result.to_csv()).encode(spreadsheet.ENCODING, "backslashreplace")).decode()
-    cut = f" The table shows the first {_LISTED_SEEDS:,}." if len(frame) > _LISTED_SEEDS else ""
-    return (
-        f'{run.result._repr_html_()}<p><a download="seeds.csv" href="data:text/csv;base64,{csv}">'
-        f"Download the seeds as CSV</a></p>{_table([*names, 'gain', 'spread so far'], rows)}"
-        f"<p>A seed's gain is what it adds to the spread of those before it.{cut}</p>"
-    )
+def _seeds(run: Run, names: Names) -> Markup:
+    csv = str(run.result.to_csv()).encode(spreadsheet.ENCODING, "backslashreplace")
+    return card_html(run.result) + _download("the seeds as CSV", "seeds.csv", "text/csv", csv)
 
 
-def _network(run: Run, runs: list[Run]) -> str:
-    return figure_html(run.result.plot.seeds)
+def _network(run: Run, names: Names) -> Markup:
+    return figure_html(run.result.plot.seeds, (_WIDTH, 3.9))
 
 
-def _breakdown(run: Run, runs: list[Run]) -> str:
+def _quality(run: Run, names: Names) -> Markup:
+    plot = run.result.plot
+    return figure_html(plot.gains, (_WIDTH, 2.6)) + figure_html(plot.convergence, (_WIDTH, 2.6))
+
+
+def _time(run: Run, names: Names) -> Markup:
     return figure_html(run.result.plot.breakdown)
 
 
-def _quality(run: Run, runs: list[Run]) -> str:
-    return figure_html(run.result.plot.gains) + figure_html(run.result.plot.convergence)
-
-
-def _compare(run: Run, runs: list[Run]) -> str:
-    rows = [
+def _compare(run: Run, names: Names) -> Markup:
+    results = [other.result for other in names]
+    table = markup.parts().table(
         [
-            str(other.number),
-            other.result.source["name"],
-            ", ".join(f"{name} = {_brief(value)}" for name, value in other.options.items()),
-            amount(other.result.spread),
-            percent_at_least(other.result.certified),
-            duration(other.result.seconds),
+            column("run", names.values()),
+            column("spread", [result.spread for result in results], amount),
+            column("certified", [result.certified for result in results], percent_at_least),
+            column("time", [result.seconds for result in results], duration),
         ]
-        for other in runs
-    ]
-    table = _table(["run", "graph", "settings", "spread", "certified", "time"], rows)
-    alike = [other for other in runs if _question(other.result) == _question(run.result)][-_COMPARED_RUNS:]
+    )
+    alike = [other for other in names if _question(other.result) == _question(run.result)][-_COMPARED_RUNS:]
+    rule = (
+        f"The chart takes the last {_COMPARED_RUNS} runs that share this one's graph, probabilities, model, "
+    )
+    rule += "audience, steps and rounds."
     if len(alike) < 2:
-        return f"{table}<p>Run again with the same graph, weights, model and audience to get a chart.</p>"
-    named = {f"run {other.number}": other.result for other in alike}
-    return table + figure_html(lambda: compare(run.result._graph, named, progress=False).plot())
+        return table + paragraph(f"{rule} There is no other yet.")
+
+    def draw(ax: Any) -> Any:
+        named = {names[other]: other.result for other in alike}
+        return compare(run.result._graph, named, progress=False).plot(ax=ax)
+
+    page = table + figure_html(draw, (_WIDTH, 1.0 + 0.3 * len(alike)))
+    left_out = [name for other, name in names.items() if other not in alike]
+    return page + paragraph(f"{rule} It leaves out: {'; '.join(left_out)}.") if left_out else page
 
 
-def _code(run: Run, runs: list[Run]) -> str:
-    return (
+def _report(run: Run, names: Names) -> Markup:
+    report = Report(run.result, run.result._graph)
+    link = _download("the whole report", "report.html", "text/html", report.page().encode())
+    return link + report.findings()
+
+
+def _code(run: Run, names: Names) -> Markup:
+    return Markup(
         "<p>This cell repeats the run, after <code>%load_ext imnb</code>. Click it to select it.</p>"
-        f"<pre>{escape(run.cell)}</pre>"
+        "<pre>{}</pre>"
         "<p>To use this result in Python, open the panel with <code>panel = imnb.explore(…)</code> and read "
         "<code>panel.result</code>. With <code>--widget</code>, add <code>--out result</code>.</p>"
-    )
+    ).format(run.cell)
 
 
-def _question(result: Result) -> tuple[Any, ...]:
-    return result.source["fingerprint"], *map(result.settings.get, ("model", "audience", "rounds"))
+def _question(result: Result) -> list[Any]:
+    """Spreads can be set side by side only where all of these agree."""
+    terms = (result.settings.get(name, default) for name, default in _SHARED_FOR_A_CHART.items())
+    return [result.source["fingerprint"], *terms]
 
 
-def _brief(value: Any) -> str:
-    if isinstance(value, str | int | float):
-        return str(value)
-    return f"{len(value):,} given" if hasattr(value, "__len__") else repr(value)
+def _download(what: str, name: str, kind: str, content: bytes) -> Markup:
+    link = Markup('<p><a download="{}" href="data:{};base64,{}">Download {}</a></p>')
+    return link.format(name, kind, base64.b64encode(content).decode(), what)
 
 
-def _table(headings: list[str], rows: list[list[str]]) -> str:
-    head = "".join(f"<th>{heading}</th>" for heading in headings)
-    body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows)
-    return f'<div class="imnb-table"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
-
-
-PAGES: dict[str, Callable[[Run, list[Run]], str]] = {
+PAGES: dict[str, Callable[[Run, Names], Markup]] = {
     "Seeds": _seeds,
     "Network": _network,
-    "Breakdown": _breakdown,
     "Quality": _quality,
+    "Time": _time,
     "Compare": _compare,
+    "Report": _report,
     "Code": _code,
 }

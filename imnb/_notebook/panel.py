@@ -8,20 +8,19 @@ from typing import Any
 import ipywidgets as widgets
 from IPython import get_ipython
 
-from imnb._api.progress import bar_html, repainting
+from imnb._api.answer import find_answer
+from imnb._api.progress import Status, repainting
 from imnb._api.request import takes
-from imnb._notebook.errors import sentence
+from imnb._notebook.errors import STOPPED, STOPPED_EARLY, sentence
 from imnb._notebook.form import Form
-from imnb._notebook.pages import Run
 from imnb._notebook.reading import Namespace
 from imnb._notebook.repeat import repeating_cell
-from imnb._notebook.running import find_result
+from imnb._notebook.runs import Run
 from imnb._notebook.sources import Source, source_of
 from imnb._notebook.tabs import Tabs
 from imnb._results.result import Result
-from imnb._results.summary import duration
+from imnb._results.wording import duration
 from imnb._runtime.control import Control, Progress
-from imnb._runtime.errors import Cancelled
 from imnb._settings.options import OPTIONS
 
 
@@ -60,7 +59,7 @@ class Panel(widgets.VBox):
         self._control, self._idle, self._turn = Control(), threading.Event(), threading.Lock()
         self._idle.set()
         self._run_button = widgets.Button(description="Run", icon="play", button_style="primary")
-        self._cancel_button = widgets.Button(description="Cancel", icon="stop", disabled=True)
+        self._cancel_button = widgets.Button(description="Stop", icon="stop", disabled=True)
         self._status = widgets.HTML().add_class("imnb-status")
         self._run_button.on_click(lambda _: self.run())
         self._cancel_button.on_click(lambda _: self.cancel())
@@ -101,7 +100,7 @@ class Panel(widgets.VBox):
             threading.Thread(target=self._work, args=question, name="imnb run", daemon=True).start()
 
     def cancel(self) -> None:
-        """Press Cancel."""
+        """Press Stop. The best answer so far, if there is one, becomes a run like any other."""
         self._control.cancel()
 
     def wait(self, timeout: float | None = None) -> Result | None:
@@ -126,20 +125,21 @@ class Panel(widgets.VBox):
     def _lay_out(self) -> None:
         css = resources.files(__package__).joinpath("panel.css").read_text("utf-8")
         style = widgets.HTML(f"<style>{css}</style>", layout={"display": "none"})
-        bar = widgets.HBox([self._run_button, self._cancel_button, self._status]).add_class("imnb-bar")
-        columns = [self._form.view.add_class("imnb-form"), self._tabs.view.add_class("imnb-results")]
-        self.children = [style, bar, widgets.HBox(columns).add_class("imnb-body")]
+        bar = widgets.HBox([self._run_button, self._cancel_button, self._status, self._tabs.menu])
+        columns = [self._form.view.add_class("imnb-form"), self._tabs.tab.add_class("imnb-results")]
+        self.children = [style, bar.add_class("imnb-bar"), widgets.HBox(columns).add_class("imnb-body")]
         self.add_class("imnb-panel")
 
     def _work(self, source: Source, options: dict[str, Any]) -> None:
         try:
             with repainting(self._paint) as self._listener:
-                result = find_result(source, options, self._control)
-            cell = repeating_cell(source, options, result, self._namespace)
-            self._tabs.add(run := Run(len(self._tabs.runs) + 1, options, result, cell))
-            self._status.value = f"Run {run.number} took {duration(result.seconds)}."
-        except Cancelled:
-            self._status.value = "Cancelled."
+                result, stopped = find_answer(source.load, options, self._control)
+            if isinstance(result, Result):
+                cell = repeating_cell(source, options, result, self._namespace)
+                self._tabs.add(Run(options, result, cell, stopped))
+                self._status.value = STOPPED if stopped else f"Done in {duration(result.seconds)}."
+            else:
+                self._status.value = STOPPED_EARLY
         except Exception as error:
             self._status.value = _complaint(error)
         finally:
@@ -150,10 +150,9 @@ class Panel(widgets.VBox):
     def _hear(self, progress: Progress) -> None:
         self._listener(progress)
 
-    def _paint(self, progress: Progress, seconds: float) -> None:
-        self._status.value = bar_html(
-            Progress("cancelling") if self._control.cancelled else progress, seconds
-        )
+    def _paint(self, status: Status) -> None:
+        stopping = Status(Progress("stopping"), status.seconds)
+        self._status.value = (stopping if self._control.cancelled else status).as_html()
 
     def _publish(self) -> None:
         if self._out and self.result is not None:

@@ -9,7 +9,7 @@ import ipywidgets as widgets
 from imnb import datasets
 from imnb._engines.engines import Engines
 from imnb._notebook.engines_magic import chosen_engines
-from imnb._notebook.fields import Field, labelled_row, stretching
+from imnb._notebook.fields import Field, row_of, show
 from imnb._notebook.reading import Namespace, unquoted
 from imnb._notebook.sources import BuiltIn, Source, built_in_source, file_source, graph_variables, variables
 from imnb._settings.options import OPTIONS
@@ -24,15 +24,13 @@ class GraphPicker:
         self._given, self._namespace = given, namespace
         start = self._kind_of(given)
         self._given_entry = [(_title(given), _GIVEN)] if given and start == _GIVEN else []
-        self.menu = widgets.Dropdown(options=self._entries(start), value=start, layout=stretching())
+        self.menu = widgets.Dropdown(options=self._entries(start), value=start, description="Graph")
         self.path = widgets.Combobox(
-            given.value if given and start == _FILE else "", placeholder="a path or URL", layout=stretching()
+            given.value if given and start == _FILE else "", placeholder="a path or URL", description="File"
         )
-        self._path_row = labelled_row(
-            "file", "file", [self.path], "An edge u → v means that u can influence v."
-        )
-        explanation = "A notebook variable, a file or a built-in graph."
-        self.row = widgets.VBox([labelled_row("graph", "graph", [self.menu], explanation), self._path_row])
+        self.menu.tooltip = "A notebook variable, a file or a built-in graph."
+        self.path.tooltip = "An edge u → v means that u can influence v."
+        self.row = row_of("graph", self.menu, self.path)
         self.menu.observe(lambda _: self._show_path(), "value")
         self._show_path()
 
@@ -68,7 +66,7 @@ class GraphPicker:
         return [*self._given_entry, *((f"{n} ({kind})", (kind, n)) for kind, n in kinds), ("a file…", _FILE)]
 
     def _show_path(self) -> None:
-        self._path_row.layout.display = None if self.menu.value == _FILE else "none"
+        show(self.path, self.menu.value == _FILE)
         if self.menu.value == _FILE:
             files = sorted(path.name for path in Path().glob("[!.]*") if path.suffix != ".ipynb")
             self.path.options = files[:_MOST_SUGGESTED_FILES]
@@ -78,7 +76,7 @@ class EnginesField(Field):
     def __init__(self, start: Any, namespace: Namespace) -> None:
         self._start, self._namespace = start, namespace
         # A dropdown takes the value None for "nothing picked", so this process is the count 0.
-        menu = widgets.Dropdown(options=self._entries(start), value=start or 0, layout=stretching())
+        menu = widgets.Dropdown(options=self._entries(start), value=start or 0)
         super().__init__(OPTIONS["engines"], menu)
 
     def value(self) -> Any:

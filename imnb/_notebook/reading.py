@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from keyword import iskeyword
 from typing import Any
 
+from imnb._api.answer import COMMAND_OPTIONS
+from imnb._notebook.card import FIGURES
 from imnb._settings.checks import one_of, suggestion
 from imnb._settings.flags import Parser, add_flags, given_flags
-from imnb._settings.options import OPTIONS, SWEEPABLE
+from imnb._settings.options import SWEEPABLE
 
 Namespace = dict[str, Any]
-
-FIGURES = ("seeds", "gains", "breakdown", "convergence", "none")
 
 # Unlike a shell, this keeps the backslashes of a Windows path and the apostrophe of a name.
 _WORD = re.compile(r"""(?:--[\w-]+=)?(?:"[^"]*"|'[^']*'|\{[^{}]*\})(?!\S)|\S+""")
@@ -40,7 +40,7 @@ def command_parser() -> Parser:
     parser.add_argument("--figure")
     parser.add_argument("--widget", action="store_true")
     parser.add_argument("-h", "--help", action="store_true")
-    add_flags(parser, OPTIONS)
+    add_flags(parser, COMMAND_OPTIONS)
     return parser
 
 
@@ -76,10 +76,12 @@ def _read_flags(parser: Parser, text: str, namespace: Namespace) -> tuple[argpar
     unquoted_values = {word.partition("=")[2] if word.startswith("--") else word for word in words}
     references = {
         name: value
-        for name in OPTIONS
+        for name in COMMAND_OPTIONS
         if is_reference(value := getattr(parsed, name)) and value in unquoted_values
     }
-    options = given_flags(parsed, {n: o for n, o in OPTIONS.items() if n not in references}, SWEEPABLE)
+    options = given_flags(
+        parsed, {n: o for n, o in COMMAND_OPTIONS.items() if n not in references}, SWEEPABLE
+    )
     return parsed, options | {name: referred_to(text, namespace) for name, text in references.items()}
 
 
@@ -145,9 +147,9 @@ def _statements(body: str) -> list[ast.stmt]:
 def _assignment(statement: ast.stmt, body: str) -> tuple[str, ast.expr]:
     match statement:
         case ast.Assign(targets=[ast.Name(id=name)], value=value):
-            if name in OPTIONS:
+            if name in COMMAND_OPTIONS:
                 return name, value
-            raise ValueError(f"There is no option {name!r}. {suggestion(name, OPTIONS)}")
+            raise ValueError(f"There is no option {name!r}. {suggestion(name, COMMAND_OPTIONS)}")
     line = body.splitlines()[statement.lineno - 1].strip()
     raise ValueError(
         f"Line {statement.lineno + 1} does not set an option: {line}\n"

@@ -34,7 +34,7 @@ class Source:
     value: Any
     text: str | None
 
-    def load(self, options: dict[str, Any]) -> Graph:
+    def load(self, **options: Any) -> Graph:
         if not isinstance(self.value, BuiltIn):
             return load(self.value, **options)
         # A built-in graph takes these itself, since "share:weight" needs a column that loading drops.

@@ -1,27 +1,27 @@
 """The panel's runs and the tabs that show one. A page is drawn, on a thread, when it is first opened."""
 
 import threading
-from html import escape
 
 import ipywidgets as widgets
 
 from imnb._notebook.errors import sentence
-from imnb._notebook.pages import PAGES, Run
+from imnb._notebook.pages import PAGES, paragraph
+from imnb._notebook.runs import Run, names_of
 from imnb._notebook.zoom import Zoom
+from imnb._results import markup
 
 _EMPTY = "<p>Choose a graph and press <b>Run</b>. The seeds and their figures will appear here.</p>"
-_DRAWING = "<p>Drawing…</p>"
+_DRAWING = "<p>Working…</p>"
 
 
 class Tabs:
     def __init__(self) -> None:
         self.runs: list[Run] = []
-        self.menu = widgets.Dropdown(layout={"width": "auto", "display": "none"}).add_class("imnb-runs")
+        self.menu = widgets.Dropdown(description="Show", layout={"display": "none"}).add_class("imnb-runs")
         self.pages = {title: widgets.HTML(_EMPTY).add_class("imnb-page") for title in PAGES}
         self.zoom = Zoom(self.pages["Network"])
         children = self.pages | {"Network": self.zoom.view}
         self.tab = widgets.Tab(list(children.values()), titles=list(children))
-        self.view = widgets.VBox([self.menu, self.tab])
         self._drawn: set[str] = set()
         self._state, self._painter = threading.RLock(), threading.Lock()
         self.menu.observe(lambda _: self._clear(), "value")
@@ -37,7 +37,7 @@ class Tabs:
                 run.result._graph = earlier.result._graph  # one copy, however often a file is read
         self.runs.append(run)
         with self.menu.hold_sync():
-            self.menu.options = [(earlier.title, earlier) for earlier in self.runs]
+            self.menu.options = [(name, earlier) for earlier, name in names_of(self.runs).items()]
             self.menu.value = run
         self.menu.layout.display = None
 
@@ -49,13 +49,13 @@ class Tabs:
             if run is None or title in drawn:
                 return
             try:
-                html = PAGES[title](run, list(self.runs))
+                html = PAGES[title](run, names_of(list(self.runs)))
             except Exception as error:
-                html = f"<p>{escape(sentence(error))}</p>"
+                html = paragraph(sentence(error))
             with self._state:
                 if drawn is self._drawn:  # else another run was picked meanwhile
                     drawn.add(title)
-                    self.pages[title].value = f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
+                    self.pages[title].value = str(markup.parts().plain(html))
 
     def _clear(self) -> None:
         with self._state:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from imnb._results import result_file, spreadsheet, summary
 from imnb._results.result_data import ResultData
+from imnb._runtime.files import atomic_write
 
 if TYPE_CHECKING:
     import igraph
@@ -74,6 +75,27 @@ class Result(ResultData):
             copy.nodes[label].update(seed=pick > 0, pick=pick)
         return copy
 
+    def report(
+        self, path: str | os.PathLike[str], *, graph: Any = None, groups: Any = None, title: str | None = None
+    ) -> None:
+        """Write one HTML file for a reader who has no Python. It needs no network, and prints well.
+
+        It holds the question, the answer, the seeds and their substitutes, reach by group, the lift over
+        the best connected, what was assumed, and how to repeat the run.
+
+        Args:
+            graph: After `Result.load`, the graph that the result came from. Without it, the report leaves
+                out what needs the graph, and says so.
+            groups: The groups whose reach is shown, as for `by_group`. By default the run's own, and the
+                first vertex attributes that take few values.
+            title: The page's heading.
+        """
+        from imnb._results.report import Report
+
+        with atomic_write(path) as file:
+            known = None if graph is None and self._graph is None else self._graph_or(graph)
+            file.write(Report(self, known, groups).page(title).encode())
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write versioned JSON, all or nothing. The graph is not saved."""
         result_file.write(self, path)
@@ -87,7 +109,9 @@ class Result(ResultData):
         return summary.as_text(self)
 
     def _repr_html_(self) -> str:
-        return summary.as_html(self)
+        from imnb._results.card import card_html
+
+        return str(card_html(self))
 
     def _picks(self, graph: Graph) -> list[int]:
         picks = [0] * graph.n

@@ -47,6 +47,16 @@ class ResultData:
         """Under `impart`, the share of the edges that run between parts."""
         return self.details.get("edge_cut")
 
+    @property
+    def cost(self) -> float | None:
+        """Under `costs`, what the seeds cost together."""
+        return self.details.get("cost_of_seeds")
+
+    @property
+    def needed(self) -> float | None:
+        """Under `target`, proved: no answer reaches it with fewer seeds or, under `costs`, for less."""
+        return self.details.get("needed")
+
     def to_frame(self) -> pd.DataFrame:
         """A row for each seed: its gain, and the spread up to it with that spread's 95% interval."""
         import pandas as pd
@@ -56,6 +66,8 @@ class ResultData:
         )
         if len(self.schedule) > 1:
             frame.insert(1, "round", [round_ + 1 for round_ in self._rounds])
+        if "seed_costs" in self.details:
+            frame["cost"] = self.details["seed_costs"]
         frame["spread"] = frame["gain"].cumsum()
         frame[["low", "high"]] = self.details["prefix_intervals"]
         frame.index = pd.RangeIndex(1, len(frame) + 1, name="pick")

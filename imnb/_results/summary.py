@@ -1,125 +1,166 @@
-"""A result in words, as text and as HTML."""
+"""A result in sentences: the question, the answer, and the details behind them."""
 
 from __future__ import annotations
 
 import math
+import re
 import textwrap
-from html import escape
+from collections.abc import Mapping
+from typing import Any
+
+from imnb_adapters.errors import counted
 
 from imnb._results.result_data import ResultData
+from imnb._results.wording import amount, chance, duration, exactly, percent_at_least, printable, text_table
+from imnb._runtime.timeline import slowest_by_phase
 from imnb._settings.option import EXACT_SELECTORS
 
+MODELS = {"ic": "independent cascade", "lt": "linear threshold"}
+
 _SHOWN_SEEDS = 10
-
-
-def amount(value: float) -> str:
-    return f"{value:,.0f}" if value >= 99.95 else f"{value:.3g}"
-
-
-def duration(seconds: float) -> str:
-    if seconds >= 0.9995:
-        return f"{amount(seconds)} s"
-    return f"{seconds * 1000:.0f} ms" if seconds >= 0.001 else f"{seconds * 1000:.1f} ms"
-
-
-def percent_at_least(share: float) -> str:
-    """Rounded down, so that the words never claim more than was proved."""
-    return f"{math.floor(share * 1000 + 1e-9) / 10:g}%"
+# Notes on what was asked for, or on what has no effect. Any other note might change the answer.
+_HARMLESS = re.compile(r"^Dropped [\d,]+ self-loop|^weight_seed had no effect|, as \w+=\w* asks\.$")
 
 
 def title(result: ResultData) -> str:
-    settings, count = result.settings, len(result.seeds)
+    settings = result.settings
     rounds = f" over {settings['rounds']} rounds" if settings.get("rounds", 1) > 1 else ""
-    method = settings.get("algorithm", "your own choice")
-    if settings.get("selector", "greedy") != "greedy":
-        method += f" with {settings['selector']}"
     return (
-        f"{count:,} seed{'s' * (count != 1)}{rounds} in {result.source['name']} "
-        f"({settings['model'].upper()}, {method})"
+        f"{counted(len(result.seeds), 'seed')}{rounds} in {result.source['name']} "
+        f"({settings['model'].upper()}, {method(result)})"
     )
 
 
-def rows(result: ResultData) -> list[tuple[str, str]]:
-    """(heading, sentence) pairs of plain text."""
-    lines = [("Spread", _spread(result)), ("Certified", _certified(result))]
-    if result.guarantee == 0:
-        lines.append(("Guarantee", "none in advance at these settings; the certified share still holds"))
-    elif result.guarantee is not None:
-        average = "" if result.settings.get("selector", "greedy") in EXACT_SELECTORS else " on average"
-        promise = f"{percent_at_least(result.guarantee)}{average} is all that theory promises in advance"
-        lines.append(("Guarantee", f"{promise}, for any graph at these settings"))
-    if len(schedule := result.schedule) == 1:
-        lines.append(("Seeds", _listed(result.seeds)))
+def method(result: ResultData) -> str:
+    algorithm, selector = result.settings.get("algorithm", "your own choice"), result.settings.get("selector")
+    return algorithm if selector in (None, "greedy") else f"{algorithm} with {selector}"
+
+
+def question(result: ResultData) -> str:
+    settings = result.settings
+    where = f"in {result.source['name']}"
+    if "steps" in settings:
+        where += f" within {counted(settings['steps'], 'step')}"
+    if "algorithm" not in settings:
+        count = len(result.seeds)
+        asked = f"How far {'does your seed' if count == 1 else f'do your {count:,} seeds'} reach {where}"
+    elif "target" in settings:
+        least = "cheapest" if "costs" in settings else "fewest"
+        asked = f"Which are the {least} seeds that reach {_target(settings['target'])} {where}"
     else:
-        lines += [
-            (f"Round {number}", _listed(seeds)) for number, seeds in enumerate(schedule[:_SHOWN_SEEDS], 1)
-        ]
-    if result.edge_cut is not None:
-        lines.append(("Edge cut", f"{result.edge_cut:.1%} of the edges run between parts"))
-    return [*lines, ("Time", _time(result)), *(("Note", note) for note in result.notes)]
+        count = settings.get("k") if _k_decides(settings) else None
+        which = "seed reaches" if count == 1 else f"{count:,} seeds reach" if count else "seeds reach"
+        asked = f"Which {which} the most {where}"
+    return ", ".join([asked, *_limits(settings)]) + f" ({MODELS[settings['model']]})?"
+
+
+def answer(result: ResultData) -> str:
+    count = len(result.seeds)
+    these = "This seed" if count == 1 else f"These {count:,} seeds"
+    costs, reaches = ("costs", "reaches") if count == 1 else ("cost", "reach")
+    cost = "" if result.cost is None else f" {costs} {exactly(result.cost)} and"
+    reach = f"{these}{cost} {reaches} {amount(result.spread)} of {audience(result)} on average"
+    if result.needed is None:
+        return f"{reach}, proved to be at least {percent_at_least(result.certified)} of the best possible."
+    if "costs" in result.settings:
+        least = f"a cost of at least {exactly(math.floor(result.needed * 100) / 100)}"
+    else:
+        least = f"at least {counted(int(result.needed), 'seed')}"
+    return f"{reach}, and the target is proved to need {least}."
+
+
+def audience(result: ResultData) -> str:
+    given = result.settings.get("audience")
+    unit = "vertices" if given is None else "in value" if isinstance(given, dict) else "in the audience"
+    return f"{amount(result.details['audience_value'])} {unit}"
+
+
+def notes_that_matter(result: ResultData) -> list[str]:
+    return [note for note in dict.fromkeys(result.notes) if not _HARMLESS.search(note)]
+
+
+def details(result: ResultData) -> list[tuple[str, str]]:
+    """What the card folds away, as (heading, sentence) pairs."""
+    settings = ", ".join(f"{name} = {brief(value)}" for name, value in result.settings.items())
+    harmless = [("Note", note) for note in dict.fromkeys(result.notes) if _HARMLESS.search(note)]
+    return [*_measures(result), *_guarantee(result), ("Settings", settings), *harmless]
+
+
+def brief(value: Any) -> str:
+    """A setting's value, or how many values it holds."""
+    if isinstance(value, str | int | float):
+        return f"{value:.6g}" if isinstance(value, float) else str(value)
+    return f"{len(value):,} given" if hasattr(value, "__len__") else repr(value)
 
 
 def as_text(result: ResultData) -> str:
-    return text_table(title(result), rows(result))
-
-
-def as_html(result: ResultData) -> str:
-    return html_table(title(result), rows(result))
-
-
-def text_table(caption: str, pairs: list[tuple[str, str]]) -> str:
-    lines = [caption]
-    for heading, sentence in pairs:
-        lines += textwrap.wrap(
-            sentence,
-            100,
-            initial_indent=f"  {heading:<10}",
-            subsequent_indent=" " * 12,
-            break_on_hyphens=False,
-        )
-    return "\n".join(map(printable, lines))
-
-
-def printable(text: str) -> str:
-    """A label could hold a terminal's control codes."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    if len(schedule := result.schedule) == 1:
+        seeds = [("Seeds", _listed(result.seeds))]
+    else:
+        seeds = [(f"Round {at}", _listed(chosen)) for at, chosen in enumerate(schedule[:_SHOWN_SEEDS], 1)]
+    notes = [("Note", note) for note in dict.fromkeys(result.notes)]
+    table = text_table(answer(result), [*seeds, *notes, *_measures(result)])
+    return "\n".join([*textwrap.wrap(printable(question(result)), 110), table])
 
 
 def html_table(caption: str, pairs: list[tuple[str, str]]) -> str:
-    cell = 'style="text-align:left;vertical-align:top;padding:2px 12px 2px 0"'
-    body = "".join(
-        f'<tr style="background:none"><th {cell}>{escape(heading)}</th>'
-        f"<td {cell}>{escape(sentence)}</td></tr>"
-        for heading, sentence in pairs
-    )
-    # The classes keep MathJax from reading a label with dollar signs as a formula.
-    return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(caption)}</b>'
-        f'<table style="margin-left:0;table-layout:auto">{body}</table></div>'
-    )
+    from imnb._results import markup
+
+    return str(markup.parts().titled_facts(caption, pairs))
 
 
-def _spread(result: ResultData) -> str:
+def _k_decides(settings: Mapping[str, Any]) -> bool:
+    """Beside these terms, k is only a further cap."""
+    return not settings.keys() & {"budget", "target", "per_group"}
+
+
+def _target(target: float | str) -> str:
+    return target if isinstance(target, str) else exactly(target)
+
+
+def _limits(settings: Mapping[str, Any]) -> list[str]:
+    limits = []
+    if "budget" in settings:
+        limits.append(f"for a budget of {exactly(settings['budget'])}")
+    if (quota := settings.get("per_group")) is not None:
+        group = name if isinstance(name := settings.get("groups"), str) else "group"
+        most = "its quota" if isinstance(quota, Mapping) else f"{quota:,}"
+        limits.append(f"with at most {most} from each {group.removeprefix('column:')}")
+    if "algorithm" in settings and settings.get("k") and not _k_decides(settings):
+        limits.append(f"with at most {counted(settings['k'], 'seed')}")
+    if settings.get("rounds", 1) > 1:
+        each = "in each of" if "algorithm" in settings else "over"
+        limits.append(f"{each} {settings['rounds']:,} rounds")
+    if "include" in settings:
+        limits.append(f"with {len(settings['include']):,} already chosen")
+    if "exclude" in settings:
+        limits.append(f"with {len(settings['exclude']):,} ruled out")
+    return limits
+
+
+def _measures(result: ResultData) -> list[tuple[str, str]]:
     low, high = result.spread_interval
-    audience = result.settings.get("audience")
-    whole = (
-        "vertices" if audience is None else "in value" if isinstance(audience, dict) else "in the audience"
-    )
-    return (
-        f"{amount(result.spread)} of {amount(result.details['audience_value'])} {whole}, on average "
-        f"(95% interval {amount(low)} to {amount(high)})"
-    )
+    rows = [
+        ("Spread", f"95% interval {amount(low)} to {amount(high)}"),
+        (
+            "Certified",
+            f"{percent_at_least(result.certified)}; the chance that the proof is wrong is at most "
+            f"{chance(result.settings['failure'])}",
+        ),
+    ]
+    if result.edge_cut is not None:
+        rows.append(("Edge cut", f"{result.edge_cut:.1%} of the edges run between parts"))
+    return [*rows, ("Method", _how(result)), ("Time", _time(result))]
 
 
-def _certified(result: ResultData) -> str:
-    return (
-        f"at least {percent_at_least(result.certified)} of the best possible spread; the chance that this "
-        f"is wrong is at most {_chance(result.settings['failure'])}"
-    )
-
-
-def _chance(failure: float) -> str:
-    return f"1 in {math.floor(1 / failure + 1e-6):,}" if 1e-10 < failure <= 0.05 else f"{failure:.2g}"
+def _guarantee(result: ResultData) -> list[tuple[str, str]]:
+    if result.guarantee is None:
+        return []
+    if result.guarantee == 0:
+        return [("Guarantee", "none in advance at these settings; the certified share still holds")]
+    average = "" if result.settings.get("selector", "greedy") in EXACT_SELECTORS else " on average"
+    promise = f"{percent_at_least(result.guarantee)}{average} is what theory promises before the run"
+    return [("Guarantee", f"{promise}, for the worst graph at these settings")]
 
 
 def _listed(seeds: list) -> str:
@@ -127,12 +168,16 @@ def _listed(seeds: list) -> str:
     return ", ".join(map(str, seeds[:_SHOWN_SEEDS])) + (f" and {more:,} more" if more > 0 else "") or "none"
 
 
+def _how(result: ResultData) -> str:
+    ranks, threads = result.details["ranks"], counted(result.details["threads"], "thread")
+    samples = f", {result.samples:,} samples" if result.samples else ""
+    return f"{method(result)}{samples}, on {f'{ranks} ranks of {threads}' if ranks > 1 else threads}"
+
+
 def _time(result: ResultData) -> str:
-    phases = ", ".join(f"{phase} {duration(seconds)}" for phase, seconds in result.timings.items())
+    """The phases are those of the breakdown's legend."""
+    phases = [f"{phase} {duration(seconds)}" for phase, seconds in slowest_by_phase(result.timeline).items()]
     if (rest := result.seconds - sum(result.timings.values())) > max(0.5, result.seconds / 4):
-        phases += f", starting up and waiting {duration(rest)}"
-    ranks, threads = result.details["ranks"], result.details["threads"]
-    where = f"{threads} thread{'s' * (threads != 1)}"
-    where = f"{ranks} ranks of {where}" if ranks > 1 else where
-    samples = f" for {result.samples:,} samples" if result.samples else ""
-    return f"{duration(result.seconds)} on {where}{samples}: {phases}"
+        phases.append(f"starting up and waiting {duration(rest)}")
+    whose = ", each phase on its slowest rank" if result.details["ranks"] > 1 else ""
+    return f"{duration(result.seconds)}{whose}: {', '.join(phases)}"

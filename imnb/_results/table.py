@@ -1,27 +1,64 @@
-"""A titled table with notes, as text and as HTML."""
+"""A frame in words: as columns of cells, and as a titled table with notes in text or HTML."""
 
 from __future__ import annotations
 
+import numbers
 import textwrap
 from collections.abc import Callable, Mapping
-from html import escape
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from imnb._results.summary import amount, duration, percent_at_least, printable
+from imnb._results import markup
+from imnb._results.wording import aligned, amount, duration, exactly, percent_at_least, printable
 
 if TYPE_CHECKING:
     import pandas as pd
 
 WORDING: Mapping[str, Callable[[Any], str]] = {
     "spread": amount,
+    "lift": amount,
     "certified": percent_at_least,
     "guarantee": percent_at_least,
     "overlap": "{:.2f}".format,
     "seconds": duration,
     "samples": "{:,}".format,
     "bytes": "{:,}".format,
+    "cost": exactly,
 }
-_HEADINGS = {"seconds": "time", "low": "95% interval"}
+_HEADINGS = {"seconds": "time", "low": "95% interval", "lift_low": "its 95% interval"}
+_INTERVALS = {"low": "high", "lift_low": "lift_high"}
+
+
+class Column(NamedTuple):
+    heading: str
+    cells: list[str]
+    side: str = "right"
+
+
+def column(heading: Any, values: Any, wording: Callable[[Any], str] | None = None) -> Column:
+    """Numbers stand to the right and text to the left. A missing value is a dash."""
+    import pandas as pd
+
+    series = pd.Series(list(values), dtype=object)
+    is_numeric = all(isinstance(value, numbers.Real) for value in series.dropna())
+    cells = [
+        "–" if missing else (wording or _plain)(value)
+        for value, missing in zip(series, series.isna(), strict=True)
+    ]
+    return Column(str(heading), cells, "right" if is_numeric else "left")
+
+
+def amount_column(heading: str, values: Any) -> Column:
+    return column(heading, values, aligned(values))
+
+
+def label_column(heading: str, labels: Any) -> Column:
+    """Labels are names even when they are numbers, so they are neither rounded nor set to the right."""
+    return column(heading, labels, str)._replace(side="left")
+
+
+def interval_column(heading: str, lows: Any, highs: Any, wording: Callable[[Any], str] = amount) -> Column:
+    ends = zip(column("", lows, wording).cells, column("", highs, wording).cells, strict=True)
+    return Column(heading, [low if low == "–" else f"{low} to {high}" for low, high in ends])
 
 
 class Table(NamedTuple):
@@ -30,35 +67,26 @@ class Table(NamedTuple):
     notes: list[str]
 
     def as_text(self) -> str:
-        rows = [[printable(cell) for cell in row] for row in self._cells()]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = ["  " + "  ".join(map(str.rjust, row, widths)) for row in rows]
+        columns = [[printable(cell) for cell in (heading, *cells)] for heading, cells, _ in self._columns()]
+        widths = [max(map(len, cells)) for cells in columns]
+        lines = ["  " + "  ".join(map(str.rjust, row, widths)) for row in zip(*columns, strict=True)]
         for note in self.notes:
             lines += textwrap.wrap(printable(note), 100, initial_indent="  - ", subsequent_indent="    ")
         return "\n".join([printable(self.title), *lines])
 
     def as_html(self) -> str:
-        headings, *rows = self._cells()
-        head = "".join(f"<th>{escape(cell)}</th>" for cell in headings)
-        body = "".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows)
-        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
-        # The classes keep MathJax from reading a name with dollar signs as a formula.
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(self.title)}</b>'
-            f'<table style="margin-left:0;table-layout:auto"><thead><tr>{head}</tr></thead>'
-            f'<tbody>{body}</tbody></table><ul style="font-size:smaller">{notes}</ul></div>'
-        )
+        return str(markup.parts().titled_table(self.title, self._columns(), self.notes))
 
-    def _cells(self) -> list[list[str]]:
-        frame = self.frame.astype(object).where(self.frame.notna(), None)
-        names = [name for name in frame.columns if name != "high"]
-        rows = [[_cell(row, name) for name in names] for row in frame.to_dict("records")]
-        return [[_HEADINGS.get(name, name) for name in names], *rows]
+    def _columns(self) -> list[Column]:
+        frame = self.frame
+        return [
+            interval_column(_HEADINGS[name], frame[name], frame[_INTERVALS[name]])
+            if name in _INTERVALS
+            else column(_HEADINGS.get(name, name), frame[name], WORDING.get(name))
+            for name in frame.columns
+            if name not in _INTERVALS.values()
+        ]
 
 
-def _cell(row: Mapping[Any, Any], name: str) -> str:
-    if (value := row[name]) is None:
-        return "–"
-    if name == "low":
-        return f"{amount(value)} to {amount(row['high'])}"
-    return WORDING.get(name, "{:g}".format if isinstance(value, float) else str)(value)
+def _plain(value: Any) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

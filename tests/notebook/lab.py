@@ -24,10 +24,12 @@ def find_browser():
     return next(filter(None, map(shutil.which, names)), None)
 
 
-_KERNEL_IDLE = """() => {
-    const context = jupyterapp.shell.currentWidget?.sessionContext, kernel = context?.session?.kernel;
-    if (kernel?.connectionStatus == "connected" && kernel.status != "idle") kernel.requestKernelInfo();
-    return context?.isReady && kernel?.connectionStatus == "connected" && kernel.status == "idle";
+# JupyterLab can miss the first status of a new kernel, so ask for another until it has one.
+_KERNEL_READY = """() => {
+    const context = window.jupyterapp?.shell.currentWidget?.sessionContext, kernel = context?.session?.kernel;
+    if (!context?.isReady || kernel?.connectionStatus != "connected") return false;
+    if (kernel.status != "idle") kernel.requestKernelInfo();
+    return kernel.status == "idle";
 }"""
 
 
@@ -41,16 +43,10 @@ class Lab:
         nbformat.write(notebook, self.folder / name)
 
     def open(self, name):
-        """JupyterLab can miss the first status of a new kernel, so ask for it, and reload if need be."""
-        from playwright.sync_api import TimeoutError
-
-        for _ in range(6):
-            self.page.goto(self._address.format(name))
-            self.page.locator(".jp-Notebook .jp-Cell").first.wait_for()
-            with contextlib.suppress(TimeoutError):
-                self.page.wait_for_function(_KERNEL_IDLE, polling=500, timeout=20_000)
-                return
-        raise AssertionError("JupyterLab did not connect to its kernel")
+        self.page.goto(self._address.format(name))
+        self.page.locator(".jp-Notebook .jp-Cell").first.wait_for()
+        self.page.wait_for_function(_KERNEL_READY, polling=500)
+        self.page.locator("#jupyterlab-splash").wait_for(state="detached")
 
     def command(self, name, **arguments):
         self.page.evaluate("async ([n, a]) => { await jupyterapp.commands.execute(n, a) }", [name, arguments])
@@ -71,7 +67,7 @@ def running_lab(folder, browser, disabled=(), **page_options):
 
     with _server(folder, disabled) as address, sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=browser, args=_SOFTWARE_WEBGL).new_page(
-            **{"viewport": {"width": 1400, "height": 1000}} | page_options
+            **{"viewport": {"width": 1280, "height": 720}} | page_options
         )
         page.set_default_timeout(PATIENCE * 1000)
         yield Lab(folder, page, address)

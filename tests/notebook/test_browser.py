@@ -8,7 +8,7 @@ import pytest
 
 from .lab import PATIENCE, find_browser, running_lab
 
-pytestmark = pytest.mark.timeout(4 * PATIENCE)
+pytestmark = [pytest.mark.slow, pytest.mark.timeout(4 * PATIENCE)]
 
 WIDGETS = "@jupyter-widgets/jupyterlab-manager"
 SET_UP = """%load_ext imnb
@@ -55,7 +55,7 @@ def test_the_panel_runs_cancels_and_leaves_the_kernel_free(lab, expect):
     assert has_widgets(lab)
     lab.run(0)
     panel = lab.run(1).locator(".imnb-panel")
-    run, cancel = (panel.get_by_role("button", name=name) for name in ("Run", "Cancel"))
+    run, cancel = (panel.get_by_role("button", name=name) for name in ("Run", "Stop"))
     status, seeds = panel.locator(".imnb-status"), panel.locator(".imnb-table:visible td:nth-child(2)")
     expect(panel.locator(".imnb-alpha input")).to_be_disabled()
 
@@ -66,7 +66,7 @@ def test_the_panel_runs_cancels_and_leaves_the_kernel_free(lab, expect):
     lab.page.mouse.up()
     expect(panel.locator(".imnb-k input")).not_to_have_value("2")
     run.click()
-    expect(status).to_contain_text("Run 1 took")
+    expect(status).to_contain_text("Done in")
     k = int(panel.locator(".imnb-k input").input_value())
     expect(seeds).to_have_count(k)
     shown = seeds.all_inner_texts()
@@ -77,7 +77,7 @@ def test_the_panel_runs_cancels_and_leaves_the_kernel_free(lab, expect):
     rows = download.value.path().read_text("utf-8-sig").splitlines()
     assert [row.split(",")[1] for row in rows] == ["seed", *shown]
 
-    for title in ("Quality", "Breakdown", "Network"):
+    for title in ("Quality", "Time", "Network"):
         panel.get_by_role("tab", name=title).click()
         assert_shows_a_picture(expect, panel)
     panel.get_by_role("button", name="Zoom, hover and search").click()
@@ -90,7 +90,7 @@ def test_the_panel_runs_cancels_and_leaves_the_kernel_free(lab, expect):
     expect(lab.run(2)).to_contain_text(", ".join(shown))
     expect(run).to_be_disabled()
     cancel.click()
-    expect(status).to_have_text("Cancelled.")
+    expect(status).to_contain_text("Stopped")
 
     panel.locator(".imnb-epsilon input").fill("3")
     run.click()

@@ -1,6 +1,9 @@
 import pytest
 
+from imnb._notebook.card import RESULT_FIGURES
 from imnb._settings.options import OPTIONS
+
+pytestmark = pytest.mark.slow
 
 # a reaches four vertices, e reaches three, and 7 reaches two.
 EDGES = "a b 1.0\na c 1.0\nc d 1.0\ne f 1.0\ne g 1.0\n7 h 1.0\nd b 0.5\n"
@@ -30,7 +33,7 @@ def test_a_cell_gives_what_maximize_gives(kernel):
 
 def test_without_out_the_result_is_the_value_of_the_cell(kernel):
     [card] = kernel.run("%influence my edges.txt -k 2").shown("text/html")
-    assert "a, e" in card and "<img" in card
+    assert ">a<" in card and ">e<" in card and "<img" in card
     assert kernel.value("_.seeds") == ["a", "e"]
 
 
@@ -79,6 +82,20 @@ def test_a_list_makes_a_sweep(kernel):
     assert "<img" in cell.shown("text/html")[0]
 
 
+def test_a_sweep_takes_reuse(kernel):
+    kernel.run("shared = %influence g -k 2 --epsilon 0.5,0.3")
+    kernel.run("flag = %influence g -k 2 --epsilon 0.5,0.3 --no-reuse")
+    kernel.run("%%influence g --out body --figure none\nk = 2\nepsilon = [0.5, 0.3]\nreuse = False")
+    reused = "[bool(sweep.to_frame()['reused'].any()) for sweep in (shared, flag, body)]"
+    assert kernel.value(reused) == [True, False, False]
+
+
+@pytest.mark.parametrize("figure", RESULT_FIGURES)
+def test_every_figure_can_be_asked_for(kernel, figure):
+    [card] = kernel.run(f"%influence g -k 2 --selector greediris --figure {figure}").shown("text/html")
+    assert card.count("<img") == 1
+
+
 def test_labels_stay_text(kernel):
     kernel.run("odd = [('<b>x</b>', 'y', 1.0), ('$a_$', 'z', 1.0)]")
     [card] = kernel.run("%influence odd -k 2").shown("text/html")
@@ -100,6 +117,7 @@ def test_labels_stay_text(kernel):
         ("%influence g -k 2 --out r.json", "name of a variable"),
         ("%influence g -k 2 --figure gain", "Did you mean 'gains'?"),
         ("%influence g -k 1,2 --figure gains", "A sweep has one figure"),
+        ("%influence g -k 2 --no-reuse", "only in a sweep"),
         ("%influence g -k 2 --exclude 99", "99"),
         ("%influence g -k 2 --engines 0", "engines must be"),
         ("%%influence g\nk = 2\nmodle = 'lt'", "Did you mean 'model'?"),
@@ -133,11 +151,17 @@ def interrupting_at(text, kernel):
     return interrupt, interrupted
 
 
+def test_a_notebook_bar_leaves_nothing_behind(kernel):
+    cell = kernel.run("result = imnb.maximize(g, 2, progress=True)")
+    assert "<progress" in str(cell.messages)
+    assert (cell.shown("text/html"), cell.shown("text/plain"), cell.printed) == ([], [], "")
+    assert "<progress" not in str(kernel.run("%influence g -k 2 --no-progress").messages)
+
+
 def test_a_long_run_shows_a_bar_and_can_be_interrupted(kernel):
     interrupt, interrupted = interrupting_at("<progress value", kernel)
     cell = kernel.attempt(ENDLESS, interrupt)
-    assert interrupted and "Interrupted" in cell.printed and not cell.tracebacks
-    assert not cell.shown("text/html")
+    assert interrupted and "Stopped" in cell.printed and "Error" not in cell.printed and not cell.tracebacks
     assert kernel.run("%influence g -k 1 --figure none").shown("text/html")
 
 

@@ -4,6 +4,8 @@ from pathlib import Path
 import psutil
 import pytest
 
+pytestmark = pytest.mark.slow
+
 JUDGE = Path(__file__).parents[2] / "benchmarks" / "judge.py"  # CyNetDiff's forward simulation
 
 
@@ -45,14 +47,14 @@ def test_the_panel_starts_engines_that_outlive_its_run_and_a_cancel(kernel):
         import threading
         counting, epsilon = threading.Event(), panel._form.fields["epsilon"].widget
         panel._status.observe(lambda change: "<progress value" in change.new and counting.set(), "value")
-        epsilon.value = 0.003
+        epsilon.value = "0.003"
         panel.run()
         counting.wait()
         panel.cancel()
         panel.wait()
     """)
-    assert kernel.value("panel._status.value") == "Cancelled."
-    kernel.run("epsilon.value = 0.5\npanel.run()\npanel.wait()")
+    assert kernel.value("panel._status.value").startswith("Stopped")
+    kernel.run("epsilon.value = '0.5'\npanel.run()\npanel.wait()")
     assert (
         kernel.value("[(r.details['ranks'], r.seeds == first.seeds) for r in panel.results]")
         == [(2, True)] * 2

@@ -70,6 +70,7 @@ def test_help_lists_every_option(capsys):
     assert all(f"--{name}" in text for name in ("max-samples", "alpha", "engines", "weights", "json"))
 
 
+@pytest.mark.slow
 def test_the_script_runs_greediris_on_engines_without_an_activated_environment():
     command = [SCRIPT, "run", "les_miserables", "-k", "3", "--engines", "2", "--json"]
     done = subprocess.run(command, env={"PATH": "/usr/bin:/bin"}, capture_output=True, text=True, timeout=300)

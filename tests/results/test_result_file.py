@@ -1,4 +1,3 @@
-import dataclasses
 import json
 import os
 from pathlib import Path
@@ -7,15 +6,7 @@ import pytest
 
 import imnb
 
-AWKWARD = ["<script>alert(1)</script>", "=1+1", "007", 7, ("a", 1), "Zoë\x1b[2J"]
-EDGES = [
-    (label, f"follower {place}.{i}", 0.5) for place, label in enumerate(AWKWARD) for i in range(9 - place)
-]
-
-
-@pytest.fixture(scope="module")
-def result():
-    return imnb.maximize(EDGES, 6, include=[("a", 1)], alpha=0.5)
+from .awkward import AWKWARD, EDGES
 
 
 @pytest.mark.parametrize(
@@ -84,29 +75,3 @@ def test_a_failed_save_leaves_the_old_file(result, tmp_path, monkeypatch):
     with pytest.raises(ValueError, match="No space left"):
         result.save(path)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["precious"]
-
-
-def test_labels_stay_text_in_the_summary_and_the_spreadsheet(result):
-    assert "<script>" not in result._repr_html_()
-    assert "&lt;script&gt;" in result._repr_html_()
-    assert "\x1b" not in repr(result)
-    assert "'=1+1" in result.to_csv()
-
-
-def test_the_numbers_agree_with_each_other(result):
-    low, high = result.spread_interval
-    assert sum(result.gains) == pytest.approx(result.spread)
-    assert result.details["spread_at_least"] <= low <= result.spread <= high
-    assert 0 < sum(result.timings.values()) <= result.seconds
-    assert result.history[-1]["samples"] == result.samples
-    assert result.seeds[0] == ("a", 1)
-
-
-def test_time_outside_the_phases_is_named(result):
-    slow_start = dataclasses.replace(result, seconds=9.0, timings={"sampling": 1.0})
-    assert "starting up and waiting 8 s" in slow_start._repr_html_()
-
-
-def test_seeds_are_marked_in_exported_graphs(result):
-    assert {node for node, seed in result.to_networkx().nodes(data="seed") if seed} == set(result.seeds)
-    assert sorted(result.to_igraph().vs["pick"])[-7:] == list(range(7))

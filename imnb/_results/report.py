@@ -1,0 +1,99 @@
+"""`Result.report`: one HTML file, for a reader who has no Python."""
+
+import base64
+import functools
+from collections.abc import Callable
+from typing import Any
+
+from markupsafe import Markup
+
+from imnb._figures.display import png_bytes
+from imnb._figures.embedded import drawn_at
+from imnb._graph.graph import Graph
+from imnb._results import markup, summary
+from imnb._results.card import seed_columns
+from imnb._results.result_data import ResultData
+from imnb._results.result_plots import ResultPlots
+from imnb._results.wording import amount, chance, percent_at_least
+from imnb._settings.load_options import LOAD_OPTIONS
+from imnb._version import __version__
+
+_MODELS = {
+    "ic": "Each one who is reached gets one chance to pass it along each edge, with that edge's probability.",
+    "lt": "Each one takes it up once the weights of the neighbours who have done so pass a random threshold.",
+}
+
+
+class Report:
+    """Without the graph, it holds what the result alone can tell."""
+
+    def __init__(self, result: ResultData, graph: Graph | None, groups: Any = None) -> None:
+        self._result, self._graph, self._groups = result, graph, groups
+
+    def page(self, title: str | None = None) -> Markup:
+        result = self._result
+        return markup.render(
+            "report.html",
+            title=title or f"Whom to start with in {result.source['name']}",
+            question=summary.question(result),
+            answer=summary.answer(result),
+            interval=[amount(end) for end in result.spread_interval],
+            certified=percent_at_least(result.certified),
+            chance=chance(result.settings["failure"]),
+            notes=summary.notes_that_matter(result),
+            has_graph=self._graph is not None,
+            seeds=seed_columns(result, self._graph),
+            pictures=self._pictures(),
+            findings=self.findings(),
+            assumptions=self._assumptions(),
+            script=repeating_script(result),
+            details=summary.details(result),
+            fingerprint=result.source["fingerprint"],
+            version=__version__,
+        )
+
+    def findings(self) -> Markup:
+        return Markup()
+
+    def _pictures(self) -> dict[str, str]:
+        plot = ResultPlots(self._result)
+        pictures = {"How the spread grows as seeds are added": _png(plot.gains, 2.8)}
+        if self._graph is not None:
+            pictures["The seeds, and whom they reach"] = _png(functools.partial(plot.seeds, self._graph), 4.8)
+        return pictures
+
+    def _assumptions(self) -> list[tuple[str, str]]:
+        result, source = self._result, self._result.source
+        model, size = result.settings["model"], f"{source['n']:,} vertices and {source['m']:,} directed edges"
+        rows = [
+            ("Network", f"{source['name']}, with {size}. An edge from u to v means that u can influence v."),
+            ("Model", f"{summary.MODELS[model].capitalize()}. {_MODELS[model]}"),
+        ]
+        if self._graph is not None:
+            rows.append(("Probabilities", self._graph._facts()["weights"]))
+        elif (weights := source["load"].get("weights")) is not None:
+            rows.append(("Probabilities", f"weights = {weights}"))
+        return [*rows, ("Who counts", f"{summary.audience(result)}. Seeds count as reached.")]
+
+
+def repeating_script(result: ResultData) -> str:
+    """Python that gives this result again."""
+    recipe, settings = dict(result.source["load"]), dict(result.settings)
+    source = recipe.pop("source", None)
+    options = {
+        n: v for n, v in recipe.items() if n in LOAD_OPTIONS and v not in (None, LOAD_OPTIONS[n].default)
+    }
+    if source is None:
+        loading = f"# First put the same graph, {result.source['name']!r}, in a variable called graph."
+    else:
+        loading = f"graph = imnb.load({source!r}{''.join(f', {n}={v!r}' for n, v in options.items())})"
+    function = "maximize"
+    if "algorithm" not in settings:
+        function, schedule = "evaluate", result.schedule
+        settings = {name: value for name, value in settings.items() if name not in ("k", "rounds")}
+        settings = {"seeds": schedule if len(schedule) > 1 else result.seeds} | settings
+    return f"import imnb\n{loading}\nsettings = {settings!r}\nresult = imnb.{function}(graph, **settings)"
+
+
+def _png(draw: Callable[..., Any], height: float) -> str:
+    return base64.b64encode(png_bytes(drawn_at((7.2, height), draw))).decode()

@@ -1,0 +1,54 @@
+"""Numbers and labels as people read them."""
+
+import math
+import textwrap
+from collections.abc import Callable, Iterable
+
+
+def amount(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 99.95 else f"{value:.3g}"
+
+
+def aligned(values: Iterable[float]) -> Callable[[float], str]:
+    """A wording with one number of decimals for a whole column: three digits for its largest value."""
+    largest = max((abs(value) for value in values if math.isfinite(value)), default=0)
+    decimals = max(0, 2 - math.floor(math.log10(largest))) if largest else 0
+    return f"{{:z,.{decimals}f}}".format
+
+
+def exactly(value: float) -> str:
+    """For a number that the user gave, or a sum of those, such as a cost."""
+    return f"{value:,.12g}"
+
+
+def duration(seconds: float) -> str:
+    if seconds >= 0.9995:
+        return f"{amount(seconds)} s"
+    return f"{seconds * 1000:.0f} ms" if seconds >= 0.001 else f"{seconds * 1000:.1f} ms"
+
+
+def percent_at_least(share: float) -> str:
+    """Rounded down, so that the words never claim more than was proved."""
+    return f"{math.floor(share * 1000 + 1e-9) / 10:g}%"
+
+
+def chance(failure: float) -> str:
+    return f"1 in {math.floor(1 / failure + 1e-6):,}" if 1e-10 < failure <= 0.05 else f"{failure:.2g}"
+
+
+def printable(text: str) -> str:
+    """A label could hold a terminal's control codes."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def text_table(caption: str, pairs: list[tuple[str, str]]) -> str:
+    lines = [caption]
+    for heading, sentence in pairs:
+        lines += textwrap.wrap(
+            sentence,
+            100,
+            initial_indent=f"  {heading:<10}",
+            subsequent_indent=" " * 12,
+            break_on_hyphens=False,
+        )
+    return "\n".join(map(printable, lines))
