@@ -23,13 +23,13 @@ _ABOUT_RUN = (
 
 
 def info(words: list[str]) -> int:
-    parsed = _parser("info", "Show how a graph is read.", LOAD_OPTIONS).parse_strictly(words)
-    print(repr(_graph(parsed.graph, **given_flags(parsed, LOAD_OPTIONS))))
+    parsed = graph_parser("info", "Show how a graph is read.", LOAD_OPTIONS).parse_strictly(words)
+    print(repr(named_graph(parsed.graph, **given_flags(parsed, LOAD_OPTIONS))))
     return 0
 
 
 def run(words: list[str], launched_ranks: Any = None) -> int:
-    parser = _parser("run", _ABOUT_RUN, COMMAND_OPTIONS)
+    parser = graph_parser("run", _ABOUT_RUN, COMMAND_OPTIONS)
     parser.add_argument("--json", action="store_true", help="Print JSON in place of the summary.")
     parser.add_argument(
         "--out",
@@ -46,7 +46,7 @@ def run(words: list[str], launched_ranks: Any = None) -> int:
     if parsed.out is not None:
         check_destination(parsed.out, parsed.graph, is_sweep(given))
     with watching(given.get("progress"), None) as control:
-        answer, stopped = find_answer(functools.partial(_graph, parsed.graph), given, control)
+        answer, stopped = find_answer(functools.partial(named_graph, parsed.graph), given, control)
     if answer is not None:
         show(answer, parsed.json, parsed.out)
     if stopped:
@@ -54,7 +54,7 @@ def run(words: list[str], launched_ranks: Any = None) -> int:
     return 0
 
 
-def _parser(command: str, description: str, options: Mapping[str, Option]) -> Parser:
+def graph_parser(command: str, description: str, options: Mapping[str, Option]) -> Parser:
     parser = Parser(prog=f"imnb {command}", description=description, usage="%(prog)s GRAPH [options]")
     parser.add_argument(
         "graph", metavar="GRAPH", help="A file, a URL, or a built-in graph such as karate or les_miserables."
@@ -63,7 +63,7 @@ def _parser(command: str, description: str, options: Mapping[str, Option]) -> Pa
     return parser
 
 
-def _graph(source: str, **options: Any) -> Graph:
+def named_graph(source: str, **options: Any) -> Graph:
     from imnb import datasets
 
     is_built_in = not os.path.isfile(source) and source in datasets.names()
