@@ -14,15 +14,14 @@ from pathlib import Path
 from typing import Any
 
 import imnb
-from imnb._algorithms.unsampled import picks_of
+from imnb._algorithms.algorithms import WITHOUT_SAMPLES
+from imnb._campaign.campaign import Campaign
+from imnb._jobs.questions import Question, ranks_for
 from imnb._runtime.communicator import Alone
 from imnb._runtime.control import Control
 from imnb._runtime.resources import usable_cores, usable_memory
 from imnb._runtime.site import Site
-from imnb._runtime.workers import Workers
-from imnb._sampling.campaign import Campaign
-from imnb._sampling.rank import Rank
-from imnb._settings.settings import completed
+from imnb._settings.options import Settings
 
 Rows = Iterator[Iterable[object]]
 
@@ -69,10 +68,13 @@ def climbed(graph: imnb.Graph, k: int, **given: Any) -> tuple[list, dict, Stopwa
     """The seeds alone. `maximize` would add a certificate, which the paper's times do not hold."""
     watch = Stopwatch()
     site = Site(Alone(), Control(watch), usable_cores(), usable_memory())
-    settings = completed({"k": k, "simulations": IMPART_WORLDS, **given}, graph.n, 1)
-    with Workers(site.cores, site.control) as workers:
-        rank = Rank(graph._network, site, workers, Campaign(graph.n, k), settings)
-        return graph._labels_of(picks_of(rank)[0]), rank.details, watch
+    question = Question(Campaign(graph.n, k), Settings(simulations=IMPART_WORLDS, **given))
+    with ranks_for(graph._network, site, [question]) as [rank]:
+        return (
+            graph._labels_of(WITHOUT_SAMPLES[question.settings.algorithm](rank)),
+            rank.findings.details,
+            watch,
+        )
 
 
 def impart(data: Path) -> Rows:

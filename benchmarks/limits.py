@@ -22,7 +22,7 @@ from measuring import in_fresh_process, measured, print_table
 from workloads import WORKLOADS
 
 import imnb
-from imnb._algorithms import growth
+from imnb._sampling import growth
 from imnb._settings.option import SELECTORS
 
 Rows = Iterator[dict[str, Any]]

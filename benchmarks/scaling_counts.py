@@ -1,5 +1,6 @@
 """One selection by every selector on real MPI ranks, counted. scaling.py starts this under mpiexec."""
 
+import dataclasses
 import json
 import sys
 import time
@@ -9,18 +10,17 @@ from typing import Any
 import numpy as np
 from workloads import WORKLOADS
 
+from imnb._campaign.campaign import Campaign, no_elements
 from imnb._engines.dispatch import run_job
 from imnb._engines.rank.mpi_program import Followers, launched_world, on_rank_zero
 from imnb._graph.network import Network
+from imnb._jobs.questions import Question, ranks_for
 from imnb._runtime.control import Control
 from imnb._runtime.site import Site
-from imnb._runtime.workers import Workers
-from imnb._sampling.campaign import Campaign, no_elements
 from imnb._sampling.pool import Pool
-from imnb._sampling.rank import Rank
 from imnb._selection.selectors import select
 from imnb._settings.option import SELECTORS
-from imnb._settings.settings import completed, default_parts
+from imnb._settings.options import Settings, default_parts
 
 K, SAMPLES = 100, 1_600_000  # about what IMM draws on hepph-ic
 VARIANTS: dict[str, dict[str, Any]] = {selector: {"selector": selector} for selector in SELECTORS}
@@ -55,8 +55,7 @@ def count(network: Network, site: Site, model: str, as_if: list[int]) -> list[di
         if given["selector"] == "greediris"
         for ranks in as_if
     ]
-    with Workers(1, site.control) as workers:
-        rank = Rank(network, site, workers, Campaign(network.n, K, model), completed({"k": K}, network.n, 1))
+    with ranks_for(network, site, [Question(Campaign(network.n, K, model), Settings(threads=1))]) as [rank]:
         pool = Pool(rank, no_elements())
         pool.grow(1000)
         sampling = _processor_seconds(comm, pool.grow, SAMPLES)
@@ -75,10 +74,11 @@ def count(network: Network, site: Site, model: str, as_if: list[int]) -> list[di
 
 def _selection(pool: Pool, comm: Any, given: dict[str, Any]) -> dict[str, Any]:
     rank, repeats = pool.rank, []
-    rank.settings = completed({"k": K, **given}, rank.network.n, comm.size)
+    settings = Settings(**given).completed(rank.network.n, comm.size)
     for _ in range(4):
         pool.derived("nothing", lambda: None)  # forgets the last all-to-all
-        rank.comm = counting = Counting(comm)
+        counting: Any = Counting(comm)
+        pool.rank = dataclasses.replace(rank, settings=settings, comm=counting)
         repeats.append(_processor_seconds(comm, select, pool))
     seconds = np.min(repeats, axis=0)
     totals = sum(comm.gather_all_objects(counting.counts), Counter[str]())

@@ -1,6 +1,7 @@
 """Sample pools outside a run, and plain Python to judge them with."""
 
 import contextlib
+import dataclasses
 import itertools
 from collections import Counter
 
@@ -9,25 +10,21 @@ import numpy as np
 import imnb
 from imnb._api.maximize import checked_for_run
 from imnb._api.request import Request
+from imnb._jobs.questions import ranks_for
 from imnb._runtime.communicator import Alone
 from imnb._runtime.control import Control
 from imnb._runtime.site import Site
-from imnb._runtime.workers import Workers
 from imnb._sampling.pool import Pool
-from imnb._sampling.rank import Rank
-from imnb._settings.settings import completed
+from imnb._settings.settings import settings_of
 
 
 @contextlib.contextmanager
 def pool_of(graph, *sizes, threads=2, **options):
     """A pool grown to each size in turn."""
     graph, given = imnb.load(graph), checked_for_run({"k": 1, **options})
-    campaign, given = Request(graph, given).question(given)
-    site = Site(Alone(), Control(), threads, 2**33)
-    with Workers(threads, site.control) as workers:
-        pool = Pool(
-            Rank(graph._network, site, workers, campaign, completed(given, graph.n, 1)), campaign.included
-        )
+    question, site = Request(graph, given).question(given), Site(Alone(), Control(), threads, 2**33)
+    with ranks_for(graph._network, site, [question]) as [rank]:
+        pool = Pool(rank, rank.campaign.included)
         for size in sizes:
             pool.grow(size)
         yield pool
@@ -37,7 +34,7 @@ def configure(pool, **options):
     """Turn a pool to another selector, keeping its samples."""
     rank = pool.rank
     given = checked_for_run({"k": rank.campaign.k, "rounds": rank.campaign.rounds, **options})
-    rank.settings = completed(given, rank.campaign.n, 1)
+    pool.rank = dataclasses.replace(rank, settings=settings_of(given).completed(rank.campaign.n, 1))
 
 
 def samples_in(pool):

@@ -1,1 +1,1 @@
-"""Algorithms: how many samples to draw, and what can be proved of the answer."""
+"""The algorithms: one file for each value of `algorithm=`, or for a family of them."""

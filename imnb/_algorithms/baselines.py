@@ -20,7 +20,7 @@ _LEAST_SEARCHES = 64
 
 
 def choose(rank: Rank) -> np.ndarray:
-    campaign, algorithm = rank.campaign, rank.settings["algorithm"]
+    campaign, algorithm = rank.campaign, rank.settings.algorithm
     values = np.ones(campaign.n) if campaign.values is None else campaign.values / campaign.values.max()
     rank.control.report(f"ranking by {algorithm}")
     # Scores that differ only by rounding count as ties, and rank 0 settles any that remain.
@@ -70,7 +70,7 @@ def _end_points(rank: Rank, values: np.ndarray, most: int) -> np.ndarray:
     """What the paths that end at each vertex weigh. If there are too many ends, a sample stands in."""
     if np.count_nonzero(values) <= most:
         return values
-    rank.notes.append(
+    rank.findings.notes.append(
         f"Betweenness was estimated from the shortest paths to {most:,} vertices drawn at random, "
         "as the graph is too large to follow them all."
     )

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imnb._algorithms.bounds import SampleSizes
-from imnb._algorithms.room import require_room
+from imnb._algorithms.sample_sizes import SampleSizes
 from imnb._forward.edges import edges_within
 from imnb._forward.worlds import Worlds, bytes_for_worlds
 from imnb._runtime.communicator import Communicator
+from imnb._sampling.memory import require_room
 from imnb._sampling.rank import Rank
 
 _VALUE_BITS = 32
@@ -25,16 +25,16 @@ class Pick(NamedTuple):
 
 def choose(rank: Rank) -> np.ndarray:
     campaign = rank.campaign
-    worlds = new_worlds(rank, rank.share_of(0, rank.settings["simulations"]))
-    climb = eagerly if rank.settings["algorithm"] == "ghc" else lazily
+    worlds = new_worlds(rank, rank.share_of(0, rank.settings.simulations))
+    climb = eagerly if rank.settings.algorithm == "ghc" else lazily
     picks = first_picks(rank, climb(worlds, rank.comm, campaign.include, campaign.exclude))
     return np.array([pick.vertex for pick in picks], np.int64)
 
 
 def guarantee(rank: Rank) -> float:
     """1 − 1/e − ε. IMM's proof needs only independent draws from [0, 1], such as a world's share."""
-    sizes = SampleSizes.of(rank.campaign, 1.0, rank.settings["failure"])
-    epsilon = math.sqrt(sizes.final_hits / (rank.settings["simulations"] * sizes.least_share))
+    sizes = SampleSizes.of(rank.campaign, 1.0, rank.settings.failure)
+    epsilon = math.sqrt(sizes.final_hits / (rank.settings.simulations * sizes.least_share))
     return max(0.0, sizes.ratio - epsilon) if sizes.assured else 0.0
 
 
@@ -120,7 +120,7 @@ def _whole_values(rank: Rank) -> np.ndarray:
     n, values = rank.campaign.n, rank.campaign.values
     if values is None:
         return np.ones(n, np.int64)
-    largest = 2 ** max(0, min(_VALUE_BITS, 62 - (n * rank.settings["simulations"]).bit_length()))
+    largest = 2 ** max(0, min(_VALUE_BITS, 62 - (n * rank.settings.simulations).bit_length()))
     if values.max() > largest or (values % 1).any():
         values = np.ceil(values / values.max() * largest)
     return values.astype(np.int64)

@@ -9,14 +9,14 @@ import heapq
 import numpy as np
 
 from imnb._algorithms.climbing import Pick, eagerly, first_picks, new_worlds
-from imnb._algorithms.partitioners import partition, require_libraries
+from imnb._runtime.clock import phase
 from imnb._runtime.communicator import Alone
 from imnb._sampling.rank import Rank
 
 
 def choose(rank: Rank) -> np.ndarray:
     campaign = rank.campaign
-    with rank.clock.phase("partitioning"):
+    with phase("partitioning"):
         part_of = _parts(rank)
         loads = _report_cut(rank, part_of)
     own = _owners(loads, rank.comm.size)[part_of] == rank.comm.rank
@@ -26,11 +26,13 @@ def choose(rank: Rank) -> np.ndarray:
 
 
 def _parts(rank: Rank) -> np.ndarray:
-    partitioner, part_of = rank.settings["partitioner"], np.empty(0, np.int32)
+    from imnb._algorithms.partitioners import partition, require_libraries  # SciPy is slow to load
+
+    partitioner, part_of = rank.settings.partitioner, np.empty(0, np.int32)
     rank.control.report("partitioning")
     if rank.comm.rank == 0:
         require_libraries(partitioner)
-        part_of = partition(rank.network, partitioner, rank.settings.get("parts"), int(rank.stream("parts")))
+        part_of = partition(rank.network, partitioner, rank.settings.parts or None, int(rank.stream("parts")))
     return rank.comm.broadcast(part_of)
 
 
@@ -38,12 +40,12 @@ def _report_cut(rank: Rank, part_of: np.ndarray) -> np.ndarray:
     """Returns each part's load: its vertices and the edges inside it."""
     parts = np.repeat(part_of, np.diff(rank.network.offsets))
     inside = parts == part_of[rank.network.sources]
-    sizes, asked = np.bincount(part_of), rank.settings.get("parts", 0)
-    rank.details["edge_cut"] = float(np.count_nonzero(~inside) / max(rank.network.m, 1))
-    rank.details["parts"], rank.details["largest_part"] = len(sizes), int(sizes.max())
+    sizes, asked = np.bincount(part_of), rank.settings.parts
+    rank.findings.details["edge_cut"] = float(np.count_nonzero(~inside) / max(rank.network.m, 1))
+    rank.findings.details["parts"], rank.findings.details["largest_part"] = len(sizes), int(sizes.max())
     if len(sizes) < asked:
-        rank.notes.append(
-            f"The partitioner {rank.settings['partitioner']!r} could fill only {len(sizes):,} of the "
+        rank.findings.notes.append(
+            f"The partitioner {rank.settings.partitioner!r} could fill only {len(sizes):,} of the "
             f"{asked:,} parts."
         )
     return sizes + np.bincount(parts[inside], minlength=len(sizes))
@@ -62,7 +64,7 @@ def _owners(loads: np.ndarray, ranks: int) -> np.ndarray:
 def _climb(rank: Rank, part_of: np.ndarray) -> list[Pick]:
     """The best picks in the parts that are not -1. The worlds hold only their vertices, numbered anew."""
     vertices = np.flatnonzero(part_of >= 0)
-    worlds = new_worlds(rank, range(rank.settings["simulations"]), part_of)
+    worlds = new_worlds(rank, range(rank.settings.simulations), part_of)
     include, exclude = (
         np.flatnonzero(np.isin(vertices, named)) for named in (rank.campaign.include, rank.campaign.exclude)
     )

@@ -2,10 +2,13 @@
 
 import math
 
-from imnb._algorithms.best_cover import ONE_STEP
-from imnb._algorithms.bounds import SampleSizes, confidence, share_at_least
-from imnb._algorithms.choice import Choice, checked_selection, optimum_at_most, promised, record_round
-from imnb._algorithms.growth import Growth
+from imnb._algorithms.choice import Choice, checked_selection, promised
+from imnb._algorithms.sample_sizes import SampleSizes
+from imnb._proof.best_cover import ONE_STEP
+from imnb._proof.concentration import confidence, optimum_at_most, share_at_least
+from imnb._proof.history import record_round
+from imnb._runtime.clock import phase
+from imnb._sampling.growth import Growth
 from imnb._selection.selectors import selector_ratio
 
 _LOOSE = 0.05
@@ -13,12 +16,12 @@ _LOOSE = 0.05
 
 def choose(growth: Growth) -> Choice:
     rank, settings = growth.rank, growth.rank.settings
-    epsilon = settings["epsilon"]
-    sizes = SampleSizes.of(rank.campaign, epsilon, settings["failure"])
+    epsilon = settings.epsilon
+    sizes = SampleSizes.of(rank.campaign, epsilon, settings.failure)
     target = sizes.ratio - epsilon
     # Sizes are powers of two, the worst case or max_samples.
     possible_sizes = sizes.worst_case.bit_length() + 2
-    a = confidence(settings["failure"], possible_sizes)
+    a = confidence(settings.failure, possible_sizes)
     size = _first_size(growth, sizes)
     quick = epsilon >= _LOOSE  # an easy target does not repay a closer bound in every round
     choice = None
@@ -28,19 +31,19 @@ def choose(growth: Growth) -> Choice:
         if choice is None or growth.pool.size > before:
             order, best_cover = checked_selection(growth, steps=ONE_STEP if quick else ())
             pool = growth.pool
-            with rank.clock.phase("certificate"):
+            with phase("certificate"):
                 hits = rank.score("validation", pool.size, order, len(order)).sum()
             lower, upper = (
                 share_at_least(hits, pool.size, a),
                 optimum_at_most(pool, best_cover, possible_sizes),
             )
             record_round(rank, pool.size, lower, upper)
-            choice = Choice(order, pool, upper, lower=lower)
+            choice = Choice(order, upper=upper, lower=lower)
         if lower >= target * upper:
             choice.guarantee = max(0.0, target)
             return choice
         if growth.halted_by or pool.size >= sizes.worst_case:
-            choice.guarantee = promised(growth, selector_ratio(settings) - epsilon, sizes.assured)
+            choice.guarantee = promised(growth, selector_ratio(rank) - epsilon, sizes.assured)
             return choice
         size = 2 ** pool.size.bit_length()
 

@@ -17,7 +17,7 @@ _using_igraphs_generator = threading.Lock()
 def require_libraries(partitioner: str) -> None:
     if partitioner != "grappolo" and importlib.util.find_spec("pymetis") is None:
         raise ValueError(
-            f"The partitioner {partitioner!r} needs pymetis. Install it with: pip install 'imnb[metis]'. "
+            f"The partitioner {partitioner!r} needs pymetis. Install it with: pip install pymetis. "
             "Or use partitioner='grappolo', which needs nothing more."
         )
 

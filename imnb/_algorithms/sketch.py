@@ -2,41 +2,40 @@
 
 import math
 
-from imnb._algorithms.bounds import SampleSizes, rounded_size
-from imnb._algorithms.choice import Choice, checked_selection, optimum_at_most, promised
-from imnb._algorithms.growth import Growth
+from imnb._algorithms.choice import Choice, checked_selection, promised
+from imnb._algorithms.sample_sizes import SampleSizes
+from imnb._proof.concentration import optimum_at_most, rounded_size
+from imnb._sampling.growth import Growth
 from imnb._sampling.rank import Rank
 from imnb._selection.selectors import selector_ratio
 
 
 def choose(growth: Growth) -> Choice:
     campaign, settings = growth.rank.campaign, growth.rank.settings
-    sizes = SampleSizes.of(campaign, settings["epsilon"], settings["failure"])
-    error = settings["sketch_epsilon"]
+    sizes = SampleSizes.of(campaign, settings.epsilon, settings.failure)
+    error = settings.sketch_epsilon
     guesses = math.log(sizes.worst_case) / -math.log1p(-error)
-    exponent = (
-        -math.log(settings["failure"]) + math.log(max(guesses, 1)) + campaign.picks * math.log(campaign.n)
-    )
-    sketched = 12 * exponent / (settings["covered_share"] * error**2)
+    exponent = -math.log(settings.failure) + math.log(max(guesses, 1)) + campaign.picks * math.log(campaign.n)
+    sketched = 12 * exponent / (settings.covered_share * error**2)
     growth.to(rounded_size(min(sizes.worst_case, sketched)))
     order, best_cover = checked_selection(growth)
     # The worst case is enough only for an optimum of at least `least_share`.
-    proved = sizes.assured or settings["covered_share"] >= sizes.least_share
-    guarantee = promised(growth, selector_ratio(settings) - settings["epsilon"] - 3 * error, proved)
+    proved = sizes.assured or settings.covered_share >= sizes.least_share
+    guarantee = promised(growth, selector_ratio(growth.rank) - settings.epsilon - 3 * error, proved)
     if guarantee == 0:
-        growth.rank.notes.append(
+        growth.rank.findings.notes.append(
             "The sketch's guarantee is empty at these settings: epsilon + 3 × sketch_epsilon uses up the "
             "selector's whole ratio. Lower either, or go by the certified share."
         )
-    return Choice(order, growth.pool, optimum_at_most(growth.pool, best_cover), guarantee)
+    return Choice(order, guarantee, optimum_at_most(growth.pool, best_cover))
 
 
 def confirmed_guarantee(rank: Rank, guarantee: float | None, lower: float) -> float | None:
     """The guarantee, if the seeds' own lower bound shows that the optimum covers the assumed share."""
-    assumed = rank.settings["covered_share"]
+    assumed = rank.settings.covered_share
     if lower >= assumed:
         return guarantee
-    rank.notes.append(
+    rank.findings.notes.append(
         f"The sketch assumed that the best seeds reach {assumed:.1%} of the audience, but only {lower:.1%} "
         "is confirmed, so it promises nothing. Lower covered_share, or go by the certified share."
     )

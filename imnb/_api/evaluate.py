@@ -3,9 +3,9 @@ from typing import Any
 
 import numpy as np
 
-from imnb._algorithms.jobs import judge_seeds
 from imnb._api.request import Request, options_named, takes
 from imnb._api.terms import TERMS, label_list, named
+from imnb._jobs.evaluate import judge_seeds
 from imnb._results.result import Result
 from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.options import PLACEMENT, PRECISION
@@ -54,9 +54,10 @@ def judge(
         )
     questions = [request.question(given | {"k": k, "rounds": rounds}) for _, k, rounds in placed]
     outcomes = request.run(judge_seeds, questions, [order for order, _, _ in placed], precision)
-    results = [request.result(outcome) for outcome in outcomes]
+    results = [request.result(*answered) for answered in zip(questions, outcomes, strict=True)]
     for result in results:
-        result.settings["precision"] = precision
+        kept = ("k", "rounds", *JUDGING_OPTIONS)
+        result.settings = {n: v for n, v in result.settings.items() if n in kept} | {"precision": precision}
         low, high = result.spread_interval
         if (high - low) / 2 > 1.05 * precision * result.spread:
             result.notes.append(

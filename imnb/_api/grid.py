@@ -9,8 +9,8 @@ import numpy as np
 from imnb._engines.dispatch import check_engines
 from imnb._runtime.resources import usable_cores
 from imnb._settings.option import SAMPLING
-from imnb._settings.options import OPTIONS, RUN_OPTIONS, SWEEPABLE
-from imnb._settings.settings import checked, chosen_selector, default_parts, refuse_conflicts
+from imnb._settings.options import OPTIONS, RUN_OPTIONS, SWEEPABLE, default_parts
+from imnb._settings.settings import checked, chosen_selector, refuse_conflicts
 
 Point = dict[str, Any]
 

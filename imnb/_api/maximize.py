@@ -1,8 +1,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from imnb._algorithms.jobs import find_seeds
 from imnb._api.request import Request, takes
+from imnb._jobs.maximize import find_seeds
 from imnb._results.result import Result
 from imnb._runtime.control import Control
 from imnb._settings.options import OPTIONS, SWEEPABLE
@@ -35,8 +35,9 @@ def maximize_under(control: Control | None, graph: Any, options: Mapping[str, An
     """`maximize` for a front end, which may bring its own control so as to watch and cancel the run."""
     given = checked_for_run(options)
     request = Request(graph, given)
-    [outcome] = request.run(find_seeds, [request.question(given)], None, control=control)
-    return request.result(outcome)
+    question = request.question(given)
+    [outcome] = request.run(find_seeds, [question], None, control=control)
+    return request.result(question, outcome)
 
 
 def checked_for_run(options: Mapping[str, Any]) -> dict[str, Any]:

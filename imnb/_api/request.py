@@ -6,22 +6,21 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
-from imnb._algorithms.jobs import Question
-from imnb._algorithms.outcome import Outcome
 from imnb._api.progress import watching
-from imnb._api.terms import TERMS, Terms
+from imnb._api.terms import Terms
 from imnb._engines.dispatch import check_engines, run_job
 from imnb._graph.graph import Graph
 from imnb._graph.load import load
+from imnb._jobs.outcome import Outcome
+from imnb._jobs.questions import Question
 from imnb._results.result import Result
 from imnb._runtime.control import Control
 from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.option import Option
-from imnb._settings.options import OPTIONS, PLACEMENT
+from imnb._settings.options import OPTIONS
+from imnb._settings.settings import keywords_of, settings_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-_CLIENT_SIDE = (*LOAD_OPTIONS, *TERMS, "engines", "progress")
 
 
 class Request:
@@ -35,7 +34,7 @@ class Request:
         self.started = time.perf_counter()
 
     def question(self, given: Mapping[str, Any]) -> Question:
-        return Question(self.terms.campaign(given), {n: v for n, v in given.items() if n not in _CLIENT_SIDE})
+        return Question(self.terms.campaign(given), settings_of(given))
 
     def run(self, job: Callable[..., Any], *arguments: Any, control: Control | None = None) -> Any:
         with watching(self.given.get("progress"), control) as control:
@@ -43,14 +42,13 @@ class Request:
                 job, self.graph._network, arguments, engines=self.given.get("engines"), control=control
             )
 
-    def result(self, outcome: Outcome, seconds: float | None = None) -> Result:
+    def result(self, question: Question, outcome: Outcome, seconds: float | None = None) -> Result:
         graph, fields = self.graph, dict(outcome.fields)
-        settings = {n: v for n, v in fields.pop("settings").items() if v is not None and n not in PLACEMENT}
         rounds, vertices = divmod(outcome.order, graph.n)
         return Result(
             seeds=graph._labels_of(vertices),
             seconds=time.perf_counter() - self.started if seconds is None else seconds,
-            settings=settings | self.terms.settings,
+            settings=keywords_of(outcome.settings, self.terms.keywords(question.campaign)),
             source={
                 "name": graph._name,
                 "n": graph.n,

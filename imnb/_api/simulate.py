@@ -1,9 +1,9 @@
 import time
 from typing import Any
 
-from imnb._algorithms.simulation import Cascades, simulate_cascades
 from imnb._api.evaluate import schedule_of
 from imnb._api.request import Request, options_named, takes
+from imnb._jobs.simulate import Cascades, simulate_cascades
 from imnb._results.result import Result
 from imnb._results.simulation import Simulation
 from imnb._settings.checks import whole
@@ -45,8 +45,8 @@ def simulate(graph: Any, seeds: Any, **options: Any) -> Simulation:
     settings = {
         name: given.get(name, SIMULATION_OPTIONS[name].default) for name in ("model", "simulations", "seed")
     }
-    placement = {name: given.get(name) for name in ("threads", "max_memory")}
-    cascades: Cascades = request.run(simulate_cascades, schedule, request.terms.values, settings | placement)
+    question = request.question(given | settings | {"k": 1})
+    cascades: Cascades = request.run(simulate_cascades, schedule, *question)
     weighted = isinstance(request.terms.settings.get("audience"), dict)
     return Simulation(
         sizes=cascades.sizes if weighted else cascades.sizes.astype(int),

@@ -1,13 +1,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from imnb._algorithms.jobs import find_seeds
-from imnb._algorithms.outcome import Outcome
 from imnb._api.grid import Grid, Point
 from imnb._api.grid import is_sweep as is_sweep
 from imnb._api.progress import watching
 from imnb._api.request import Request, takes
 from imnb._engines.dispatch import run_job
+from imnb._jobs.maximize import find_seeds
+from imnb._jobs.outcome import Outcome
 from imnb._results.sweep import Sweep
 from imnb._runtime.control import Control
 from imnb._runtime.errors import Cancelled, EngineError
@@ -107,8 +107,11 @@ class _Run:
             )
 
     def so_far(self) -> Sweep:
-        grid, finished = self.grid, [self.outcomes[at] for at in sorted(self.outcomes)]
-        results = [self.request.result(done, done.fields["history"][-1]["seconds"]) for done in finished]
+        grid = self.grid
+        results = [
+            self.request.result(self.questions[at], done, done.fields["history"][-1]["seconds"])
+            for at, done in sorted(self.outcomes.items())
+        ]
         local = max(count if isinstance(count, int) else 1 for count in grid.varied.get("engines", [1]))
         return Sweep(
             results=results,

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from imnb_adapters.errors import counted, listed
 
+from imnb._campaign.campaign import Campaign, no_elements
 from imnb._graph.graph import Graph
-from imnb._sampling.campaign import Campaign, no_elements
 
 TERMS = ("include", "exclude", "audience")
 _MOST_ELEMENTS = 2**31 - 1
@@ -75,6 +75,10 @@ class Terms:
         if n * rounds > _MOST_ELEMENTS:
             raise ValueError(f"rounds is {rounds:,}, but this graph allows at most {_MOST_ELEMENTS // n:,}.")
         return Campaign(n, k, given.get("model", "ic"), rounds, self.include, self.exclude, self.values)
+
+    def keywords(self, campaign: Campaign) -> dict[str, Any]:
+        """Those that ask this question again."""
+        return {"k": campaign.k, "model": campaign.model, "rounds": campaign.rounds} | self.settings
 
     def _audience_values(self, audience: Any) -> np.ndarray:
         values = np.zeros(self.graph.n)

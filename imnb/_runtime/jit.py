@@ -5,11 +5,14 @@ beside the kernels that use it.
 """
 
 import contextlib
+import threading
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numba
 from numba.core import event
+
+from imnb._runtime.clock import phase
 
 COMPILING = "compiling kernels (first use only)"
 
@@ -42,6 +45,26 @@ class _CompileListener(event.Listener):
 
     def on_end(self, ended: Any) -> None:
         pass
+
+
+class _LockListener(event.Listener, threading.local):
+    """numba holds one lock while it compiles a kernel or reads it from the cache."""
+
+    def __init__(self) -> None:
+        self._depth, self._phase = 0, contextlib.ExitStack()
+
+    def on_start(self, started: Any) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._phase.enter_context(phase("compiling"))
+
+    def on_end(self, ended: Any) -> None:
+        self._depth = max(self._depth - 1, 0)
+        if not self._depth:
+            self._phase.close()
+
+
+event.register("numba:compiler_lock", _LockListener())
 
 
 @contextlib.contextmanager

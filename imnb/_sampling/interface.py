@@ -3,9 +3,14 @@
 Samples are named by a stream's key and a range of numbers. Elements and orders of them are int64 arrays.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
+
+from imnb._campaign.campaign import Campaign
+from imnb._graph.network import Network
+from imnb._runtime.workers import Workers
 
 
 class DeviceFull(MemoryError):
@@ -75,3 +80,6 @@ class Sampler(Protocol):
         A sample ends at the first seed with a place below `stop_below`, so among those places only the
         total has a meaning.
         """
+
+
+NewSampler = Callable[[Network, Campaign, Workers], Sampler]

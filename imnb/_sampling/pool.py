@@ -5,6 +5,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from imnb._campaign.room import Room
+from imnb._runtime.clock import phase
 from imnb._sampling.rank import Rank
 
 Derived = TypeVar("Derived")
@@ -17,17 +19,14 @@ class Pool:
     only counted, so the pool can judge only seed sets that hold them all.
     """
 
-    def __init__(self, rank: Rank, stops: np.ndarray) -> None:
-        self.rank = rank
-        self.store = rank.sampler.store(rank.stream("selection"), rank.memory)
+    def __init__(self, rank: Rank, stops: np.ndarray, purpose: str = "selection") -> None:
+        self.rank = rank  # a sweep turns the pool to each question in turn
+        self.store = rank.sampler().store(rank.stream(purpose), rank.memory)
         self.stops = stops
         self.size = self.stored = self.members = self.first_id = 0
         self.work = 0  # vertices visited
         self.whole_sample_work = 1.0  # on average, before any sentinel cut samples short
         self._derived: dict[Hashable, Any] = {}
-        # The seconds and bytes that `derived` has just saved its caller, for a sweep's accounts.
-        self.spared = self._derived_cost = (0.0, 0)
-        self.last_selection: tuple[float, int] | None = None  # its start and bytes, had nothing been spared
 
     @property
     def dropped(self) -> int:
@@ -37,10 +36,15 @@ class Pool:
     def sentinels(self) -> int:
         return len(self.stops) - len(self.rank.campaign.included)
 
+    @property
+    def room(self) -> Room:
+        """What a selector may add to the stops."""
+        return self.rank.campaign.room(self.stops)
+
+    @phase("sampling")
     def grow(self, size: int) -> None:
         self._derived.clear()
-        with self.rank.clock.phase("sampling"):
-            self._tally(self.store.extend(self.rank.share_of(self.size, size), self.stops))
+        self._tally(self.store.extend(self.rank.share_of(self.size, size), self.stops))
         self.size = size
         if not self.sentinels:
             self.whole_sample_work = self.work / size
@@ -53,14 +57,9 @@ class Pool:
 
     def derived(self, key: Hashable, build: Callable[[], Derived]) -> Derived:
         """`build()`, kept until the samples change or something else is derived from them."""
-        if key in self._derived:
-            self.spared = self._derived_cost
-        else:
+        if key not in self._derived:
             self._derived.clear()
-            clock, traffic = self.rank.clock, self.rank.comm.traffic
-            started, sent = clock.now(), traffic.bytes
             self._derived[key] = build()
-            self._derived_cost = clock.now() - started, traffic.bytes - sent
         return self._derived[key]
 
     def _tally(self, work: int) -> None:

@@ -1,60 +1,47 @@
-"""Everything that one rank works with during a job."""
+"""Everything that one rank works with while it answers one question."""
 
-from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from imnb._campaign.campaign import Campaign
 from imnb._graph.network import Network
-from imnb._runtime.clock import Clock
-from imnb._runtime.site import Site
+from imnb._runtime.communicator import Communicator
+from imnb._runtime.control import Control
 from imnb._runtime.streams import stream_key
 from imnb._runtime.workers import Workers
-from imnb._sampling.campaign import Campaign
-from imnb._sampling.cpu import CpuSampler
 from imnb._sampling.interface import Sampler
-from imnb._settings.settings import Settings
-
-NewSampler = Callable[[Network, Campaign, Workers], Sampler]
+from imnb._settings.options import Settings
 
 
-@dataclass
+@dataclass(frozen=True)
+class Findings:
+    """What a run has to tell besides its seeds. A detail is JSON-safe, or a function that makes it later."""
+
+    notes: list[str] = field(default_factory=list)
+    history: list[dict[str, Any]] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Rank:
-    """In a sweep, `campaign` and `settings` change from point to point; the model and the seed do not."""
-
     network: Network
-    site: Site
-    workers: Workers
     campaign: Campaign
     settings: Settings
-    new_sampler: NewSampler = CpuSampler
-
-    def __post_init__(self) -> None:
-        self.comm, self.control = self.site.comm, self.site.control
-        self.start_accounts()
-
-    def start_accounts(self) -> None:
-        """Start afresh what is recorded for one answer."""
-        self.clock = Clock()
-        self.traffic: Counter[str] = Counter()
-        self.notes: list[str] = []
-        self.history: list[dict[str, Any]] = []
-        # JSON-safe values for `Result.details`, or functions that make them once the run is over.
-        self.details: dict[str, Any] = {}
+    comm: Communicator
+    workers: Workers
+    memory: int  # bytes that this rank may add
+    sampler: Callable[[], Sampler]  # made at the first call, and the same for all questions of a job
+    findings: Findings = field(default_factory=Findings)
 
     @property
-    def memory(self) -> int:
-        return self.settings["max_memory"] or self.site.memory
-
-    @cached_property
-    def sampler(self) -> Sampler:
-        return self.new_sampler(self.network, self.campaign, self.workers)
+    def control(self) -> Control:
+        return self.workers.control
 
     def stream(self, purpose: str) -> np.uint64:
-        return stream_key(self.settings["seed"], purpose)
+        return stream_key(self.settings.seed, purpose)
 
     def share_of(self, start: int, stop: int) -> range:
         """This rank's numbers from `start` to `stop`. Dealing them in turn makes pools grow evenly."""
@@ -64,8 +51,13 @@ class Rank:
         """Rank 0's number, for decisions that rest on what only one rank knows."""
         return int(self.comm.broadcast(np.array([number], np.int64))[0])
 
-    def score(self, purpose: str, size: int, order: np.ndarray, stop_below: int) -> np.ndarray:
-        """`Sampler.score` on the first `size` samples of a stream, over all ranks."""
-        return self.comm.sum(
-            self.sampler.score(self.stream(purpose), self.share_of(0, size), order, stop_below)
-        )
+    def total(self, number: int) -> int:
+        """The sum of every rank's number."""
+        return int(self.comm.sum(np.array([number], np.int64))[0])
+
+    def score(
+        self, purpose: str, size: int, order: np.ndarray, stop_below: int, start: int = 0
+    ) -> np.ndarray:
+        """`Sampler.score` on a stream's samples from `start` to `size`, over all ranks."""
+        numbers = self.share_of(start, size)
+        return self.comm.sum(self.sampler().score(self.stream(purpose), numbers, order, stop_below))

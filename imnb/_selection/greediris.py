@@ -12,12 +12,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from imnb._runtime.clock import current_clock, phase
 from imnb._sampling.pool import Pool
 from imnb._sampling.rank import Rank
-from imnb._selection.buckets import Buckets
-from imnb._selection.lazy import NOTHING, LazyGreedy, Selection
-from imnb._selection.lists import lists_from, packed, unpacked
-from imnb._selection.partition import best_part, finish_all, local_greedies, picked_lists
+from imnb._selection.parts.buckets import Buckets
+from imnb._selection.parts.lazy import NOTHING, LazyGreedy, Selection
+from imnb._selection.parts.lists import lists_from, packed, unpacked
+from imnb._selection.parts.partition import best_part, finish_all, local_greedies, picked_lists
 
 RECEIVER = 0
 Seed = tuple[int, int, np.ndarray]  # minus its local gain, its vertex, its samples
@@ -25,10 +26,10 @@ Seed = tuple[int, int, np.ndarray]  # minus its local gain, its vertex, its samp
 
 def select(pool: Pool) -> Selection:
     rank, comm = pool.rank, pool.rank.comm
-    k = int(rank.campaign.room(pool.stops)[0])
+    k = pool.room.most
     senders = range(min(1, comm.size - 1), comm.size)
-    quota = math.ceil(round(rank.settings["alpha"] * k, 9)) or 1
-    with rank.clock.phase("sender selection" if comm.rank in senders else "receiver waiting"):
+    quota = math.ceil(round(rank.settings.alpha * k, 9)) or 1
+    with phase("sender selection" if comm.rank in senders else "receiver waiting"):
         greedies = local_greedies(pool, senders)
         own_stream = heapq.merge(*(_found(greedy, quota) for greedy in greedies.values()))
         if comm.rank == RECEIVER:
@@ -63,11 +64,11 @@ def _received(rank: Rank, sender: int) -> Iterator[Seed]:
 
 def _filled_buckets(pool: Pool, k: int, stream: Iterator[Seed]) -> Buckets:
     rank = pool.rank
-    buckets = Buckets(k, rank.settings["delta"], pool.stored, max(1, rank.workers.count - 1), rank.clock)
+    buckets = Buckets(k, rank.settings.delta, pool.stored, max(1, rank.workers.count - 1), current_clock())
     with contextlib.closing(buckets):
         for _, vertex, ids in stream:
             buckets.offer(vertex, ids)
-    rank.details["buckets"] = buckets.trace
+    rank.findings.details["buckets"] = buckets.trace
     return buckets
 
 
@@ -91,8 +92,8 @@ def _decide(pool: Pool, k: int, buckets: Buckets, best_local: dict[int, np.ndarr
     better = max(in_bucket, best_local, key=lambda lists: _as_selection(pool, lists).cover)
     candidates = better | accepted | best_local
     answer = _as_selection(pool, dict(itertools.islice(candidates.items(), k)))
-    if pool.rank.settings["polish"]:
-        polished = LazyGreedy(pool, lists_from(candidates), np.array([k])).finish()
+    if pool.rank.settings.polish:
+        polished = LazyGreedy(pool, lists_from(candidates), pool.room).finish()
         if polished.cover >= answer.cover:
             return polished
     return answer

@@ -8,10 +8,9 @@ import numpy as np
 
 from imnb._sampling.interface import Lists, Marginals, Selecting
 from imnb._sampling.pool import Pool
-from imnb._selection.counts import open_counts
-from imnb._selection.heap import largest, numbers_of
-from imnb._selection.lazy import NOTHING, LazyGreedy, Selection
-from imnb._selection.lists import lengths_of, merged
+from imnb._selection.parts.heap import largest, numbers_of
+from imnb._selection.parts.lazy import NOTHING, LazyGreedy, Selection
+from imnb._selection.parts.lists import lengths_of, merged
 
 _CANDIDATES_PER_PICK = 24  # on real graphs one round then mostly does
 _ALWAYS_AFFORDABLE = 2**20  # ids
@@ -19,17 +18,12 @@ _LITTLE = 2**26
 
 
 def select(pool: Pool) -> Selection:
-    return select_within(pool, pool.rank.campaign.room(pool.stops))
-
-
-def select_within(pool: Pool, room: np.ndarray) -> Selection:
-    """Greedy that takes at most `room[t]` elements of round t."""
-    rank, marginals = pool.rank, pool.store.marginals()
-    if rank.comm.size == 1 and isinstance(marginals, Selecting):
-        return Selection(*marginals.greedy(room, rank.campaign.excluded))
-    chosen, width = NOTHING, _CANDIDATES_PER_PICK * int(room.sum())
-    while room.any():
-        candidates, rival = _candidates(pool, open_counts(rank, marginals.counts(), room), width)
+    rank, marginals, room = pool.rank, pool.store.marginals(), pool.room
+    if rank.comm.size == 1 and room.only_counts and isinstance(marginals, Selecting):
+        return Selection(*marginals.greedy(room.by_round, room.barred))
+    chosen, width = NOTHING, _CANDIDATES_PER_PICK * room.most
+    while room.most:
+        candidates, rival = _candidates(pool, room.close(rank.comm.sum(marginals.counts())), width)
         if not len(candidates):
             break
         lists = _gathered_lists(pool, marginals, candidates)
@@ -37,10 +31,10 @@ def select_within(pool: Pool, room: np.ndarray) -> Selection:
         del lists
         found = Selection.unpacked(rank.comm.broadcast(found.packed()))
         chosen = Selection(np.concatenate([chosen.picks, found.picks]), chosen.cover + found.cover)
-        room = room - np.bincount(found.picks // rank.campaign.n, minlength=len(room))
+        room = room.after(found.picks)
         if not rival:
             break
-        if room.any():
+        if room.most:
             marginals.cover(found.picks)
             width *= 2
     return chosen

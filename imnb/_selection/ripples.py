@@ -3,23 +3,21 @@
 import numpy as np
 
 from imnb._sampling.pool import Pool
-from imnb._selection.counts import open_counts
-from imnb._selection.indexed import IndexedSamples
-from imnb._selection.lazy import Selection
+from imnb._selection.parts.indexed import IndexedSamples
+from imnb._selection.parts.lazy import Selection
 
 
 def select(pool: Pool) -> Selection:
     rank, samples = pool.rank, IndexedSamples(pool)
-    room = rank.campaign.room(pool.stops)
-    picks, cover = [], 0
-    while room.any():
+    room, picks, cover = pool.room, [], 0
+    while room.most:
         rank.control.check()
-        counts = open_counts(rank, samples.counts.copy(), room)
+        counts = room.close(rank.comm.sum(samples.counts.copy()))
         best = int(counts.argmax())
         if not counts[best]:
             break
         picks.append(best)
         cover += int(counts[best])
-        room[best // rank.campaign.n] -= 1
+        room = room.after(np.array([best]))
         samples.cover(best)
     return Selection(np.array(picks, np.int64), cover)

@@ -3,11 +3,14 @@
 import math
 from collections.abc import Callable
 
+from imnb._campaign.campaign import Campaign
+from imnb._runtime.clock import phase
 from imnb._sampling.pool import Pool
+from imnb._sampling.rank import Rank
 from imnb._selection import diimm, greediris, greedy, randgreedi, ripples
-from imnb._selection.lazy import NOTHING, Selection
+from imnb._selection.parts.buckets import GROUP, bucket_count
+from imnb._selection.parts.lazy import NOTHING, Selection
 from imnb._settings.option import EXACT_SELECTORS
-from imnb._settings.settings import Settings
 
 GREEDY_RATIO = 1 - 1 / math.e
 
@@ -21,29 +24,38 @@ _SELECTORS: dict[str, Callable[[Pool], Selection]] = {
 
 
 def select(pool: Pool) -> Selection:
-    """Run the selector that the settings name, and add what it sends to the rank's account."""
-    rank = pool.rank
-    if not rank.campaign.room(pool.stops).any():
+    """Run the selector that the settings name."""
+    if not pool.room.most:
         return NOTHING
-    rank.control.report("selecting seeds")
-    started, before, pool.spared = rank.clock.now(), vars(rank.comm.traffic).copy(), (0.0, 0)
-    with rank.clock.phase("selection"):
-        selection = _SELECTORS[rank.settings["selector"]](pool)
-    rank.traffic.update({name: count - before[name] for name, count in vars(rank.comm.traffic).items()})
-    seconds, sent = pool.spared
-    pool.last_selection = started - seconds, rank.comm.traffic.bytes - before["bytes"] + sent
-    return selection
+    pool.rank.control.report("selecting seeds")
+    with phase("selection"):
+        return _SELECTORS[pool.rank.settings.selector](pool)
 
 
-def exact_ratio(rounds: int) -> float:
+def exact_ratio(campaign: Campaign) -> float:
     """The share of the best cover that exact greedy is sure of. A quota for each round lowers it."""
-    return GREEDY_RATIO if rounds == 1 else 0.5
+    return GREEDY_RATIO if campaign.rounds == 1 else 0.5
 
 
-def selector_ratio(settings: Settings) -> float:
+def selector_ratio(rank: Rank) -> float:
     """The same for any selector; for the two that deal vertices at random it holds in expectation."""
-    if settings["selector"] in EXACT_SELECTORS:
-        return exact_ratio(settings["rounds"])
-    local = 1 - math.exp(-settings.get("alpha", 1))
-    merging = 0.5 - settings["delta"] if settings["selector"] == "greediris" else GREEDY_RATIO
+    settings = rank.settings
+    if settings.selector in EXACT_SELECTORS:
+        return exact_ratio(rank.campaign)
+    local = 1 - math.exp(-settings.alpha)
+    merging = 0.5 - settings.delta if settings.selector == "greediris" else GREEDY_RATIO
     return local * merging / (local + merging)
+
+
+def selection_bytes(pool: Pool, member_bytes: float, samples: float) -> float:
+    """What selecting adds on the busiest rank."""
+    ranks, campaign, settings = pool.rank.comm.size, pool.rank.campaign, pool.rank.settings
+    if settings.selector in ("ripples", "diimm"):
+        return (2 * member_bytes + 17 * samples) / ranks
+    if settings.selector not in ("greediris", "randgreedi"):
+        return 4 * greedy.list_budget(member_bytes / 4, ranks) * min(ranks, 2)
+    streams = settings.selector == "greediris"
+    owners = max(1, ranks - streams)
+    need = member_bytes / ranks + (2 * member_bytes / owners if ranks > 1 else 0)
+    need += math.ceil(min(settings.parts, campaign.n) / owners) * samples / 8
+    return need + streams * math.ceil(bucket_count(campaign.k, settings.delta) / GROUP) * samples

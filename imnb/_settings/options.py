@@ -1,69 +1,92 @@
-"""Every keyword of `maximize`: its meaning, its default, its check, and where it applies."""
+"""The keywords that say how to answer, each declared once: as a field of the `Settings` that ranks read."""
 
+import dataclasses
 import math
-from typing import Any
+from typing import Any, Self
 
 from imnb._settings import checks
+from imnb._settings.campaign_options import CAMPAIGN_OPTIONS
 from imnb._settings.load_options import LOAD_OPTIONS
-from imnb._settings.option import ALGORITHMS, CLIMBING, SAMPLING, SELECTORS, Option, by_name, choice
+from imnb._settings.option import ALGORITHMS, CLIMBING, SAMPLING, SELECTORS, Kind, Option, by_name
 
-_later, _count, _share = checks.checked_later, checks.whole(1), checks.between(0, 1)
-_share_or_all = checks.between(0, 1, closed=True)
+_count, _share, _share_or_all = checks.whole(1), checks.between(0, 1), checks.between(0, 1, closed=True)
 _SAMPLED: dict[str, Any] = {"algorithms": SAMPLING}
 _STREAMED: dict[str, Any] = {"algorithms": SAMPLING, "selectors": ("greediris",)}
 
+
+def _field(kind: Kind, default: Any, check: checks.Check, text: str, **where: Any) -> Any:
+    """A keyword whose default is None is 0 or empty in the field: automatic, or absent."""
+    blank = "" if "choices" in where else 0
+    option = Option("", kind, default, check, text, **where)
+    return dataclasses.field(default=blank if default is None else default, metadata={"option": option})
+
+
+def _choice(default: str | None, choices: tuple[str, ...], text: str, **where: Any) -> Any:
+    return _field("text", default, checks.one_of(choices), text, choices=choices, **where)
+
+
 # fmt: off
-RUN_OPTIONS = by_name(
-    Option("k", "whole", None, _count, "How many seeds to choose (in each round)."),
-    choice("model", "ic", ("ic", "lt"), "How influence spreads: independent cascade or linear threshold."),
-    choice("algorithm", "imm", ALGORITHMS, "How the seeds are found."),
-    choice("selector", None, SELECTORS,
-            "How the samples are covered. By default greediris on two or more ranks or when one of its "
-            "options is given, else greedy.", **_SAMPLED),
-    Option("epsilon", "number", 0.13, _share,
-           "Sampling error ε. Halving it takes four times the samples.", **_SAMPLED),
-    Option("failure", "number", None, _share,
-           "The chance that the stated bounds are wrong. By default min(1/n, 0.01)."),
-    Option("alpha", "number", 1.0, _share_or_all,
-           "The share α of each part's seeds that is sent to the receiver.", **_STREAMED),
-    Option("delta", "number", 0.077, checks.bucket_spacing,
-           "The spacing δ of the receiver's buckets; smaller makes more of them.", **_STREAMED),
-    Option("parts", "whole", None, _count,
-           "How many parts the vertices are dealt into. By default max(ranks − 1, ⌈4/α⌉), or "
-           "max(ranks, 4) for impart.",
-           algorithms=(*SAMPLING, "impart"), selectors=("greediris", "randgreedi")),
-    Option("polish", "flag", True, checks.flag,
-           "Run one greedy pass over what the buckets accepted. False is the paper's rule.", **_STREAMED),
-    Option("max_samples", "whole", None, _count,
-           "Stop at this many samples and report what is certified so far.", **_SAMPLED),
-    Option("time_limit", "number", None, checks.between(0, math.inf),
-           "Stop within about this many seconds and report what is certified so far.", **_SAMPLED),
-    Option("sketch_epsilon", "number", 0.1, _share,
-           "The sketch's own error; the guarantee falls by three times this.", algorithms=("sketch",)),
-    Option("covered_share", "number", 0.1, _share_or_all,
-           "The share of the audience that the best seeds are assumed to reach.", algorithms=("sketch",)),
-    Option("include", "labels", None, _later, "Seeds already chosen. They count toward k, in every round."),
-    Option("exclude", "labels", None, _later, "Vertices that may not be seeds."),
-    Option("audience", "labels", None, _later, "Who counts: labels, or a mapping from label to value."),
-    Option("rounds", "whole", 1, _count, "Rounds of a campaign, with k seeds in each.", **_SAMPLED),
-    choice("partitioner", "gratis", ("gratis", "metis", "grappolo"),
-            "How impart cuts the graph into parts.", algorithms=("impart",)),
-    Option("simulations", "whole", 256, _count,
-           "How many live-edge worlds hill climbing averages over.", algorithms=CLIMBING),
-    Option("seed", "whole", 0, checks.whole(0),
-           "The random seed. With the same selector and parts it gives the same answer anywhere."),
-    Option("engines", "whole", None, _later,
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Settings:
+    algorithm: str = _choice("imm", ALGORITHMS, "How the seeds are found.")
+    selector: str = _choice(None, SELECTORS,
+        "How the samples are covered. By default greediris on two or more ranks or when one of its "
+        "options is given, else greedy.", **_SAMPLED)
+    epsilon: float = _field("number", 0.13, _share,
+        "Sampling error ε. Halving it takes four times the samples.", **_SAMPLED)
+    failure: float = _field("number", None, _share,
+        "The chance that the stated bounds are wrong. By default min(1/n, 0.01).")
+    alpha: float = _field("number", 1.0, _share_or_all,
+        "The share α of each part's seeds that is sent to the receiver.", **_STREAMED)
+    delta: float = _field("number", 0.077, checks.bucket_spacing,
+        "The spacing δ of the receiver's buckets; smaller makes more of them.", **_STREAMED)
+    parts: int = _field("whole", None, _count,
+        "How many parts the vertices are dealt into. By default max(ranks − 1, ⌈4/α⌉), or "
+        "max(ranks, 4) for impart.", algorithms=(*SAMPLING, "impart"), selectors=("greediris", "randgreedi"))
+    polish: bool = _field("flag", True, checks.flag,
+        "Run one greedy pass over the streamed seeds. False is the paper's rule.", **_STREAMED)
+    prune: bool = _field("flag", True, checks.flag,
+        "Move only the lists of vertices that can matter. False is the paper's full all-to-all.",
+        algorithms=SAMPLING, selectors=("greediris", "randgreedi"))
+    max_samples: int = _field("whole", None, _count,
+        "Stop at this many samples and report what is certified so far.", **_SAMPLED)
+    time_limit: float = _field("number", None, checks.between(0, math.inf),
+        "Stop within about this many seconds and report what is certified so far.", **_SAMPLED)
+    sketch_epsilon: float = _field("number", 0.1, _share,
+        "The sketch's own error; the guarantee falls by three times this.", algorithms=("sketch",))
+    covered_share: float = _field("number", 0.1, _share_or_all,
+        "The share of the audience that the best seeds are assumed to reach.", algorithms=("sketch",))
+    partitioner: str = _choice("gratis", ("gratis", "metis", "grappolo"),
+        "How impart cuts the graph into parts.", algorithms=("impart",))
+    simulations: int = _field("whole", 256, _count,
+        "How many live-edge worlds hill climbing averages over.", algorithms=CLIMBING)
+    seed: int = _field("whole", 0, checks.whole(0),
+        "The random seed. With the same selector and parts it gives the same answer anywhere.")
+    threads: int = _field("whole", None, _count, "Threads on each rank. By default its share of the cores.")
+    device: str = _choice("cpu", ("cpu", "cuda"), "What draws the samples.")
+    max_memory: int = _field("text", None, checks.byte_count,
+        'The most that each rank may add, in bytes or as "2GB". By default its share of free memory.')
+
+    def completed(self, n: int, ranks: int) -> Self:
+        """With the defaults that depend on the graph and on the number of ranks."""
+        selector, parts = "", 0 if self.partitioner == "grappolo" else max(ranks, 4)
+        if self.algorithm in SAMPLING:
+            selector, parts = self.selector or default_selector(ranks), default_parts(ranks, self.alpha)
+        failure = self.failure or min(1 / n, 0.01)
+        return dataclasses.replace(self, selector=selector, parts=self.parts or parts, failure=failure)
+
+
+_METHOD_OPTIONS = by_name(
+    *(dataclasses.replace(f.metadata["option"], name=f.name) for f in dataclasses.fields(Settings))
+)
+RUN_OPTIONS = CAMPAIGN_OPTIONS | _METHOD_OPTIONS | by_name(
+    Option("engines", "whole", None, checks.checked_later,
            "Where to run: a number of local MPI engines, an Engines, an ipyparallel client or an mpi4py "
            "communicator. By default this process."),
-    Option("threads", "whole", None, _count, "Threads on each rank. By default its share of the cores."),
-    choice("device", "cpu", ("cpu", "cuda"), "What draws the samples."),
-    Option("max_memory", "text", None, checks.byte_count,
-           'The most that each rank may add, in bytes or as "2GB". By default its share of free memory.'),
     Option("progress", "flag", None, checks.progress_target,
            "True or False for a progress bar, or a function that takes a Progress. "
            "By default a bar on long runs."),
 )
-
 PRECISION = Option("precision", "number", 0.01, _share,
                    "The half-width of the spread's 95% interval, as a share of the spread.")
 # fmt: on
@@ -72,3 +95,11 @@ OPTIONS = LOAD_OPTIONS | RUN_OPTIONS
 SWEEPABLE = ("k", "epsilon", "alpha", "delta", "parts", "selector", "algorithm", "engines")
 # These change where and how fast an answer is found, never the answer.
 PLACEMENT = ("engines", "threads", "max_memory", "progress")
+
+
+def default_selector(ranks: int) -> str:
+    return "greediris" if ranks > 1 else "greedy"
+
+
+def default_parts(ranks: int, alpha: float) -> int:
+    return max(ranks - 1, math.ceil(4 / alpha))

@@ -1,17 +1,14 @@
 """From the keywords that a user gave to the complete settings of a run."""
 
-import math
 from collections.abc import Mapping
+from dataclasses import fields
 from typing import Any
 
 from imnb._settings.checks import suggestion
 from imnb._settings.option import EXACT_SELECTORS, SAMPLING, Option
-from imnb._settings.options import RUN_OPTIONS
+from imnb._settings.options import PLACEMENT, RUN_OPTIONS, Settings, default_selector
 
-# Only the options that apply to the run are present, so reading one that does not is an error.
-Settings = Mapping[str, Any]
-
-_STREAMING_ONLY = ("alpha", "delta", "polish")
+_STREAMING_ONLY = ("alpha", "delta", "polish", "prune")
 
 
 def checked(given: Mapping[str, Any], known: Mapping[str, Option]) -> dict[str, Any]:
@@ -34,8 +31,8 @@ def chosen_selector(given: Mapping[str, Any], ranks: int) -> str | None:
         return given["selector"]
     if given.get("rounds", 1) > 1:
         return "greedy"
-    streams = ranks > 1 or any(name in given for name in (*_STREAMING_ONLY, "parts"))
-    return "greediris" if streams else "greedy"
+    streams = any(name in given for name in (*_STREAMING_ONLY, "parts"))
+    return "greediris" if streams else default_selector(ranks)
 
 
 def refuse_conflicts(given: Mapping[str, Any]) -> None:
@@ -64,26 +61,23 @@ def refuse_conflicts(given: Mapping[str, Any]) -> None:
         )
 
 
-def completed(given: Mapping[str, Any], n: int, ranks: int) -> dict[str, Any]:
-    """Every option that applies, with defaults filled in for this graph and this many ranks."""
-    algorithm, selector = given.get("algorithm", "imm"), chosen_selector(given, ranks)
-    settings = {
-        name: given.get(name, option.default)
+def settings_of(given: Mapping[str, Any]) -> Settings:
+    """The selector is left open only where the number of ranks decides it."""
+    values = {field.name: given[field.name] for field in fields(Settings) if field.name in given}
+    if (selector := chosen_selector(given, ranks=1)) and selector == chosen_selector(given, ranks=2):
+        values["selector"] = selector
+    return Settings(**values)
+
+
+def keywords_of(settings: Settings, terms: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords that repeat a run: those that apply to it, and are neither blank nor of placement."""
+    values = vars(settings) | dict(terms)
+    return {
+        name: values[name]
         for name, option in RUN_OPTIONS.items()
-        if option.applies(algorithm, selector)
+        if name in values and name not in PLACEMENT and option.applies(settings.algorithm, settings.selector)
+        if name in terms or values[name] or option.default is not None
     }
-    settings["failure"] = settings["failure"] or min(1 / n, 0.01)
-    if selector:
-        settings["selector"] = selector
-    if settings.get("partitioner") == "grappolo":
-        del settings["parts"]
-    elif "parts" in settings and settings["parts"] is None:
-        settings["parts"] = default_parts(ranks, settings.get("alpha", 1)) if selector else max(ranks, 4)
-    return settings
-
-
-def default_parts(ranks: int, alpha: float) -> int:
-    return max(ranks - 1, math.ceil(4 / alpha))
 
 
 def _either(names: tuple[str, ...]) -> str:

@@ -1,0 +1,1 @@
+"""The question being asked: who counts, and which seed sets are allowed."""

@@ -1,0 +1,1 @@
+"""The certificate: concentration bounds, bounds on any cover, and scoring on fresh samples."""

@@ -1,0 +1,1 @@
+"""Reverse-reachable (RR) samples drawn and kept by processor threads."""

@@ -1,0 +1,211 @@
+"""Draws reverse-reachable samples, up to 63 at a time in one thread.
+
+Each sample runs in a lane, which starts the next one as soon as it is free. Bit `lane` of a vertex's mark
+says that it is in that lane's sample; bit 63 says that it is a watched seed. Every random draw is a hash of
+the stream, the sample's number, the round and the edge, so a sample is the same whoever draws it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import uint64
+
+from imnb._runtime.intrinsics import lowest_bit
+from imnb._runtime.jit import inline, kernel
+from imnb._runtime.streams import draw
+from imnb._sampling.cpu.roots import BATCH, Batch, draw_roots, first_above, set_aside_lone_roots
+from imnb._sampling.cpu.slab import ELEMENT, LAST
+from imnb._sampling.cpu.steps import LANE_BITS, ONE, Arrivals, Cursors, open_cursor, step
+from imnb._sampling.tables import Edges, Roots
+
+LANES = 63
+UNDER_WAY = LANES + BATCH  # the most samples that a call still finishes once it has decided to return
+WATCHED = ONE << uint64(LANES)
+_OVERFLOWED = -1
+_WORK_PER_CALL = 2**19  # some milliseconds, so that Python can look for a cancellation between calls
+
+
+class Watch(NamedTuple):
+    """Seeds to look for. A sample stops at the first that it meets with a place below `stop_below`."""
+
+    elements: np.ndarray  # int64, sorted
+    places: np.ndarray  # int64: each one's place in the order picked
+    stop_below: int
+
+
+class Lanes(NamedTuple):
+    members: np.ndarray  # uint32: lane i's sample so far starts at i * capacity
+    tails: np.ndarray  # uint64, like the rest one a lane: where its next member goes
+    heads: np.ndarray  # uint64: where its present round starts
+    limits: np.ndarray  # uint64: where its room ends
+    keys: np.ndarray  # uint64
+    numbers: np.ndarray  # int64
+    rounds: np.ndarray  # int64
+    earliest: np.ndarray  # int64: the lowest place among the seeds met, or _OVERFLOWED
+
+
+class Scratch(NamedTuple):
+    records: np.ndarray
+    lanes: Lanes
+    cursors: Cursors
+    arrivals: Arrivals
+    batch: Batch
+
+
+class Output(NamedTuple):
+    """Samples that did not stop go to `members`, as in a slab. With no `counts`, none is kept there."""
+
+    members: np.ndarray  # uint32; it has room for `UNDER_WAY` samples beyond `limit`
+    limit: int
+    counts: np.ndarray  # int32: stored samples per element
+    hits: np.ndarray  # int64: samples by the earliest place that they met; the last counts those with none
+    overflowed: np.ndarray  # int64: numbers of the samples that outgrew a lane, to be drawn again alone
+
+
+@kernel
+def draw_samples(
+    edges: Edges,
+    roots: Roots,
+    rounds: int,
+    stream: uint64,
+    numbers: tuple[int, int, int],
+    watch: Watch,
+    lane_count: int,
+    scratch: Scratch,
+    output: Output,
+) -> tuple[int, np.int64, np.int64, np.int64, int]:
+    """Draw the samples `range(*numbers)` until the output is full or enough work is done.
+
+    Returns (the first number not drawn, samples stored, their members, vertices visited, samples overflowed).
+    """
+    records, lanes, cursors, arrivals, batch = scratch
+    number, stop, stride = numbers
+    n, unmet, keeps = len(records) - 1, len(watch.elements), uint64(len(output.counts) > 0)
+    capacity = uint64(len(lanes.members) // lane_count)
+    for element in watch.elements:
+        records[element % n].mark = WATCHED
+    idle = (ONE << uint64(lane_count)) - ONE
+    busy = halted = working = open_cursors = arrived = queued = used = stored = work = spent = uint64(0)
+    overflows = first_number = 0
+    while True:
+        done = busy & ~working
+        while done:
+            lane = lowest_bit(done)
+            bit, first = ONE << lane, lane * capacity
+            done ^= bit
+            if lanes.rounds[lane] + 1 < rounds and not halted & bit:
+                _next_round(records, lanes, lane)
+                arrivals.keys[arrived], arrivals.vertices[arrived] = lanes.keys[lane], lanes.members[first]
+                arrived += ONE
+                continue
+            size = _finish(records, lanes, lane, first, output.members, used)
+            spent += size
+            if lanes.earliest[lane] == _OVERFLOWED:
+                output.overflowed[overflows] = lanes.numbers[lane]
+                overflows += 1
+            else:
+                output.hits[uint64(lanes.earliest[lane])] += 1
+                kept = keeps & ~halted >> lane
+                work, stored, used = work + size, stored + kept, used + kept * size
+            busy, halted, idle = busy ^ bit, halted & ~bit, idle | bit
+        while idle:
+            if queued:
+                queued -= ONE
+                i, lane = batch.cursors.chosen[queued], lowest_bit(idle)
+                busy, idle = busy | ONE << lane, idle ^ ONE << lane
+                _start(lanes, lane, capacity, batch.keys[i], first_number + np.int64(i) * stride, unmet)
+                arrivals.keys[arrived], arrivals.vertices[arrived] = lanes.keys[lane], batch.roots[i]
+                arrived += ONE
+            elif number >= stop or spent > _WORK_PER_CALL or overflows or np.int64(used) > output.limit:
+                break
+            else:
+                count = uint64(min(BATCH, (stop - number + stride - 1) // stride))
+                draw_roots(roots, records, stream, number, stride, count, batch)
+                needs_lane = WATCHED | uint64(rounds > 1)
+                queued = set_aside_lone_roots(edges, records, count, batch, needs_lane, output.members, used)
+                lone, first_number, number = count - queued, number, number + int(np.int64(count)) * stride
+                output.hits[unmet] += lone
+                work, spent, stored, used = (
+                    work + lone,
+                    spent + lone,
+                    stored + keeps * lone,
+                    used + keeps * lone,
+                )
+        if not busy:
+            break
+        open_cursors, halted = _visit(watch, scratch, arrived, open_cursors, halted)
+        open_cursors, arrived, working = step(edges, records, cursors, open_cursors, halted, arrivals)
+    for element in watch.elements:
+        records[element % n].mark = 0
+    for at in range(used):
+        output.counts[output.members[at] & ELEMENT] += 1
+    return number, np.int64(stored), np.int64(used), np.int64(work), overflows
+
+
+@inline
+def _start(lanes: Lanes, lane: uint64, capacity: uint64, key: uint64, number: int, unmet: int) -> None:
+    lanes.heads[lane] = lanes.tails[lane] = lane * capacity
+    lanes.limits[lane] = lane * capacity + capacity - ONE
+    lanes.keys[lane], lanes.numbers[lane] = key | lane, number
+    lanes.rounds[lane], lanes.earliest[lane] = 0, unmet
+
+
+@inline
+def _next_round(records: np.ndarray, lanes: Lanes, lane: uint64) -> None:
+    """Clear the lane's marks, and turn this round's vertices into elements."""
+    shift = lanes.rounds[lane] * (len(records) - 1)
+    for at in range(lanes.heads[lane], lanes.tails[lane]):
+        vertex = lanes.members[at]
+        records[vertex].mark ^= ONE << lane
+        lanes.members[at] = vertex + shift
+    lanes.rounds[lane] += 1
+    lanes.heads[lane] = lanes.tails[lane]
+    lanes.keys[lane] = draw(lanes.keys[lane] | LANE_BITS, -1) & ~LANE_BITS | lane
+
+
+@inline
+def _finish(
+    records: np.ndarray, lanes: Lanes, lane: uint64, first: uint64, out: np.ndarray, end: uint64
+) -> uint64:
+    """Clear the lane's marks and write its sample to `out[end:]`. Returns its size."""
+    head, tail, shift = lanes.heads[lane], lanes.tails[lane], lanes.rounds[lane] * (len(records) - 1)
+    for at in range(first, head):
+        out[end + at - first] = lanes.members[at]
+    for at in range(head, tail):
+        vertex = lanes.members[at]
+        records[vertex].mark ^= ONE << lane
+        out[end + at - first] = vertex + shift
+    out[end + tail - first - ONE] |= LAST
+    return tail - first
+
+
+@inline
+def _visit(
+    watch: Watch, scratch: Scratch, arrived: uint64, open_cursors: uint64, halted: uint64
+) -> tuple[uint64, uint64]:
+    """Add each arrival that is new to its sample, and open a cursor on its in-edges."""
+    records, lanes, cursors, arrivals, _ = scratch
+    for i in range(arrived):
+        key, vertex = arrivals.keys[i], uint64(arrivals.vertices[i])
+        lane = key & LANE_BITS
+        mark, tail = records[vertex].mark, lanes.tails[lane]
+        if tail == lanes.limits[lane]:
+            lanes.earliest[lane] = _OVERFLOWED
+            halted |= ONE << lane
+            continue
+        if mark & WATCHED:
+            place = _place(watch, lanes.rounds[lane] * (len(records) - 1) + np.int64(vertex))
+            lanes.earliest[lane] = min(lanes.earliest[lane], place)
+            halted |= uint64(place < watch.stop_below) << lane
+        is_new = ~mark >> lane & ONE
+        records[vertex].mark = mark | ONE << lane
+        lanes.members[tail] = vertex
+        lanes.tails[lane] = tail + is_new
+        open_cursors += is_new & open_cursor(records, cursors, open_cursors, key, vertex)
+    return open_cursors, halted
+
+
+@inline
+def _place(watch: Watch, element: int) -> int:
+    at = first_above(watch.elements, element - 1)
+    return watch.places[at] if watch.elements[at] == element else len(watch.elements)

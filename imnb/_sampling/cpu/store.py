@@ -1,0 +1,131 @@
+"""The store for processors: each thread draws into its own shard, and later scans that shard."""
+
+import functools
+
+import numpy as np
+
+from imnb._runtime.workers import Workers
+from imnb._sampling.cpu.drawer import Drawer, chunks, watch_for
+from imnb._sampling.cpu.slab import (
+    ELEMENT,
+    LAST,
+    Slab,
+    cover_samples,
+    flags_for,
+    list_samples,
+    remove_samples,
+    scan_buffer,
+    table_for,
+)
+from imnb._sampling.interface import Lists
+
+_SLAB_MEMBERS = 2**24
+_WORTH_THREADS = 2**17  # members; a shorter scan ends before another thread has woken
+
+
+class CpuStore:
+    def __init__(
+        self, drawers: list[Drawer], workers: Workers, elements: int, stream: np.uint64, memory: int
+    ) -> None:
+        self._drawers, self._stream, self._memory = drawers, stream, memory
+        self.workers = workers
+        self.counts = [np.zeros(elements, np.int32) for _ in drawers]
+        self.shards: list[list[Slab]] = [[] for _ in drawers]
+
+    @property
+    def stored(self) -> int:
+        return sum(slab.stored for shard in self.shards for slab in shard)
+
+    @property
+    def members(self) -> int:
+        return sum(slab.used for shard in self.shards for slab in shard)
+
+    def extend(self, numbers: range, stops: np.ndarray) -> int:
+        watch = watch_for(stops, len(stops))
+        work = []
+
+        def draw_chunk(worker: int, chunk: range) -> None:
+            hits = np.zeros(len(stops) + 1, np.int64)
+            slab_with_room = functools.partial(self._slab_with_room, worker)
+            work.append(self._drawers[worker].draw(self._stream, chunk, watch, hits, slab_with_room))
+
+        self.workers.share(chunks(numbers, self.workers.count), draw_chunk)
+        return sum(work)
+
+    def cut(self, stops: np.ndarray) -> None:
+        marginals = self.marginals()
+        marginals.cover(stops)
+        for shard, covered, counts, left in zip(
+            self.shards, marginals.covered, self.counts, marginals.shard_counts, strict=True
+        ):
+            counts[:] = left
+            for slab, flags in zip(shard, covered, strict=True):
+                slab.used = remove_samples(slab.members, flags)
+                slab.stored -= int(np.count_nonzero(flags))
+
+    def marginals(self) -> "CpuMarginals":
+        return CpuMarginals(self)
+
+    def flat(self) -> tuple[np.ndarray, np.ndarray]:
+        members = np.concatenate(
+            [np.empty(0, np.uint32), *(slab.members for shard in self.shards for slab in shard)]
+        )
+        starts = np.append(0, np.flatnonzero(members >= LAST) + 1)
+        members &= ELEMENT
+        return starts, members
+
+    def _slab_with_room(self, worker: int) -> Slab:
+        if 4 * self.members > self._memory:
+            raise MemoryError
+        shard, overrun = self.shards[worker], self._drawers[worker].overrun
+        if not shard or shard[-1].used + overrun > len(shard[-1].room):
+            shard.append(Slab(_SLAB_MEMBERS + overrun, self.counts[worker]))
+        return shard[-1]
+
+
+class CpuMarginals:
+    def __init__(self, store: CpuStore) -> None:
+        self._store, self._elements = store, len(store.counts[0])
+        self._threaded = store.members > _WORTH_THREADS
+        self.shard_counts = list(store.counts)  # copied at the first change
+        self.covered = [[np.zeros(slab.stored, np.uint8) for slab in shard] for shard in store.shards]
+
+    def counts(self) -> np.ndarray:
+        first, *others = self.shard_counts
+        return functools.reduce(np.add, others, first) if others else first.copy()
+
+    def cover(self, elements: np.ndarray) -> int:
+        flags = flags_for(elements, self._elements)
+
+        def cover_shard(worker: int) -> int:
+            if self.shard_counts[worker] is self._store.counts[worker]:
+                self.shard_counts[worker] = self.shard_counts[worker].copy()
+            newly = 0
+            for slab, covered in zip(self._store.shards[worker], self.covered[worker], strict=True):
+                self._store.workers.control.check()
+                newly += cover_samples(
+                    slab.members, *flags, covered, self.shard_counts[worker], scan_buffer()
+                )
+            return newly
+
+        return sum(self._store.workers.each(cover_shard, threaded=self._threaded))
+
+    def lists(self, elements: np.ndarray, first_id: int) -> Lists:
+        # Each shard knows its own counts, so each can write straight to its stretch of every list.
+        lengths = np.array([counts[elements] for counts in self.shard_counts])
+        offsets = np.zeros(len(elements) + 1, np.int64)
+        np.cumsum(lengths.sum(axis=0), out=offsets[1:])
+        ids = np.empty(offsets[-1], np.uint32)
+        flags = flags_for(elements, self._elements)
+
+        def list_shard(worker: int) -> None:
+            cursors = table_for(len(elements), self._elements, np.uint64)
+            cursors[elements] = offsets[:-1] + lengths[:worker].sum(axis=0)
+            next_id = first_id + sum(len(covered) for shard in self.covered[:worker] for covered in shard)
+            for slab, covered in zip(self._store.shards[worker], self.covered[worker], strict=True):
+                self._store.workers.control.check()
+                list_samples(slab.members, *flags, covered, next_id, cursors, ids, scan_buffer())
+                next_id += slab.stored
+
+        self._store.workers.each(list_shard, threaded=self._threaded)
+        return Lists(elements, offsets, ids)

@@ -1,0 +1,60 @@
+"""Sentinels (after Guo et al., SIGMOD 2020): seeds that are settled early, so that giant samples stop there.
+
+The pool so far is the pilot. Cutting a sample short changes no count for a seed set that holds the
+sentinels, so the pool stays a fair one. What must be checked afterwards is that the answer covers enough.
+"""
+
+import math
+
+import numpy as np
+
+from imnb._campaign.campaign import Campaign
+from imnb._graph.network import Network
+from imnb._runtime.clock import phase
+from imnb._runtime.jit import kernel
+from imnb._sampling.pool import Pool
+
+_LARGE_SAMPLE = 64  # stored members for each sample drawn
+_WORTH_CUTTING = 2**18  # members
+
+
+def most_sentinels(campaign: Campaign) -> int:
+    """Each one loosens the certificate a little, as its bound must start from them all."""
+    return campaign.rounds * math.ceil((campaign.k - len(campaign.include)) / 10)
+
+
+def has_large_samples(pool: Pool) -> bool:
+    return pool.members > _LARGE_SAMPLE * pool.size
+
+
+def adopt_sentinels(pool: Pool, most: int) -> None:
+    """Take greedy's next picks as sentinels while samples are large and the evidence for the pick is good."""
+    rank = pool.rank
+    # A hasty pick can cost one seed of k, so few seeds ask for much more evidence.
+    least_hits = max(24, 4096 // (rank.campaign.k - len(rank.campaign.include) or 1) ** 1.25)
+    with phase("sampling"):
+        while pool.sentinels < most and has_large_samples(pool) and pool.members > _WORTH_CUTTING:
+            counts = pool.room.close(rank.comm.sum(pool.store.marginals().counts()))
+            if counts.max() < least_hits:
+                return
+            pool.add_stops(_met_soonest(rank.network, counts))
+
+
+def _met_soonest(network: Network, counts: np.ndarray) -> np.ndarray:
+    """Giant samples hold much the same vertices. Of those tied for the lead, they reach a hub first."""
+    best = counts.max()
+    tied = np.flatnonzero(counts >= best - math.sqrt(best) / 4)
+    return tied[[network.table(_outgoing_weights)[tied % network.n].argmax()]]
+
+
+def _outgoing_weights(network: Network) -> np.ndarray:
+    weights = np.zeros(network.n, np.float32)
+    _add_up(network.sources, network.probabilities, weights)
+    return weights
+
+
+@kernel
+def _add_up(sources: np.ndarray, probabilities: np.ndarray, weights: np.ndarray) -> None:
+    """`np.bincount` would first widen both arrays to 8 bytes an edge."""
+    for edge in range(len(sources)):
+        weights[sources[edge]] += probabilities[edge]

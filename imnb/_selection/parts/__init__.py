@@ -1,0 +1,1 @@
+"""What the selectors are built from."""

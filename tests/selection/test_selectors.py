@@ -1,0 +1,102 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+from pools import configure, covered_by, plain_greedy, pool_of, samples_in
+
+import imnb
+from imnb._proof.best_cover import best_cover_at_most
+from imnb._runtime.clock import Clock
+from imnb._sampling.cpu import slab
+from imnb._selection import greedy
+from imnb._selection.parts.buckets import Buckets
+from imnb._selection.selectors import select
+
+EXACT = ["greedy", "ripples", "diimm"]
+
+
+@pytest.fixture(scope="module")
+def graph():
+    return imnb.datasets.barabasi_albert(400, weights="uniform:0,0.3")
+
+
+@pytest.mark.parametrize("selector", EXACT)
+@pytest.mark.parametrize(("size", "k", "rounds"), [(3000, 25, 1), (40, 60, 1), (1500, 6, 3)])
+def test_exact_selectors_pick_what_plain_greedy_picks(graph, selector, size, k, rounds):
+    with pool_of(graph, size, k=k, rounds=rounds, selector=selector, exclude=[graph.labels[1]]) as pool:
+        samples, selection = samples_in(pool), select(pool)
+    assert selection.picks.tolist() == plain_greedy(samples, k, graph.n, rounds, exclude={1})
+    assert selection.cover == covered_by(samples, selection.picks)
+
+
+def test_greedy_stays_exact_when_few_lists_fit_its_budget(graph, monkeypatch):
+    monkeypatch.setattr(greedy, "_ALWAYS_AFFORDABLE", 1)
+    monkeypatch.setattr(greedy, "_CANDIDATES_PER_PICK", 1)
+    with pool_of(graph, 3000, k=30) as pool:
+        assert select(pool).picks.tolist() == plain_greedy(samples_in(pool), 30, graph.n)
+
+
+def test_elements_that_share_a_place_in_the_sieve_stay_apart(graph, monkeypatch):
+    monkeypatch.setattr(slab, "_SIEVE", 16)
+    monkeypatch.setattr(greedy, "_CANDIDATES_PER_PICK", 1)
+    with pool_of(graph, 3000, k=30) as pool:
+        assert select(pool).picks.tolist() == plain_greedy(samples_in(pool), 30, graph.n)
+
+
+@pytest.mark.parametrize("selector", ["greediris", "randgreedi"])
+def test_one_part_is_plain_greedy(graph, selector):
+    with pool_of(graph, 3000, k=20, selector=selector, parts=1) as pool:
+        assert select(pool).picks.tolist() == plain_greedy(samples_in(pool), 20, graph.n)
+
+
+@pytest.mark.parametrize(
+    "options", [{"polish": False}, {"alpha": 0.1, "parts": 3}, {"selector": "randgreedi"}]
+)
+def test_partitioned_selectors_report_their_true_cover(graph, options):
+    with pool_of(graph, 3000, k=20, **options) as pool:
+        selection = select(pool)
+        assert len(set(selection.picks.tolist())) == 20
+        assert selection.cover == covered_by(samples_in(pool), selection.picks)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_buckets_follow_the_papers_rule(threads):
+    rng, k, delta = np.random.default_rng(1), 12, 0.1
+    lists = [rng.choice(3000, size, replace=False).astype(np.uint32) for size in range(900, 0, -9)]
+    buckets = Buckets(k, delta, 3000, threads, Clock())
+    for element, ids in enumerate(lists):
+        buckets.offer(element, ids)
+    buckets.close()
+    assert buckets.count == math.ceil(math.log(k, 1 + delta)) + 1
+    for bucket in range(buckets.count):
+        covered, taken = set(), []
+        for element, ids in enumerate(lists):
+            if len(taken) < k and len(set(ids.tolist()) - covered) >= 900 * (1 + delta) ** bucket / (2 * k):
+                covered.update(ids.tolist())
+                taken.append(element)
+        assert buckets.taken[bucket, : buckets.sizes[bucket]].tolist() == taken
+        assert buckets.gains[bucket].sum() == len(covered)
+
+
+@pytest.mark.parametrize("model", ["ic", "lt"])
+def test_greediris_covers_nearly_what_greedy_does(public_data, model):
+    graph = imnb.load(public_data("graphs/cit-HepPh.txt.gz"), weights="uniform:0,0.1")
+    with pool_of(graph, 1_000_000, k=100, model=model) as pool:
+        exact = select(pool).cover
+        for parts, alpha in itertools.product([None, 511], [1, 0.125]):
+            configure(pool, parts=parts, alpha=alpha)
+            assert select(pool).cover >= 0.995 * exact
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("terms", [{}, {"include": [33]}, {"exclude": [0, 33]}])
+def test_no_seed_set_covers_more_than_the_bound(seed, terms):
+    graph = imnb.datasets.karate(weights=0.1 + 0.05 * seed)
+    with pool_of(graph, 150, k=3, seed=seed, **terms) as pool:
+        samples, campaign = samples_in(pool), pool.rank.campaign
+        free = set(range(graph.n)) - {*campaign.exclude.tolist(), *campaign.include.tolist()}
+        best = max(covered_by(samples, s) for s in itertools.combinations(free, 3 - len(campaign.include)))
+        selection = select(pool)
+        bound = best_cover_at_most(pool, selection.picks) - pool.dropped
+    assert best <= bound <= selection.cover / (1 - 1 / math.e)
