@@ -80,7 +80,7 @@ def test_awkward_graphs_are_cut_without_a_word_from_metis(partitioner, parts, ca
 @pytest.mark.parametrize("partitioner", ["metis", "gratis"])
 def test_without_pymetis_the_message_says_what_to_install(partitioner, monkeypatch):
     monkeypatch.setitem(sys.modules, "pymetis", None)
-    with pytest.raises(ValueError, match=r"pip install 'imnb\[metis\]'.*grappolo"):
+    with pytest.raises(ValueError, match=r"pip install pymetis.*grappolo"):
         impart(imnb.datasets.karate(), 2, partitioner)
     assert len(impart(imnb.datasets.karate(), 2, "grappolo").seeds) == 2
 

@@ -14,7 +14,7 @@ EDGES = [(0, 1), (1, 2)]
 
 def test_without_numba_cuda(monkeypatch):
     monkeypatch.setitem(sys.modules, "numba_cuda", None)
-    with pytest.raises(ValueError, match=r"needs numba-cuda, which is not installed.*imnb\[cuda\]"):
+    with pytest.raises(ValueError, match=r"needs numba-cuda, which is not installed.*numba-cuda\[cu12\]"):
         imnb.maximize(EDGES, k=1, device="cuda")
     with pytest.raises(ValueError, match="needs numba-cuda"):
         imnb.evaluate(EDGES, [0], device="cuda")
