@@ -1,14 +1,16 @@
 """The public handle on a set of engines."""
 
 import contextlib
+import difflib
+import inspect
 import os
 import socket
 import sys
 import threading
 import weakref
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from typing import Any, Self
+from functools import partial, wraps
+from typing import Any, ParamSpec, Self, TypeVar
 
 from imnb._engines.client.attached import Attachment, whereabouts
 from imnb._engines.client.cluster import Cluster
@@ -19,12 +21,33 @@ from imnb._engines.launch.local import Local
 from imnb._engines.launch.request import checked, seconds
 from imnb._runtime.control import Control, Progress
 from imnb._runtime.errors import EngineError
-from imnb._settings.checks import progress_target
+from imnb._settings.checks import progress_target, suggestion
 
 _START_TIMEOUT, _ATTACH_TIMEOUT = 600.0, 30.0
 _NOT_REQUESTED = ("self", "timeout", "progress")
+_RUN_OPTIONS = ("threads", "device", "selector", "parts")
 
 Opener = Callable[[Control], Cluster | Attachment]
+Arguments = ParamSpec("Arguments")
+Value = TypeVar("Value")
+
+
+def _suggesting(method: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+    """Answer a misspelt keyword as `maximize` does, and keep the method's own signature."""
+    _, *known = inspect.signature(method).parameters
+
+    @wraps(method)
+    def checking(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Value:
+        for name in keywords:
+            if name in known:
+                continue
+            advice = suggestion(name, known)
+            if meant := difflib.get_close_matches(name, _RUN_OPTIONS, cutoff=0.8):
+                advice = f"Did you mean {meant[0]!r}? That is an option of each run: give it to `maximize`."
+            raise ValueError(f"Engines has no option {name!r}. {advice}")
+        return method(*arguments, **keywords)
+
+    return checking
 
 
 class Engines:
@@ -60,6 +83,7 @@ class Engines:
         EngineError: The engines did not start, in which case nothing is left running.
     """
 
+    @_suggesting
     def __init__(
         self,
         n: int,
@@ -87,6 +111,7 @@ class Engines:
         self._open(opener, _start_control(progress_target("progress", progress)))
 
     @classmethod
+    @_suggesting
     def attach(
         cls,
         source: Any = None,

@@ -6,6 +6,8 @@ import imnb
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
+        ({"thread": 2}, "no option 'thread'. Did you mean 'threads'.*give it to `maximize`"),
+        ({"waltime": 2}, "Did you mean 'walltime'"),
         ({"n": 0}, "n must be a whole number"),
         ({"launcher": "slrum"}, "Did you mean 'slurm'"),
         ({"queue": "debug"}, "queue cannot be used with local engines"),
