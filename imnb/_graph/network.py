@@ -22,6 +22,8 @@ class Network:
     sources: np.ndarray  # uint32, m
     probabilities: np.ndarray  # float32, m
     token: str = field(default_factory=lambda: uuid.uuid4().hex)  # engines keep a network under this name
+    # Gives `build(network)` in memory that the ranks of a host share.
+    shared_table: "Callable[[Callable[..., Any], Network], Any] | None" = field(default=None, repr=False)
     _tables: dict[Callable[..., Any], Any] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
@@ -42,7 +44,7 @@ class Network:
         return np.repeat(np.arange(self.n, dtype=np.uint32), np.diff(self.offsets))
 
     def table(self, build: "Callable[[Network], Table]") -> Table:
-        """`build(self)`, computed once and kept as long as the network."""
+        """`build(self)`, computed once and kept as long as the network. Callers must not change it."""
         if build not in self._tables:
-            self._tables[build] = build(self)
+            self._tables[build] = self.shared_table(build, self) if self.shared_table else build(self)
         return self._tables[build]

@@ -141,11 +141,38 @@ def graph_copies(network, site):
     """The file behind each rank's edges, and how many graphs the rank keeps."""
     from imnb._engines.rank import graph_cache
 
-    address = network.sources.ctypes.data
+    return from_all(site, (file_behind(network.sources), len(graph_cache.kept_tokens())))
+
+
+def file_behind(array):
+    """The inode of the file that an array is mapped from, or 0 for private memory."""
     for line in Path("/proc/self/maps").read_text().splitlines():
         start, end = (int(bound, 16) for bound in line.split()[0].split("-"))
-        if start <= address < end:
-            return from_all(site, (int(line.split()[4]), len(graph_cache.kept_tokens())))
+        if start <= array.ctypes.data < end:
+            return int(line.split()[4])
+
+
+def table_copies(network, site, askers):
+    """The files behind the bounds and the aliases of the ranks that ask for them, and the values."""
+    from imnb._sampling.tables import edges_for
+
+    if site.comm.rank not in askers:
+        return from_all(site, None)
+    edges = edges_for(network, "lt")
+    assert edges.sources is network.sources
+    return from_all(site, [(file_behind(array), array.tolist()) for array in (edges.bounds, edges.aliases)])
+
+
+def deliver_and_stall(_, site, count, deaf_for):
+    """Deliver in a burst, be interrupted, and not look at the control for a while, as when compiling."""
+    for number in range(count):
+        site.control.deliver([number] * 100)
+    time.sleep(0.2)
+    site.control.report("delivered")
+    time.sleep(deaf_for)
+    while True:
+        site.control.check()
+        time.sleep(0.01)
 
 
 def holdings():

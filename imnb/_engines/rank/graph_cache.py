@@ -1,12 +1,14 @@
 """The networks that a rank keeps between jobs, and how a new one reaches every rank: one copy a host."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+import sys
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from imnb._engines.rank.messages import NetworkMissing
-from imnb._engines.rank.shared_memory import Address, Block, Shape
+from imnb._engines.rank.shared_memory import Address, Block, Shape, new_file
+from imnb._engines.rank.shared_tables import SharedTables
 from imnb._graph.network import Network
 
 if TYPE_CHECKING:
@@ -34,7 +36,7 @@ def obtain(
         first = _first_block(shape, source) if comm.rank == 0 else None
         forget(shape.token, *[token for token in _kept if token != shape.token][: 1 - KEPT])
         block = _spread(comm, shape, first, hosts)
-        _kept[shape.token] = block, block.network()
+        _kept[shape.token] = block, block.network(_table_sharing(comm, hosts))
     _kept[shape.token] = _kept.pop(shape.token)
     return _kept[shape.token][1]
 
@@ -61,3 +63,15 @@ def _spread(comm: "MpiCommunicator", shape: Shape, block: Block | None, hosts: S
         comm.fill(block.bytes, receivers)
     comm.sum(np.zeros(1, np.int64))  # no rank reads a block before it is full
     return block
+
+
+def _table_sharing(comm: "MpiCommunicator", hosts: Sequence[str]) -> Callable[..., Any] | None:
+    """None for a rank that is alone on its host or cannot reach the first one's file, and builds its own."""
+    first_here = hosts.index(hosts[comm.rank])
+    sharing = hosts.count(hosts[comm.rank]) > 1 and sys.platform != "win32"
+    file = new_file("tables") if sharing and comm.rank == first_here else None
+    address = comm.gather_all_objects(file and Address.of(file))[first_here]
+    file = file or (address and address.open("r+b"))
+    tables = file and SharedTables(file)
+    comm.sum(np.zeros(1, np.int64))  # an address holds only while the file is empty
+    return tables.table if tables else None

@@ -4,7 +4,8 @@ import mmap
 import os
 import tempfile
 import weakref
-from typing import IO, NamedTuple, Self
+from collections.abc import Callable
+from typing import IO, Any, NamedTuple, Self
 
 import numpy as np
 
@@ -26,10 +27,22 @@ class Shape(NamedTuple):
 
 
 class Address(NamedTuple):
-    """`identity` tells the block from whatever has the same path in another container."""
+    """`identity` tells a file from whatever has the same path in another container."""
 
     path: str
     identity: tuple[int, int, int]
+
+    @classmethod
+    def of(cls, file: IO[bytes]) -> Self:
+        path = f"/proc/{os.getpid()}/fd/{file.fileno()}" if hasattr(os, "memfd_create") else file.name
+        return cls(path, _identity(os.fstat(file.fileno())))
+
+    def open(self, mode: str) -> IO[bytes] | None:
+        """The file, or None if it is out of this process's reach."""
+        try:
+            return open(self.path, mode) if _identity(os.stat(self.path)) == self.identity else None
+        except OSError:
+            return None
 
 
 class Block:
@@ -43,7 +56,7 @@ class Block:
 
     @classmethod
     def empty(cls, shape: Shape) -> Self:
-        file = _new_file()
+        file = new_file("graph")
         file.truncate(shape.nbytes)
         return cls(file, shape)
 
@@ -57,21 +70,15 @@ class Block:
     @classmethod
     def at(cls, address: Address, shape: Shape) -> Self | None:
         """Another process's block, read-only, or None if it is out of this one's reach."""
-        try:
-            if _identity(os.stat(address.path)) != address.identity:
-                return None
-            return cls(open(address.path, "rb"), shape)
-        except OSError:
-            return None
+        file = address.open("rb")
+        return None if file is None else cls(file, shape)
 
     @property
     def address(self) -> Address:
-        name, descriptor = self._file.name, self._file.fileno()
-        path = f"/proc/{os.getpid()}/fd/{descriptor}" if hasattr(os, "memfd_create") else name
-        return Address(path, _identity(os.fstat(descriptor)))
+        return Address.of(self._file)
 
-    def network(self) -> Network:
-        return Network(*self._arrays(), token=self.shape.token)
+    def network(self, shared_table: Callable[..., Any] | None) -> Network:
+        return Network(*self._arrays(), self.shape.token, shared_table)
 
     def _arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         offsets, sources, probabilities = np.split(
@@ -80,11 +87,11 @@ class Block:
         return offsets.view(np.int64), sources.view(np.uint32), probabilities.view(np.float32)
 
 
-def _new_file() -> IO[bytes]:
+def new_file(name: str) -> IO[bytes]:
     # Linux's nameless files need no writable folder, ignore a small /dev/shm and cannot outlive a kill.
     if hasattr(os, "memfd_create"):
-        return open(os.memfd_create("imnb-graph"), "r+b")
-    return tempfile.NamedTemporaryFile(prefix="imnb-graph-")
+        return open(os.memfd_create(f"imnb-{name}"), "r+b")
+    return tempfile.NamedTemporaryFile(prefix=f"imnb-{name}-")
 
 
 def _identity(status: os.stat_result) -> tuple[int, int, int]:
