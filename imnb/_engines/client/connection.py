@@ -127,6 +127,7 @@ class Connection:
         leader, reminded, cancelled = [self.members[0].engine], time.monotonic(), False
         while True:
             done, waiting = futures.wait(replies, TICK, futures.FIRST_EXCEPTION)
+            run.news = dict(replies[0].data)
             for rank, reply in enumerate(replies):
                 if reply in done and reply.exception():
                     self._broken = self.trouble() or f"The engine of rank {rank} failed: {reply.exception()}"
@@ -134,7 +135,6 @@ class Connection:
                 raise EngineError(self._broken)
             if not waiting:
                 return
-            run.news = dict(replies[0].data)
             if run.cancelled.is_set() and not cancelled:
                 cancelled = True
                 self._say(ticket + ipengine.CANCEL, leader)

@@ -58,5 +58,6 @@ class PendingJob:
 
     def _relay_deliveries(self, control: Control) -> None:
         while item := self.news.get(f"{DELIVERED}{self._deliveries + 1}"):
+            part = pickle.loads(item)  # before it is counted, in case an interrupt falls here
             self._deliveries += 1
-            control.deliver(pickle.loads(item))
+            control.deliver(part)

@@ -40,6 +40,7 @@ def take_part(
     order: bytes = b"",
     source: Network | Address | None = None,
     lifeline: Callable[[], object] = lambda: None,
+    all_are_callers: bool = False,
 ) -> Ending:
     """Every rank calls this once a job.
 
@@ -47,6 +48,7 @@ def take_part(
         order: On rank 0, what `messages.pack_order` gave.
         source: On rank 0, where the network is if the ranks do not keep it.
         lifeline: Called in every wait. It raises if a rank is known to be dead, which no closing can mend.
+        all_are_callers: Whether a job that fails leaves every rank's `caller` with what rank 0 delivered.
     """
     with deferred_interrupt(caller) as interrupted:
         wire = Wire(world, lifeline)
@@ -59,9 +61,13 @@ def take_part(
             failure = Failure.of(KeyboardInterrupt() if interrupted.is_set() else error, wire.rank)
             control.tell_others()
         wire.watch = _both(lifeline, control.pass_on)
-        failure, expected, furthest = _agree(wire, failure)
+        failure, expected, furthest, parts = _agree(
+            wire, failure, control.delivered if all_are_callers else []
+        )
         wire.watch = lifeline  # the counts are final, so no stop may be sent from here on
         wire.settle(expected, furthest)
+        for part in parts:
+            caller.deliver(part)
     if interrupted.is_set() and not failure:
         failure = Failure.of(KeyboardInterrupt(), wire.rank)
     return Ending(value, failure)
@@ -86,8 +92,13 @@ def _work(wire: Wire, control: Control, order: bytes, source: Network | Address 
         return job(network, site, *arguments)
 
 
-def _agree(wire: Wire, failure: Failure | None) -> tuple[Failure | None, list[tuple[int, int]], Sums]:
-    """Rank 0 hears how each rank ended and what it sent, and tells each what `Wire.settle` needs."""
+def _agree(
+    wire: Wire, failure: Failure | None, delivered: list[object]
+) -> tuple[Failure | None, list[tuple[int, int]], Sums, list[object]]:
+    """Rank 0 hears how each rank ended and what it sent, and tells each what `Wire.settle` needs.
+
+    If the job failed, the other ranks also get what rank 0 `delivered`.
+    """
     if wire.rank:
         wire.send(pickled((failure, wire.sent, wire.sums)), 0, CLOSING)
         return pickle.loads(wire.receive(0, CLOSING).data)
@@ -99,5 +110,5 @@ def _agree(wire: Wire, failure: Failure | None) -> tuple[Failure | None, list[tu
         for target, count in counts.items():
             arriving[target].append((source, count))
     for rank in range(1, wire.size):
-        wire.send(pickled((failure, arriving[rank], furthest)), rank, CLOSING)
-    return failure, arriving[0], furthest
+        wire.send(pickled((failure, arriving[rank], furthest, delivered if failure else [])), rank, CLOSING)
+    return failure, arriving[0], furthest, []

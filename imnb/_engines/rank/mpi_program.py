@@ -67,8 +67,11 @@ def launched_world() -> Any:
 
 def on_rank_zero(world: Any, function: Callable[[], Value]) -> Value:
     """Call `function` on rank 0 alone, and give every rank its value or its error."""
+    from imnb._engines.rank.stopping import termination_as_interrupt
+
     try:
-        return _serve(world) if world.Get_rank() else _lead(world, function)
+        with termination_as_interrupt():
+            return _serve(world) if world.Get_rank() else _lead(world, function)
     finally:
         graph_cache.forget(*graph_cache.kept_tokens())
 
@@ -91,9 +94,8 @@ def _serve(world: Any) -> Any:
 
     while True:
         control = Control()
-        with deferred_interrupt(
-            control
-        ):  # this stops the present or the next job, and rank 0 says what follows
+        # This stops the present or the next job, and rank 0 says what follows.
+        with deferred_interrupt(control):
             while not world.iprobe(0, _TAG):
                 time.sleep(_NAP)
             ending = world.recv(source=0, tag=_TAG)

@@ -5,6 +5,8 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
+from types import FrameType
+from typing import Any
 
 import numpy as np
 from mpi4py import MPI
@@ -35,7 +37,9 @@ class RankControl(Control):
         self._caller.report(phase, done, total)
 
     def deliver(self, item: object) -> None:
-        self._caller.deliver(item)
+        if self._wire.rank == 0:
+            super().deliver(item)
+            self._caller.deliver(item)
 
     def tell_others(self) -> None:
         if not self._told:
@@ -72,13 +76,28 @@ class _Interruption(threading.Event):
 def deferred_interrupt(control: Control) -> Iterator[threading.Event]:
     """Turn Ctrl-C into a cancellation, since an exception at an arbitrary point could lose a message."""
     handler, interrupted = signal.getsignal(signal.SIGINT), _Interruption(control)
-    if threading.current_thread() is not threading.main_thread():
-        yield interrupted
-    elif handler is not signal.default_int_handler:
+    with _handling(signal.SIGINT, interrupted, signal.default_int_handler):
         yield handler if isinstance(handler, _Interruption) else interrupted
-    else:
-        signal.signal(signal.SIGINT, interrupted)
-        try:
-            yield interrupted
-        finally:
-            signal.signal(signal.SIGINT, handler)
+
+
+def termination_as_interrupt() -> contextlib.AbstractContextManager[None]:
+    """Open MPI's launcher passes Ctrl-C on as SIGTERM, and schedulers send it at a time limit."""
+
+    def interrupt(_: int, frame: FrameType | None) -> None:
+        handler = signal.getsignal(signal.SIGINT)
+        (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, frame)
+
+    return _handling(signal.SIGTERM, interrupt, signal.SIG_DFL)
+
+
+@contextlib.contextmanager
+def _handling(number: int, handler: Any, usual: Any) -> Iterator[None]:
+    """Use `handler` in place of the `usual` one. A program's own handler stays."""
+    ours = threading.current_thread() is threading.main_thread() and signal.getsignal(number) is usual
+    if ours:
+        signal.signal(number, handler)
+    try:
+        yield
+    finally:
+        if ours:
+            signal.signal(number, usual)

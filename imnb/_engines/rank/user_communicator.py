@@ -19,9 +19,8 @@ def run_together(
     """Run rank 0's job, each rank on the network that it has loaded itself, and give all the answer."""
     earlier = _own_network.set(network)
     try:
-        return take_part(
-            world, control, messages.pack_order(_on_own_network, None, (job, arguments))
-        ).result()
+        order = messages.pack_order(_on_own_network, None, (job, arguments))
+        return take_part(world, control, order, all_are_callers=True).result()
     finally:
         _own_network.reset(earlier)
 

@@ -66,6 +66,17 @@ def test_progress_and_finished_parts_reach_the_caller_who_then_cancels(engines_o
     assert run(engines_of(3), count_ranks) == 3
 
 
+@pytest.mark.parametrize("deaf_for", [0, 3], ids=["ranks-stop", "ranks-busy"])
+def test_all_that_was_delivered_before_an_interrupt_reaches_the_caller(engines_of, deaf_for):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    control = Control(interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        run(engines_of(2), rank_jobs.deliver_and_stall, 3000, deaf_for, control=control)
+    assert control.delivered == [[number] * 100 for number in range(3000)]
+
+
 def test_an_interrupt_stops_a_real_run_and_spares_the_engines(graph, engines_of):
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs ignore it
     engines, sent = engines_of(2), threading.Event()

@@ -52,21 +52,40 @@ def test_a_launcher_of_separate_worlds_is_refused(file):
     assert done.returncode != 0 and "MPI world of its own" in done.stderr
 
 
-def test_an_interrupt_ends_every_rank(mpiexec):
-    code = """
+@pytest.mark.parametrize(
+    ("call", "callers", "sent", "to"),
+    [
+        ("on_rank_zero(world, lambda: call(Followers(world)))", 1, signal.SIGINT, "a rank"),
+        ("on_rank_zero(world, lambda: call(Followers(world)))", 1, signal.SIGINT, "mpiexec"),
+        ("on_rank_zero(world, lambda: call(Followers(world)))", 1, signal.SIGTERM, "all ranks"),
+        ("call(world)", 2, signal.SIGINT, "a rank"),
+    ],
+)
+def test_an_interrupt_ends_every_rank_and_leaves_what_was_delivered(
+    mpiexec, tmp_path, call, callers, sent, to
+):
+    code = f"""
 from engines.rank_jobs import *
 from imnb._engines.rank.mpi_program import *
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs ignore it
 world = launched_world()
-on_rank_zero(world, lambda: run(Followers(world), forever, control=Control(lambda _: print(flush=True))))
+def call(engines):
+    control = Control(lambda _: print(flush=True))
+    try:
+        run(engines, forever, control=control)
+    except KeyboardInterrupt:
+        Path(str(world.rank)).write_text(repr(control.delivered))
+{call}
 """
     command = [*mpiexec, "2", sys.executable, "-c", code]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, env=environment()) as job:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment(), cwd=tmp_path) as job:
         job.stdout.readline()
         ranks = psutil.Process(job.pid).children(recursive=True)
-        ranks[-1].send_signal(signal.SIGINT)
-        _, errors = job.communicate(timeout=60)
-    assert b"KeyboardInterrupt" in errors and all_end(ranks)
+        for process in {"a rank": ranks[-1:], "all ranks": ranks[-2:], "mpiexec": [job]}[to]:
+            process.send_signal(sent)
+        job.communicate(timeout=60)
+    assert all_end(ranks)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["['first part']"] * callers
 
 
 def test_a_communicator_gives_every_rank_the_answer(mpiexec):
