@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 from engine_fixtures import engines_of as engines_of
+from engine_fixtures import no_engines_left_behind as no_engines_left_behind
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
