@@ -66,10 +66,11 @@ class CpuStore:
     def marginals(self) -> "CpuMarginals":
         return CpuMarginals(self)
 
+    def runs(self) -> list[np.ndarray]:
+        return [slab.members for shard in self.shards for slab in shard]
+
     def flat(self) -> tuple[np.ndarray, np.ndarray]:
-        members = np.concatenate(
-            [np.empty(0, np.uint32), *(slab.members for shard in self.shards for slab in shard)]
-        )
+        members = np.concatenate([np.empty(0, np.uint32), *self.runs()])
         starts = np.append(0, np.flatnonzero(members >= LAST) + 1)
         members &= ELEMENT
         return starts, members
