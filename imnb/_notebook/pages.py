@@ -36,9 +36,12 @@ def _network(run: Run, names: Names) -> Markup:
     return figure_html(run.result.plot.seeds, (_WIDTH, 3.9))
 
 
-def _quality(run: Run, names: Names) -> Markup:
-    plot = run.result.plot
-    return figure_html(plot.gains, (_WIDTH, 2.6)) + figure_html(plot.convergence, (_WIDTH, 2.6))
+def _gains(run: Run, names: Names) -> Markup:
+    return figure_html(run.result.plot.gains, (_WIDTH, 3.6))
+
+
+def _proof(run: Run, names: Names) -> Markup:
+    return figure_html(run.result.plot.convergence, (_WIDTH, 3.6))
 
 
 def _time(run: Run, names: Names) -> Markup:
@@ -68,6 +71,7 @@ def _compare(run: Run, names: Names) -> Markup:
         return compare(run.result._graph, named, progress=False).plot(ax=ax)
 
     page = table + figure_html(draw, (_WIDTH, 1.0 + 0.3 * len(alike)))
+    page += paragraph("The chart measures them again, on the same fresh samples.")
     left_out = [name for other, name in names.items() if other not in alike]
     return page + paragraph(f"{rule} It leaves out: {'; '.join(left_out)}.") if left_out else page
 
@@ -101,7 +105,8 @@ def _download(what: str, name: str, kind: str, content: bytes) -> Markup:
 PAGES: dict[str, Callable[[Run, Names], Markup]] = {
     "Seeds": _seeds,
     "Network": _network,
-    "Quality": _quality,
+    "Gains": _gains,
+    "Proof": _proof,
     "Time": _time,
     "Compare": _compare,
     "Report": _report,

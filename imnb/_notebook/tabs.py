@@ -9,6 +9,7 @@ from imnb._notebook.pages import PAGES, paragraph
 from imnb._notebook.runs import Run, names_of
 from imnb._notebook.zoom import Zoom
 from imnb._results import markup
+from imnb._results.result import Result
 
 _EMPTY = "<p>Choose a graph and press <b>Run</b>. The seeds and their figures will appear here.</p>"
 _DRAWING = "<p>Working…</p>"
@@ -33,7 +34,7 @@ class Tabs:
 
     def add(self, run: Run) -> None:
         for earlier in self.runs:
-            if earlier.result.source == run.result.source:
+            if _have_one_graph(earlier.result, run.result):
                 run.result._graph = earlier.result._graph  # one copy, however often a file is read
         self.runs.append(run)
         with self.menu.hold_sync():
@@ -67,3 +68,10 @@ class Tabs:
 
     def _start_drawing(self) -> None:
         threading.Thread(target=self.draw_open_page, name="imnb figure", daemon=True).start()
+
+
+def _have_one_graph(first: Result, second: Result) -> bool:
+    if first.source != second.source:
+        return False
+    one, other = first._graph_or(None), second._graph_or(None)
+    return not (one._attributes or other._attributes) or one.vertices().equals(other.vertices())

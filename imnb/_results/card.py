@@ -1,15 +1,17 @@
 """A result as HTML, answer first. It needs no kernel, script or style sheet, so it outlives its notebook."""
 
+import pyarrow as pa
 from markupsafe import Markup
 
 from imnb._graph.graph import Graph
 from imnb._results import markup, summary
 from imnb._results.result_data import ResultData
-from imnb._results.table import Column, amount_column, column, label_column
+from imnb._results.table import Column, amount_column, column, label_column, plain
 from imnb._results.wording import exactly
 
 _LISTED_SEEDS = 200
-_LISTED_ATTRIBUTES = 6
+_LISTED_ATTRIBUTES = 30
+_LONGEST_ATTRIBUTE = 60  # characters
 
 
 def card_html(result: ResultData, picture: Markup | None = None) -> Markup:
@@ -19,7 +21,7 @@ def card_html(result: ResultData, picture: Markup | None = None) -> Markup:
         answer=summary.answer(result),
         notes=summary.notes_that_matter(result),
         seeds=seed_columns(result, result._graph, _LISTED_SEEDS),
-        unlisted=max(len(result.seeds) - _LISTED_SEEDS, 0),
+        count=len(result.seeds),
         picture=picture,
         details=summary.details(result),
     )
@@ -32,11 +34,24 @@ def seed_columns(result: ResultData, graph: Graph | None, most: int | None = Non
         column("#", frame.index),
         label_column("seed", seeds),
         *(column(name, frame[name], exactly) for name in ("round", "cost") if name in frame),
-        *_attribute_columns(graph, seeds),
         amount_column("adds", frame["gain"]),
         amount_column("total", frame["spread"]),
+        *_attribute_columns(graph, seeds, {"cost"} & set(frame)),
     ]
 
 
-def _attribute_columns(graph: Graph | None, seeds: list) -> list[Column]:
-    return []
+def _attribute_columns(graph: Graph | None, seeds: list, taken: set[str]) -> list[Column]:
+    if graph is None or not graph._attributes:
+        return []
+    vertices = graph._numbers(seeds, "the result's seeds").tolist()
+    names = [name for name in graph._attributes if name not in taken][:_LISTED_ATTRIBUTES]
+    columns = {name: [graph._attributes[name][vertex] for vertex in vertices] for name in names}
+    return [
+        column(name, [value.as_py() if isinstance(value, pa.Scalar) else value for value in values], _short)
+        for name, values in columns.items()
+    ]
+
+
+def _short(value: object) -> str:
+    text = plain(value)
+    return text if len(text) <= _LONGEST_ATTRIBUTE else text[: _LONGEST_ATTRIBUTE - 1] + "…"

@@ -14,10 +14,11 @@ from imnb._results import markup, summary
 from imnb._results.card import seed_columns
 from imnb._results.result_data import ResultData
 from imnb._results.result_plots import ResultPlots
+from imnb._results.script import repeating_script
 from imnb._results.wording import amount, chance, percent_at_least
-from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._version import __version__
 
+_COLUMNS_ON_PAPER = 11
 _MODELS = {
     "ic": "Each one who is reached gets one chance to pass it along each edge, with that edge's probability.",
     "lt": "Each one takes it up once the weights of the neighbours who have done so pass a random threshold.",
@@ -42,7 +43,7 @@ class Report:
             chance=chance(result.settings["failure"]),
             notes=summary.notes_that_matter(result),
             has_graph=self._graph is not None,
-            seeds=seed_columns(result, self._graph),
+            seeds=seed_columns(result, self._graph)[:_COLUMNS_ON_PAPER],
             pictures=self._pictures(),
             findings=self.findings(),
             assumptions=self._assumptions(),
@@ -74,25 +75,6 @@ class Report:
         elif (weights := source["load"].get("weights")) is not None:
             rows.append(("Probabilities", f"weights = {weights}"))
         return [*rows, ("Who counts", f"{summary.audience(result)}. Seeds count as reached.")]
-
-
-def repeating_script(result: ResultData) -> str:
-    """Python that gives this result again."""
-    recipe, settings = dict(result.source["load"]), dict(result.settings)
-    source = recipe.pop("source", None)
-    options = {
-        n: v for n, v in recipe.items() if n in LOAD_OPTIONS and v not in (None, LOAD_OPTIONS[n].default)
-    }
-    if source is None:
-        loading = f"# First put the same graph, {result.source['name']!r}, in a variable called graph."
-    else:
-        loading = f"graph = imnb.load({source!r}{''.join(f', {n}={v!r}' for n, v in options.items())})"
-    function = "maximize"
-    if "algorithm" not in settings:
-        function, schedule = "evaluate", result.schedule
-        settings = {name: value for name, value in settings.items() if name not in ("k", "rounds")}
-        settings = {"seeds": schedule if len(schedule) > 1 else result.seeds} | settings
-    return f"import imnb\n{loading}\nsettings = {settings!r}\nresult = imnb.{function}(graph, **settings)"
 
 
 def _png(draw: Callable[..., Any], height: float) -> str:

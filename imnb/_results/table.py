@@ -41,7 +41,7 @@ def column(heading: Any, values: Any, wording: Callable[[Any], str] | None = Non
     series = pd.Series(list(values), dtype=object)
     is_numeric = all(isinstance(value, numbers.Real) for value in series.dropna())
     cells = [
-        "–" if missing else (wording or _plain)(value)
+        "–" if missing else (wording or plain)(value)
         for value, missing in zip(series, series.isna(), strict=True)
     ]
     return Column(str(heading), cells, "right" if is_numeric else "left")
@@ -88,5 +88,5 @@ class Table(NamedTuple):
         ]
 
 
-def _plain(value: Any) -> str:
+def plain(value: Any) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)

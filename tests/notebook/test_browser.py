@@ -77,7 +77,7 @@ def test_the_panel_runs_cancels_and_leaves_the_kernel_free(lab, expect):
     rows = download.value.path().read_text("utf-8-sig").splitlines()
     assert [row.split(",")[1] for row in rows] == ["seed", *shown]
 
-    for title in ("Quality", "Time", "Network"):
+    for title in ("Gains", "Time", "Network"):
         panel.get_by_role("tab", name=title).click()
         assert_shows_a_picture(expect, panel)
     panel.get_by_role("button", name="Zoom, hover and search").click()

@@ -47,7 +47,7 @@ def test_run_gives_what_maximize_gives(karate):
     result = pressed_run(panel)
     direct = imnb.maximize(karate, 3, model="lt", alpha=0.5, weights=0.1, exclude=[0, 33])
     assert (result.seeds, result.spread, result.settings) == (direct.seeds, direct.spread, direct.settings)
-    for title in ("Network", "Time", "Quality"):
+    for title in ("Network", "Time", "Gains", "Proof"):
         assert "<img" in page(panel, title) and "No figure" not in page(panel, title)
 
 

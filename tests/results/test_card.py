@@ -1,4 +1,6 @@
 import dataclasses
+import re
+from unittest import mock
 
 import imnb
 
@@ -24,4 +26,19 @@ def test_notes_that_can_change_the_answer_stay_in_view_once():
 
 def test_a_long_list_says_how_many_it_leaves_out():
     html = imnb.evaluate([(v, v + 1, 0.5) for v in range(300)], range(230))._repr_html_()
-    assert ">199<" in html and ">229<" not in html and "and 30 more" in html
+    assert ">199<" in html and ">229<" not in html and "the first 200" in html and "all 230" in html
+
+
+def test_the_seeds_come_with_their_own_attributes():
+    people = [
+        {"id": "a", "<u>job</u>": "<i>cook</i>", "age": 31},
+        {"id": "b", "age": 47},
+        {"id": "c", "age": 5},
+    ]
+    result = imnb.maximize([("b", "c", 1.0), ("b", "d", 1.0), ("a", "e", 1.0)], 2, vertices=people)
+    rows = [re.findall(r"<t[hd][^>]*>(.*?)</t[hd]>", row) for row in result._repr_html_().split("<tr")[1:4]]
+    assert rows == [
+        ["#", "seed", "adds", "total", "&lt;u&gt;job&lt;/u&gt;", "age"],
+        ["1", "b", mock.ANY, mock.ANY, "–", "47"],
+        ["2", "a", mock.ANY, "5.00", "&lt;i&gt;cook&lt;/i&gt;", "31"],
+    ]
