@@ -1,6 +1,6 @@
 """The look that all figures share. Ink and paper follow the user's matplotlib style."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import matplotlib
@@ -20,6 +20,7 @@ BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PINK, SKY, YELLOW, GREY = "#CC79A7", "#56B4E9", "#F0E442", "#999999"
 TITLE, LABEL, SMALL = 11, 9.5, 8.5
 WIDTH = 7.2
+Wording = Mapping[str, Callable[[Any], str]]  # how to write the numbers of each column
 
 
 def new_figure(name: str, height: float, width: float = WIDTH) -> Figure:
@@ -36,6 +37,15 @@ def one_panel(ax: Axes | None, name: str, height: float) -> Axes:
             f"ax must be one matplotlib Axes, such as plt.subplots()[1], not a {type(ax).__name__}."
         )
     return new_figure(name, height).subplots() if ax is None else ax
+
+
+def panels_in_pairs(name: str, count: int, height: float, width: float = WIDTH) -> tuple[Figure, list[Axes]]:
+    """Panels of this height, two to a row, with room for a heading and a caption. Three share one row."""
+    columns = count if count <= 3 else 2
+    rows = -(-count // columns)
+    figure = new_figure(name, 0.9 + height * (1.3 if count == 1 else rows), width + 1.8 * (columns == 3))
+    grid = figure.add_gridspec(rows, columns)
+    return figure, [figure.add_subplot(grid[place]) for place in range(count)]
 
 
 def finished(part: Axes | Figure) -> Figure:
@@ -113,8 +123,8 @@ def log_ticks(axis: Axis, low: float, high: float) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def short_number(value: float) -> str:
-    value = float(f"{value:.3g}")
+def short_number(value: float, digits: int = 3) -> str:
+    value = float(f"{value:.{digits}g}")
     for size, letter in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
         if value >= size:
             return f"{value / size:g}{letter}"

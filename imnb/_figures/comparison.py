@@ -1,6 +1,6 @@
 """Several choices of seeds, side by side."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
@@ -11,12 +11,11 @@ from matplotlib.ticker import PercentFormatter
 from imnb._figures import canvas
 from imnb._figures.lettering import name_ticks
 
-Wording = Mapping[str, Callable[[Any], str]]
 _MOST_ROWS = 40
 
 
 def draw_comparison(
-    frame: pd.DataFrame, wording: Wording, unit: str, title: str, notes: Sequence[str], ax: Axes | None
+    frame: pd.DataFrame, wording: canvas.Wording, unit: str, title: str, notes: Sequence[str], ax: Axes | None
 ) -> Figure:
     """The largest spread comes first. Given one panel, it shows the spreads alone."""
     rows = frame.sort_values("spread", ascending=False, kind="stable").head(_MOST_ROWS)
@@ -45,7 +44,7 @@ def draw_comparison(
     return canvas.finished(figure)
 
 
-def _spreads(ax: Axes, rows: pd.DataFrame, wording: Wording, unit: str) -> None:
+def _spreads(ax: Axes, rows: pd.DataFrame, wording: canvas.Wording, unit: str) -> None:
     name = f"Spread ({unit})\nwith its 95% interval"
     _bars(ax, rows["spread"], rows["high"], wording["spread"], canvas.SKY, name)
     errors = (rows[["low", "high"]].T - rows["spread"]).abs().to_numpy()

@@ -10,15 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from imnb._figures import canvas
+from imnb._figures.lettering import name_ticks
+from imnb._figures.sweep_words import axis_name, described, value_name
 
-_SYMBOLS = {"epsilon": "ε", "alpha": "α", "delta": "δ"}
-_AXIS_NAMES = {
-    "k": "Number of seeds k",
-    "epsilon": "Sampling error ε",
-    "alpha": "Share of local seeds sent, α",
-    "delta": "Bucket spacing δ",
-    "parts": "Vertex parts",
-}
 _COLOURS = (canvas.BLUE, canvas.ORANGE, canvas.GREEN, canvas.PINK, canvas.RED, canvas.SKY, canvas.GREY)
 _MARKERS = "os^Dv<>PXh"
 _MOST_LINES, _MOST_TICKS = 12, 7
@@ -35,7 +29,7 @@ class Series:
         # Diminishing returns show only on a linear axis.
         self.logarithmic &= x != "k" or self.ticks[-1] >= 50 * self.ticks[0]
         others = [name for name in varied if name != x]
-        names = [_described(row, others) for row in frame.to_dict("records")]
+        names = [described(row, others) for row in frame.to_dict("records")]
         lines = [(name, rows) for name, rows in frame.groupby(np.array(names), sort=False)]
         kept = np.unique(np.linspace(0, len(lines) - 1, _MOST_LINES).round().astype(int))
         self.lines = [lines[place] for place in kept]
@@ -49,13 +43,14 @@ class Series:
         named = zip(self.lines, self.looks, strict=True)
         return [Line2D([], [], label=name, **look) for (name, _), look in named if name]
 
-    def draw(self, ax: Axes, column: str, scale: float = 1, bars: bool = False, **changes: Any) -> None:
+    def draw(self, ax: Axes, column: str, scale: float = 1, bars: bool = False) -> None:
         for turn, ((_, rows), usual) in enumerate(zip(self.lines, self.looks, strict=True)):
-            look: dict[str, Any] = usual | changes | ({} if self.numeric else {"ls": ""})
+            look: dict[str, Any] = usual | ({} if self.numeric else {"ls": ""})
             for level in rows.loc[rows[self.x].isna(), column].dropna():
                 ends = self._places(pd.Series(self.ticks), 0)[[0, -1]]
-                ax.plot(ends, [level * scale] * 2, **usual | changes, label=column)
-            rows = rows.dropna(subset=self.x).sort_values(self.x)
+                ax.plot(ends, [level * scale] * 2, **usual, label=column)
+            rows = rows.dropna(subset=self.x)
+            rows = rows.sort_values(self.x) if self.numeric else rows
             # Side by side, so that lines with equal values do not hide each other.
             shift = (turn - (len(self.lines) - 1) / 2) / max(len(self.lines), 4)
             places, values = self._places(rows[self.x], shift), rows[column] * scale
@@ -65,14 +60,15 @@ class Series:
                 ax.errorbar(places, values, errors, fmt="none", color=look["color"], lw=1, capsize=2)
 
     def label(self, ax: Axes, y: str) -> None:
-        canvas.style(ax, _AXIS_NAMES.get(self.x, self.x.capitalize()), y)
+        canvas.style(ax, axis_name(self.x), y)
         if not self.numeric:
-            ax.set_xticks(range(len(self.ticks)), self.ticks, rotation=35, ha="right", rotation_mode="anchor")
+            room = 60 * canvas.inches(ax)[0] / len(self.ticks)
+            name_ticks(ax.xaxis, range(len(self.ticks)), map(value_name, self.ticks), 24, room)
             ax.set_xlim(-0.5, len(self.ticks) - 0.5)
             return
         ax.set_xscale("log" if self.logarithmic else "linear")
         ticks = self._spaced_ticks()
-        ax.set_xticks(ticks, [f"{tick:,.4g}" if tick < 1000 else f"{tick:,.0f}" for tick in ticks])
+        ax.set_xticks(ticks, map(value_name, ticks))
         ax.set_xticks([], minor=True)
 
     def _places(self, values: pd.Series, shift: float) -> np.ndarray:
@@ -99,11 +95,3 @@ def _more_even_by_ratio(values: list[float]) -> bool:
         return False
     steps, ratios = np.diff(values), np.diff(np.log(values))
     return bool(ratios.std() / ratios.mean() < steps.std() / steps.mean())
-
-
-def _described(row: dict[Any, Any], names: Sequence[str]) -> str:
-    return ", ".join(
-        row[name] if isinstance(row[name], str) else f"{_SYMBOLS.get(name, name)} = {row[name]:g}"
-        for name in names
-        if not pd.isna(row[name])
-    )

@@ -64,11 +64,10 @@ class ResultPlots:
         return gains.draw_gains(self._result.to_frame(), self._unit, self._title, ax)
 
     def convergence(self, *, ax: Axes | None = None) -> Figure:
-        """The lower bound on the spread and the upper bound on the optimum, round by round."""
-        result = self._result
-        certified = summary.percent_at_least(result.certified)
+        """The proved share of the best, round by round, above the bounds. On `ax`, the share alone."""
+        history, goal = self._result.history, self._result.settings.get("certify")
         return convergence.draw_convergence(
-            result.history, result.spread, certified, self._unit, self._title, ax
+            history, goal, summary.percent_at_least, self._unit, self._title, ax
         )
 
     def breakdown(self, *, ax: Axes | None = None) -> Figure:
