@@ -1,6 +1,7 @@
 """Where the time went: by phase and by rank, and along a timeline."""
 
 import itertools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,10 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation
 
 from imnb._figures import canvas
+from imnb._runtime.timeline import slowest_by_phase
 
 _COLOURS = {
-    "setting up": "#777777",
+    "compiling": "#808080",
     "partitioning": canvas.YELLOW,
     "sampling": canvas.BLUE,
     "all-to-all": canvas.ORANGE,
@@ -24,7 +26,7 @@ _COLOURS = {
     "selection": canvas.PINK,
     "certificate": canvas.SKY,
 }
-_SPARE_COLOURS = ("#332288", "#999933", "#882255", "#44AA99")
+_SPARE_COLOURS = ("#6644CC", "#999900", "#AA0066", "#00AAAA")
 _SELECTING = ("all-to-all", "sender selection", "receiver waiting", "bucket work", "selection")
 _MOST_RANKS = 10
 
@@ -33,15 +35,15 @@ class Lanes:
     """A run's spans, in a lane for each rank and one for the threads that work beside a rank's own."""
 
     def __init__(self, timeline: list[dict[str, Any]]) -> None:
-        spans = _with_set_up(pd.DataFrame(timeline)).assign(beside=lambda rows: rows["thread"] > 0)
-        self._longest = spans.groupby(["phase", "rank"])["seconds"].sum().groupby("phase").max()
+        spans = pd.DataFrame(timeline).assign(beside=lambda rows: rows["thread"] > 0)
+        self._slowest = slowest_by_phase(timeline)
         # Among hundreds of lanes, the receiver's would be too thin to see.
         ranks = spans["rank"].max() + 1
         self.note = f"; {_MOST_RANKS} of {ranks:,} ranks shown" if ranks > _MOST_RANKS else ""
         spans = spans[spans["rank"].isin(np.linspace(0, ranks - 1, _MOST_RANKS).round())]
         lanes = spans.groupby(["rank", "beside"])
         self.spans = spans.assign(lane=lanes.ngroup()).sort_values("start")
-        phases = list(spans["phase"].unique())
+        phases = list(self._slowest)
         self.colours = {phase: colour for phase, colour in _COLOURS.items() if phase in phases}
         self.colours |= zip([p for p in phases if p not in _COLOURS], itertools.cycle(_SPARE_COLOURS))
         self.names = [self._name(rank, set(rows["phase"]), beside) for (rank, beside), rows in lanes]
@@ -63,10 +65,10 @@ class Lanes:
         ax.set_ylim(len(self.names) - 0.4, -0.6)
         canvas.style(ax, x, grid="x")
 
-    def entries(self, scale: float, unit: str) -> list[Patch]:
+    def entries(self, duration: Callable[[float], str]) -> list[Patch]:
         """Each phase, with its time on the rank where it took longest."""
         return [
-            Patch(color=colour, label=f"{phase}, {_rounded(self._longest[phase] * scale)} {unit}")
+            Patch(color=colour, label=f"{phase}, {duration(self._slowest[phase])}")
             for phase, colour in self.colours.items()
         ]
 
@@ -79,17 +81,9 @@ class Lanes:
         return f"rank {rank}" + (", receiver" if "receiver waiting" in phases else ", sender" * sends)
 
 
-def _with_set_up(spans: pd.DataFrame) -> pd.DataFrame:
-    """A first run loads kernels and builds tables before any phase begins."""
-    firsts = spans.groupby("rank", as_index=False)["start"].min()
-    firsts = firsts[firsts["start"] > 0.02 * spans["end"].max()]
-    set_up = firsts.assign(
-        thread=0, phase="setting up", end=firsts["start"], seconds=firsts["start"], start=0.0
-    )
-    return pd.concat([set_up, spans], ignore_index=True)
-
-
-def draw_breakdown(timeline: list[dict[str, Any]], title: str, ax: Axes | None) -> Figure:
+def draw_breakdown(
+    timeline: list[dict[str, Any]], duration: Callable[[float], str], title: str, ax: Axes | None
+) -> Figure:
     lanes = Lanes(timeline)
     if ax is not None:
         _totals(canvas.one_panel(ax, "", 0), lanes)
@@ -107,7 +101,7 @@ def draw_breakdown(timeline: list[dict[str, Any]], title: str, ax: Axes | None) 
     for panel, name in zip(panels, names, strict=False):
         panel.set_title(name, loc="left", fontsize=canvas.LABEL)
     canvas.heading(figure, title + lanes.note)
-    entries = lanes.entries(*canvas.time_unit(lanes.spans["end"].max()))
+    entries = lanes.entries(duration)
     canvas.legend(figure, entries, loc="outside lower center", ncols=4 if len(entries) < 5 else 3)
     return canvas.finished(figure)
 
@@ -133,7 +127,8 @@ def _alone(ax: Axes, lanes: Lanes, title: str, phases: set[str] | None = None) -
 
 def _totals(ax: Axes, lanes: Lanes) -> None:
     scale, unit = canvas.time_unit(lanes.spans["end"].max())
-    totals = lanes.spans.pivot_table("seconds", "lane", "phase", "sum", fill_value=0)[list(lanes.colours)]
+    totals = lanes.spans.pivot_table("seconds", "lane", "phase", "sum")
+    totals = totals.reindex(columns=list(lanes.colours)).fillna(0)
     ends = totals.cumsum(axis=1) * scale
     for phase, colour in lanes.colours.items():
         _blocks(ax, totals.index, ends[phase] - totals[phase] * scale, ends[phase], colour, phase)
@@ -157,7 +152,3 @@ def _blocks(ax: Axes, lanes: Any, starts: Any, ends: Any, colours: Any, name: st
         for lane, start, end in zip(lanes, starts, ends, strict=True)
     ]
     ax.add_collection(PolyCollection(corners, facecolors=colours, linewidths=0, snap=False, label=name))
-
-
-def _rounded(value: float) -> str:
-    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}"

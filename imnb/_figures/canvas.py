@@ -14,10 +14,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from imnb._figures.display import ShownFigure, show_by_end_of_cell, show_once_under_pyplot
 from imnb._figures.lettering import paragraph
+from imnb._figures.palette import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, YELLOW  # noqa: F401
 
-# Okabe and Ito's colours, which stay apart under every common kind of colour blindness.
-BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
-PINK, SKY, YELLOW, GREY = "#CC79A7", "#56B4E9", "#F0E442", "#999999"
 TITLE, LABEL, SMALL = 11, 9.5, 8.5
 WIDTH = 7.2
 Wording = Mapping[str, Callable[[Any], str]]  # how to write the numbers of each column

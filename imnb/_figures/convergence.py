@@ -54,8 +54,8 @@ def _shares(ax: Axes, history: History, goal: float | None, word: Callable[[floa
 def _bounds(ax: Axes, history: History, unit: str) -> None:
     samples, lower, upper = ([row[name] for row in history] for name in ("samples", "lower", "upper"))
     ax.fill_between(samples, lower, upper, color=canvas.GREY, alpha=0.15, lw=0)
-    ax.plot(samples, upper, "v-", color=canvas.RED, ms=5, label="no seeds reach more")
-    ax.plot(samples, lower, "^-", color=canvas.BLUE, ms=5, label="the round's seeds reach at least")
+    ax.plot(samples, upper, "v-", color=canvas.RED, ms=5, label="the best possible, at most")
+    ax.plot(samples, lower, "^-", color=canvas.BLUE, ms=5, label="the round's seeds, at least")
     ax.set_ylim(0, 1.2 * max(upper) or 1)
     canvas.style(ax, y=f"Spread\n({unit})")
     canvas.count_ticks(ax.yaxis)

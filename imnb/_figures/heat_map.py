@@ -10,7 +10,7 @@ from matplotlib.colors import LogNorm, Normalize
 from imnb._figures import canvas
 from imnb._figures.lettering import name_ticks, plain, width_in_points
 
-_STRONGEST = 0.7  # ink stays legible on this tint
+_STRONGEST = 0.6  # ink stays legible on this tint
 _SMALLEST_TYPE = 6.0
 
 

@@ -54,7 +54,8 @@ def _share(ax: Axes, series: Series, column: str) -> None:
     series.draw(ax, column)
     series.label(ax, MEASURES[column])
     ax.set_ylim(max(0, min(ax.get_ylim()[0], 0.9)), 1)
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    canvas.count_ticks(ax.yaxis)
+    ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
 
 
 def _speed_up(ax: Axes, series: Series) -> None:

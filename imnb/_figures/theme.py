@@ -14,7 +14,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from jinja2 import Template
-from PIL import Image
+from PIL import Image, ImageColor
+
+from imnb._figures.palette import PALE
 
 _GREY = 0.48  # has the same contrast, 4.3, with white and with JupyterLab's dark theme
 # The colour goes through a variable, so that a sanitizer that drops the mask drops the paint too.
@@ -54,6 +56,9 @@ def for_any_theme(image: Image.Image, name: str, width: int) -> Picture:
     # Fewer levels than 256 look the same, and compress far better.
     picture[marked] = 5 * np.rint(51 * np.vstack([colours, opacity]).T)
     stencil[marked, 1] = 17 * np.rint(15 * ink)
+    for red, green, blue, *_ in map(ImageColor.getrgb, PALE):
+        is_pale = (pixels[..., 0] == red) & (pixels[..., 1] == green) & (pixels[..., 2] == blue)
+        picture[is_pale] = red, green, blue, 255
     return Picture(name, width, _encoded(picture), _encoded(stencil))
 
 

@@ -13,6 +13,7 @@ from imnb._figures.scene import Scene
 from imnb._forward.cascades import reach_within_budget
 from imnb._results import summary
 from imnb._results.result_data import ResultData
+from imnb._results.wording import duration, percent_at_least
 from imnb._settings.checks import whole
 
 _CASCADE_WORK = 2**27  # edges tried: enough for shades, in about a second
@@ -66,13 +67,11 @@ class ResultPlots:
     def convergence(self, *, ax: Axes | None = None) -> Figure:
         """The proved share of the best, round by round, above the bounds. On `ax`, the share alone."""
         history, goal = self._result.history, self._result.settings.get("certify")
-        return convergence.draw_convergence(
-            history, goal, summary.percent_at_least, self._unit, self._title, ax
-        )
+        return convergence.draw_convergence(history, goal, percent_at_least, self._unit, self._title, ax)
 
     def breakdown(self, *, ax: Axes | None = None) -> Figure:
         """Time by phase and by rank, above the timeline. On `ax` it draws the first alone."""
-        return breakdown.draw_breakdown(self._result.timeline, self._title, ax)
+        return breakdown.draw_breakdown(self._result.timeline, duration, self._title, ax)
 
     def timeline(self, *, zoom: bool = False, ax: Axes | None = None) -> Figure:
         """What each rank did when. `zoom` shows only the last selection, from its all-to-all on."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from imnb._results import summary
 from imnb._results.simulation_data import SimulationData
-from imnb._results.summary import amount
+from imnb._results.wording import amount, duration, text_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -85,7 +85,7 @@ class Simulation(SimulationData):
         return frame.sort_values(["reach", "seed"], ascending=False, kind="stable", ignore_index=True)
 
     def __repr__(self) -> str:
-        return summary.text_table(self._title(), self._rows())
+        return text_table(self._title(), self._rows())
 
     def _repr_html_(self) -> str:
         return summary.html_table(self._title(), self._rows())
@@ -113,7 +113,7 @@ class Simulation(SimulationData):
             ("Sizes", f"from {least} to {most}; nine in ten from {small} to {large}"),
             ("Median", f"{median}, in a cascade of {last:,} step{'s' * (last != 1)}"),
             ("Likeliest", self._likeliest()),
-            ("Time", summary.duration(self.seconds)),
+            ("Time", duration(self.seconds)),
             *(("Note", note) for note in self.notes),
         ]
 

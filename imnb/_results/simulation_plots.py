@@ -12,7 +12,7 @@ from imnb._figures.reach import draw_reach
 from imnb._figures.scene import Scene
 from imnb._figures.sizes import draw_sizes
 from imnb._results.simulation_data import SimulationData
-from imnb._results.summary import amount
+from imnb._results.wording import amount
 from imnb._settings.checks import whole
 
 

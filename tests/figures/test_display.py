@@ -17,6 +17,7 @@ PICTURES_BY_CELL = {
 }
 
 
+@pytest.mark.slow
 def test_a_kernel_shows_each_figure_once():
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, PICTURES_BY_CELL)))
     nbclient.NotebookClient(notebook, timeout=300).execute()
