@@ -1,6 +1,7 @@
 from . import datasets as datasets
 from ._api.compare import compare as compare
 from ._api.evaluate import evaluate as evaluate
+from ._api.learn import learn as learn
 from ._api.maximize import maximize as maximize
 from ._api.simulate import simulate as simulate
 from ._api.sweep import sweep as sweep
@@ -10,6 +11,7 @@ from ._graph.load import load as load
 from ._notebook.magic import load_ipython_extension as load_ipython_extension
 from ._notebook.panel import explore as explore
 from ._results.comparison import Comparison as Comparison
+from ._results.fit import Fit as Fit
 from ._results.result import Result as Result
 from ._results.simulation import Simulation as Simulation
 from ._results.sweep import Sweep as Sweep

@@ -14,6 +14,7 @@ usage: imnb COMMAND ...
 
   imnb run GRAPH -k 10    find the seeds from which influence spreads furthest
   imnb info GRAPH         show how a graph is read, without running anything
+  imnb learn GRAPH LOG    learn the probabilities from a log of what really spread
   imnb doctor             check MPI, cores and memory, and run a small job
 
 `imnb run --help` lists the options."""
@@ -37,6 +38,8 @@ def _dispatch(command: str, words: list[str]) -> int:
         if words:
             raise ValueError("`imnb doctor` takes no options. It checks MPI and runs a small job.")
         return importlib.import_module("imnb._cli.doctor").run()
+    if command == "learn":
+        return importlib.import_module("imnb._cli.learn").run(words)
     if command not in ("run", "info"):
         raise ValueError(f"There is no command {command!r}.\n\n{_USAGE}")
     from imnb._cli import graph_commands

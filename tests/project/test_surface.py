@@ -12,13 +12,24 @@ FUNCTIONS = {
     "compare",
     "evaluate",
     "explore",
+    "learn",
     "load",
     "load_ipython_extension",
     "maximize",
     "simulate",
     "sweep",
 }
-CLASSES = {"Comparison", "EngineError", "Engines", "Graph", "Progress", "Result", "Simulation", "Sweep"}
+CLASSES = {
+    "Comparison",
+    "EngineError",
+    "Engines",
+    "Fit",
+    "Graph",
+    "Progress",
+    "Result",
+    "Simulation",
+    "Sweep",
+}
 
 
 def test_only_the_deliberate_names_are_public():
