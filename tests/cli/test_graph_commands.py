@@ -36,6 +36,14 @@ def test_commas_make_a_sweep(capsys):
     assert len(Path("sweep.csv").read_text().splitlines()) == 3
 
 
+@pytest.mark.slow
+def test_out_writes_a_report(capsys):
+    assert main(["run", "edges.txt", "-k", "2", "--weights", "1", "--out", "report.HTML"]) == 0
+    answer = capsys.readouterr().out.splitlines()[1]
+    assert answer.startswith("These 2 seeds reach 7 of 9")
+    assert answer in Path("report.HTML").read_text("utf-8")
+
+
 def test_info_shows_how_the_file_is_read(capsys):
     assert main(["info", "edges.txt", "--undirected"]) == 0
     assert capsys.readouterr().out.strip() == repr(imnb.load("edges.txt", directed=False))
@@ -53,6 +61,7 @@ def test_info_shows_how_the_file_is_read(capsys):
         ("run edges.txt -k 2 --out edges.txt", "the graph itself"),
         ("run edges.txt -k 2 --out missing/r.json", "no folder"),
         ("run edges.txt -k 1,2 --out r.json", ".csv"),
+        ("run edges.txt -k 1,2 --out r.html", ".csv"),
         ("walk", "no command 'walk'"),
     ],
 )
