@@ -62,9 +62,9 @@ class Drawing:
         self.lines(edges[~one_way], colours[~one_way], 0.7)
         self.arrows(edges[one_way], colours[one_way], 0.9)
 
-    def lines(self, edges: np.ndarray, colours: Any, width: float) -> None:
+    def lines(self, edges: np.ndarray, colours: Any, width: float, **look: Any) -> None:
         segments = list(self.excerpt.positions[edges])
-        self.ax.add_collection(LineCollection(segments, colors=colours, linewidths=width, zorder=1))
+        self.ax.add_collection(LineCollection(segments, colors=colours, linewidths=width, zorder=1, **look))
 
     def arrows(self, edges: np.ndarray, colours: Any, width: float) -> None:
         if len(edges) > _MOST_ARROWS or self.diameter < 5:
