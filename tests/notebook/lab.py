@@ -51,12 +51,18 @@ class Lab:
     def command(self, name, **arguments):
         self.page.evaluate("async ([n, a]) => { await jupyterapp.commands.execute(n, a) }", [name, arguments])
 
+    def use_theme(self, name):
+        self.command("apputils:change-theme", theme=name)
+        self.page.locator(f'body[data-jp-theme-name="{name}"]').wait_for(state="attached")
+        self.page.locator("#jupyterlab-splash").wait_for(state="detached")
+
     def cell(self, place):
         return self.page.locator(".jp-Notebook .jp-Cell").nth(place)
 
     def run(self, place):
         """Run a cell to its end, and give its output."""
-        self.cell(place).locator(".cm-content").click()
+        # A click could miss, as the output above may still be moving the cell.
+        self.page.evaluate("place => jupyterapp.shell.currentWidget.content.activeCellIndex = place", place)
         self.command("notebook:run-cell")
         return self.cell(place).locator(".jp-OutputArea")
 

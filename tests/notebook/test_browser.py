@@ -1,16 +1,22 @@
 """JupyterLab in chromium, used as a person would."""
 
+import io
 import os
 import re
 
 import nbformat
+import numpy as np
 import pytest
+from PIL import Image
+
+import imnb
 
 from .lab import PATIENCE, find_browser, running_lab
 
 pytestmark = [pytest.mark.slow, pytest.mark.timeout(4 * PATIENCE)]
 
 WIDGETS = "@jupyter-widgets/jupyterlab-manager"
+SEEDS = ".imnb-seeds td:nth-child(2)"
 SET_UP = """%load_ext imnb
 import imnb
 g = imnb.datasets.karate()
@@ -49,6 +55,10 @@ def assert_shows_a_picture(expect, place):
     assert picture.evaluate("async image => { await image.decode(); return image.naturalWidth }") > 300
 
 
+def share_of_white(place):
+    return (np.asarray(Image.open(io.BytesIO(place.screenshot())).convert("L")) > 240).mean()
+
+
 def test_the_panel_runs_cancels_and_leaves_the_kernel_free(lab, expect):
     lab.write("panel.ipynb", SET_UP, "panel = imnb.explore(g, k=2)\npanel", "print(panel.result.seeds)")
     lab.open("panel.ipynb")
@@ -56,26 +66,39 @@ def test_the_panel_runs_cancels_and_leaves_the_kernel_free(lab, expect):
     lab.run(0)
     panel = lab.run(1).locator(".imnb-panel")
     run, cancel = (panel.get_by_role("button", name=name) for name in ("Run", "Stop"))
-    status, seeds = panel.locator(".imnb-status"), panel.locator(".imnb-table:visible td:nth-child(2)")
+    status, seeds = panel.locator(".imnb-status"), panel.locator(SEEDS)
     expect(panel.locator(".imnb-alpha input")).to_be_disabled()
 
-    handle = panel.locator(".imnb-k .noUi-handle")
-    handle.hover()
-    lab.page.mouse.down()
-    lab.page.mouse.move(handle.bounding_box()["x"] + 25, handle.bounding_box()["y"], steps=5)
-    lab.page.mouse.up()
-    expect(panel.locator(".imnb-k input")).not_to_have_value("2")
+    controls = panel.locator("input, select")
+    assert controls.count() > 25
+    assert controls.evaluate_all("all => all.filter(one => !one.labels[0]?.textContent.trim()).length") == 0
+
+    panel.locator(".imnb-k .noUi-handle").press("ArrowRight")
+    expect(panel.get_by_label("How many seeds")).to_have_value("3")
     run.click()
     expect(status).to_contain_text("Done in")
-    k = int(panel.locator(".imnb-k input").input_value())
-    expect(seeds).to_have_count(k)
+    expect(seeds).to_have_count(3)
     shown = seeds.all_inner_texts()
-    assert k > 2 and {"0", "33"} <= set(shown)
+    assert {"0", "33"} <= set(shown)
+    expect(lab.page.locator(".jp-FileBrowser")).to_be_visible()
+    panel.evaluate("panel => panel.scrollIntoView()")
+    for part in (
+        run,
+        panel.get_by_text("These 3 seeds reach"),
+        seeds.last,
+        panel.get_by_text("Reading the data"),
+    ):
+        expect(part).to_be_in_viewport(ratio=0.99)
 
     with lab.page.expect_download() as download:
         panel.get_by_text("Download the seeds as CSV").click()
     rows = download.value.path().read_text("utf-8-sig").splitlines()
     assert [row.split(",")[1] for row in rows] == ["seed", *shown]
+
+    panel.get_by_role("tab", name="Report").click()
+    with lab.page.expect_download() as download:
+        panel.get_by_text("Download the whole report").click()
+    assert "These 3 seeds reach" in download.value.path().read_text("utf-8")
 
     for title in ("Gains", "Time", "Network"):
         panel.get_by_role("tab", name=title).click()
@@ -83,16 +106,19 @@ def test_the_panel_runs_cancels_and_leaves_the_kernel_free(lab, expect):
     panel.get_by_role("button", name="Zoom, hover and search").click()
     expect(panel.locator("canvas.sigma-nodes")).to_be_visible()
 
-    panel.locator(".imnb-graph select").select_option("barabasi_albert (built in)")
-    panel.locator(".imnb-epsilon input").fill("0.002")
+    panel.get_by_label("Graph", exact=True).select_option("barabasi_albert (built in)")
+    panel.get_by_text("Proof and method").click()
+    epsilon = panel.locator(".imnb-epsilon input")
+    epsilon.fill("0.002")
+    expect(panel.get_by_text("Proof and method (1)")).to_be_visible()  # the kernel has heard
     run.click()
-    expect(status.locator("progress[value]")).to_be_visible()
+    expect(status).to_contain_text("left in this step")
     expect(lab.run(2)).to_contain_text(", ".join(shown))
     expect(run).to_be_disabled()
     cancel.click()
     expect(status).to_contain_text("Stopped")
 
-    panel.locator(".imnb-epsilon input").fill("3")
+    epsilon.fill("3")
     run.click()
     expect(status).to_contain_text("epsilon must be")
 
@@ -106,14 +132,18 @@ def test_a_card_from_engines_outlives_the_kernel(lab, expect):
         lab.run(place)
 
     def check_cards():
-        for text in ("33, 0", "2 ranks", "greediris"):
+        expect(lab.cell(1).locator(SEEDS)).to_have_text(["33", "0"])
+        expect(lab.cell(1).get_by_text("2 ranks")).to_be_hidden()
+        for text in ("These 2 seeds reach", "2 ranks", "greediris"):
             expect(lab.cell(1).locator(".imnb-card")).to_contain_text(text)
         assert_shows_a_picture(expect, lab.cell(1))
-        expect(lab.cell(2).locator(".imnb-card")).to_contain_text("<b>x</b>, $a_$, =1+1")
+        expect(lab.cell(2).locator(SEEDS)).to_have_text(["<b>x</b>", "$a_$", "=1+1"])
         assert_shows_a_picture(expect, lab.cell(2))
         expect(lab.page.locator(".jp-Notebook progress, .jp-Notebook mjx-container")).to_have_count(0)
 
     check_cards()
+    lab.use_theme("JupyterLab Dark")
+    assert share_of_white(lab.cell(1).locator(".imnb-figure")) < 0.1
     lab.command("docmanager:save")
     lab.page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
     lab.open("card.ipynb")
@@ -130,4 +160,24 @@ def test_a_card_from_engines_outlives_the_kernel(lab, expect):
 
     page, _ = HTMLExporter().from_notebook_node(saved)
     cards = re.findall(r'class="imnb-card".*?<img [^>]*src="data:image/png', page, re.DOTALL)
-    assert len(cards) == 2 and "33, 0" in cards[0]
+    assert len(cards) == 2 and ">33<" in cards[0]
+
+
+def test_a_report_needs_no_network_and_its_labels_stay_text(browser, tmp_path):
+    from playwright.sync_api import sync_playwright
+
+    labels = ["<img src=x onerror=alert(1)>", "</pre><script>document.title = 1</script>", "{{ 7 * 7 }}"]
+    edges = [(label, f"{place}.{i}", 1.0) for place, label in enumerate(labels) for i in range(5 - place)]
+    imnb.maximize(edges, 3, include=labels).report(path := tmp_path / "report.html", title="</title><b>Plan")
+    with sync_playwright() as playwright:
+        page, asked = playwright.chromium.launch(executable_path=browser).new_page(offline=True), []
+        page.on("request", lambda request: asked.append(request.url))
+        page.goto(path.as_uri())
+        assert [url for url in asked if not url.startswith("data:")] == [path.as_uri()]
+        assert page.title() == page.inner_text("h1") == "</title><b>Plan"
+        assert page.locator("table").first.locator("td:nth-child(2)").all_inner_texts() == labels
+        assert page.locator("script").count() == 0
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 300)") == [True, True]
+        page.emulate_media(media="print")
+        page.set_viewport_size({"width": 658, "height": 986})  # A4 within the margins
+        assert page.evaluate("document.documentElement.scrollWidth") <= 658
