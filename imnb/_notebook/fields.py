@@ -135,6 +135,9 @@ class TextField(Field):
         text = self.widget.value.strip()
         return text != str(self.option.default) if text else self._held is not None
 
+    def suggest(self, texts: list[str]) -> None:
+        self.widget.options = texts
+
     def put_aside(self) -> None:
         self._put_aside: Any = self.widget.value, self._held
         self._fill(None)

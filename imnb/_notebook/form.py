@@ -7,6 +7,7 @@ import ipywidgets as widgets
 from imnb._api.grid import is_sweep
 from imnb._api.maximize import checked_for_run
 from imnb._engines.dispatch import check_engines
+from imnb._graph.graph import Graph
 from imnb._notebook.engines_magic import chosen_engines
 from imnb._notebook.fields import Field, TextField, field_for, label_of, row_of
 from imnb._notebook.pickers import EnginesField, GraphPicker
@@ -34,6 +35,8 @@ _FOLDS = {
     ),
     "Reading the data": tuple(LOAD_OPTIONS),
 }
+_TAKE_AN_ATTRIBUTE = dict.fromkeys(("costs", "groups", "labels"), "")  # and what goes before its name
+_TAKE_AN_ATTRIBUTE |= dict.fromkeys(("include", "exclude", "audience"), "column:")
 _FIRST_K = 5
 
 
@@ -55,6 +58,8 @@ class Form:
         self.goal.observe(self._change_goal, "value")
         for field in self.fields.values():
             field.on_change(self._update)
+        self.graph.menu.observe(lambda _: self.suggest_attributes(self.graph.loaded_graph()), "value")
+        self.suggest_attributes(self.graph.loaded_graph())
         self._update()
 
     def options(self) -> dict[str, Any]:
@@ -70,6 +75,12 @@ class Form:
     def refresh(self) -> None:
         self.graph.refresh()
         self._engines.refresh()
+
+    def suggest_attributes(self, graph: Graph | None) -> None:
+        attributes = list(map(str, graph._attributes)) if graph else []
+        for name, prefix in _TAKE_AN_ATTRIBUTE.items():
+            if name in self.fields:
+                cast(TextField, self.fields[name]).suggest([prefix + attribute for attribute in attributes])
 
     def _counts(self, name: str) -> bool:
         return self.fields[name].enabled and self.fields[name].is_set

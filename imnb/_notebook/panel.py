@@ -137,6 +137,7 @@ class Panel(widgets.VBox):
             if isinstance(result, Result):
                 cell = repeating_cell(source, options, result, self._namespace)
                 self._tabs.add(Run(options, result, cell, stopped))
+                self._form.suggest_attributes(result._graph)
                 self._status.value = STOPPED if stopped else f"Done in {duration(result.seconds)}."
             else:
                 self._status.value = STOPPED_EARLY

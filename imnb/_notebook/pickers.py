@@ -8,6 +8,7 @@ import ipywidgets as widgets
 
 from imnb import datasets
 from imnb._engines.engines import Engines
+from imnb._graph.graph import Graph
 from imnb._notebook.engines_magic import chosen_engines
 from imnb._notebook.fields import Field, row_of, show
 from imnb._notebook.reading import Namespace, unquoted
@@ -47,6 +48,14 @@ class GraphPicker:
         if not (path := unquoted(self.path.value.strip())):
             raise ValueError("Type the path or URL of a file, or pick another graph.")
         return file_source(path)
+
+    def loaded_graph(self) -> Graph | None:
+        """The picked graph, if it can be had without reading anything."""
+        try:
+            value = self.source().value
+        except ValueError:
+            return None
+        return value if isinstance(value, Graph) else None
 
     def refresh(self) -> None:
         _replace_entries(self.menu, self._entries(self.menu.value))
