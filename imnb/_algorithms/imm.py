@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imnb._algorithms.choice import Choice, checked_selection, promised
+from imnb._algorithms.choice import Choice, final_selection, offered, promised
 from imnb._algorithms.sample_sizes import SampleSizes
 from imnb._proof.best_cover import ONE_STEP, best_cover_at_most
 from imnb._proof.concentration import optimum_at_most, rounded_size, share_at_least
@@ -29,9 +29,9 @@ def choose(growth: Growth) -> Choice:
     key = campaign.k, settings.epsilon
     least_share = growth.proved[key] = growth.proved.get(key) or _optimum_at_least(growth, sizes, trials)
     growth.to(rounded_size(sizes.final_hits / (least_share or sizes.least_share)))
-    order, best_cover = checked_selection(growth, trials.selection_on_whole_pool())
+    guide = final_selection(growth, trials.selection_on_whole_pool())
     guarantee = promised(growth, selector_ratio(growth.rank) - settings.epsilon, least_share is not None)
-    return Choice(order, guarantee, optimum_at_most(growth.pool, best_cover))
+    return Choice(guide.order, guarantee, guide)
 
 
 def _optimum_at_least(growth: Growth, sizes: SampleSizes, trials: "_Trials") -> float | None:
@@ -82,6 +82,7 @@ class _Trials:
         hits = self._hits_of_last_seeds(pool)
         if self._last is None or hits < sizes.margin * guess * pool.size:
             selection = select(pool)
+            offered(pool, selection)
             hits = pool.dropped + selection.cover
             upper = optimum_at_most(pool, best_cover_at_most(pool, selection.picks, ONE_STEP))
             self._last = _Trial(selection, pool.size, pool.sentinels, hits, upper)

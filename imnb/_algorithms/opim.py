@@ -24,27 +24,22 @@ def choose(growth: Growth) -> Choice:
     a = confidence(settings.failure, possible_sizes)
     size = _first_size(growth, sizes)
     quick = epsilon >= _LOOSE  # an easy target does not repay a closer bound in every round
-    choice = None
+    guide = None
     while True:
         before = growth.pool.size
         growth.to(min(size, sizes.worst_case))
-        if choice is None or growth.pool.size > before:
-            order, best_cover = checked_selection(growth, steps=ONE_STEP if quick else ())
+        if guide is None or growth.pool.size > before:
+            guide, best_cover = checked_selection(growth, steps=ONE_STEP if quick else ())
             pool = growth.pool
             with phase("certificate"):
-                hits = rank.score("validation", pool.size, order, len(order)).sum()
-            lower, upper = (
-                share_at_least(hits, pool.size, a),
-                optimum_at_most(pool, best_cover, possible_sizes),
-            )
+                hits = rank.score("validation", pool.size, guide.order, len(guide.order)).sum()
+            lower = share_at_least(hits, pool.size, a)
+            upper = optimum_at_most(pool, best_cover, possible_sizes)
             record_round(rank, pool.size, lower, upper)
-            choice = Choice(order, upper=upper, lower=lower)
         if lower >= target * upper:
-            choice.guarantee = max(0.0, target)
-            return choice
+            return Choice(guide.order, max(0.0, target), guide)
         if growth.halted_by or pool.size >= sizes.worst_case:
-            choice.guarantee = promised(growth, selector_ratio(rank) - epsilon, sizes.assured)
-            return choice
+            return Choice(guide.order, promised(growth, selector_ratio(rank) - epsilon, sizes.assured), guide)
         size = 2 ** pool.size.bit_length()
 
 

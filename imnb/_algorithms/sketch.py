@@ -2,9 +2,9 @@
 
 import math
 
-from imnb._algorithms.choice import Choice, checked_selection, promised
+from imnb._algorithms.choice import Choice, final_selection, promised
 from imnb._algorithms.sample_sizes import SampleSizes
-from imnb._proof.concentration import optimum_at_most, rounded_size
+from imnb._proof.concentration import rounded_size
 from imnb._sampling.growth import Growth
 from imnb._sampling.rank import Rank
 from imnb._selection.selectors import selector_ratio
@@ -18,7 +18,7 @@ def choose(growth: Growth) -> Choice:
     exponent = -math.log(settings.failure) + math.log(max(guesses, 1)) + campaign.picks * math.log(campaign.n)
     sketched = 12 * exponent / (settings.covered_share * error**2)
     growth.to(rounded_size(min(sizes.worst_case, sketched)))
-    order, best_cover = checked_selection(growth)
+    guide = final_selection(growth)
     # The worst case is enough only for an optimum of at least `least_share`.
     proved = sizes.assured or settings.covered_share >= sizes.least_share
     guarantee = promised(growth, selector_ratio(growth.rank) - settings.epsilon - 3 * error, proved)
@@ -27,7 +27,7 @@ def choose(growth: Growth) -> Choice:
             "The sketch's guarantee is empty at these settings: epsilon + 3 × sketch_epsilon uses up the "
             "selector's whole ratio. Lower either, or go by the certified share."
         )
-    return Choice(order, guarantee, optimum_at_most(growth.pool, best_cover))
+    return Choice(guide.order, guarantee, guide)
 
 
 def confirmed_guarantee(rank: Rank, guarantee: float | None, lower: float) -> float | None:

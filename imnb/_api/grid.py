@@ -10,7 +10,7 @@ from imnb._engines.dispatch import check_engines
 from imnb._runtime.resources import usable_cores
 from imnb._settings.option import SAMPLING
 from imnb._settings.options import OPTIONS, RUN_OPTIONS, SWEEPABLE, default_parts
-from imnb._settings.settings import checked, chosen_selector, refuse_conflicts
+from imnb._settings.settings import checked, chosen_algorithm, chosen_selector, refuse_conflicts
 
 Point = dict[str, Any]
 
@@ -90,7 +90,7 @@ class Grid:
 
 def _applicable(combination: Point) -> Point:
     """Without the keywords that its algorithm and selector have no use for."""
-    algorithm, selector = combination.get("algorithm", "imm"), chosen_selector(combination, ranks=1)
+    algorithm, selector = chosen_algorithm(combination), chosen_selector(combination, ranks=1)
     unused = {name for name, option in RUN_OPTIONS.items() if not option.applies(algorithm, selector)}
     if algorithm == "impart" and combination.get("partitioner") == "grappolo":
         unused.add("parts")
@@ -99,7 +99,7 @@ def _applicable(combination: Point) -> Point:
 
 
 def _turn(point: Point) -> tuple[Any, ...]:
-    algorithm = point.get("algorithm", "imm")
+    algorithm = chosen_algorithm(point)
     pool_kind = algorithm if algorithm in SAMPLING else "~"
     return pool_kind, point["k"], -point.get("epsilon", 0), point.get("parts", 0), -point.get("alpha", 1)
 

@@ -1,10 +1,17 @@
+import contextlib
 from collections.abc import Mapping
 from typing import Any
 
+from imnb._api.progress import watching
 from imnb._api.request import Request, takes
+from imnb._engines.dispatch import run_job
+from imnb._jobs.interrupted import conclude_interrupted
 from imnb._jobs.maximize import find_seeds
+from imnb._jobs.questions import Question
+from imnb._proof.history import Checkpoint
 from imnb._results.result import Result
 from imnb._runtime.control import Control
+from imnb._runtime.errors import Cancelled
 from imnb._settings.options import OPTIONS, SWEEPABLE
 from imnb._settings.settings import checked, refuse_conflicts
 
@@ -22,10 +29,11 @@ def maximize(graph: Any, k: int, **options: Any) -> Result:
         ValueError: Bad input, or a keyword that the chosen algorithm cannot honour.
         EngineError: An engine could not be started, failed or was lost.
         MemoryError: The samples would not fit `max_memory`.
+        KeyboardInterrupt: Its attribute `result` is the best answer so far, certified, or None.
 
     >>> import imnb
     >>> result = imnb.maximize(imnb.datasets.karate(), k=2)
-    >>> sorted(result.seeds), result.certified > 0.7
+    >>> sorted(result.seeds), result.certified > 0.9
     ([0, 33], True)
     """
     return maximize_under(None, graph, {"k": k, **options})
@@ -36,7 +44,22 @@ def maximize_under(control: Control | None, graph: Any, options: Mapping[str, An
     given = checked_for_run(options)
     request = Request(graph, given)
     question = request.question(given)
-    [outcome] = request.run(find_seeds, [question], None, control=control)
+    with watching(given.get("progress"), control) as control:
+        try:
+            [outcome] = request.run(find_seeds, [question], None, control=control)
+        except (KeyboardInterrupt, Cancelled) as stop:
+            vars(stop)["result"] = None
+            with contextlib.suppress(KeyboardInterrupt, MemoryError):  # a second interrupt gives up on it
+                vars(stop)["result"] = _best_so_far(request, question, control)
+            raise
+    return request.result(question, outcome)
+
+
+def _best_so_far(request: Request, question: Question, control: Control) -> Result | None:
+    if not (checkpoints := [item for item in control.delivered if isinstance(item, Checkpoint)]):
+        return None
+    network, arguments = request.graph._network, (question, checkpoints)
+    outcome = run_job(conclude_interrupted, network, arguments, engines=None, control=Control())
     return request.result(question, outcome)
 
 

@@ -139,5 +139,6 @@ class _Counting(Control):
         self._outer.report(named, done, total)
 
     def deliver(self, item: object) -> None:
-        super().deliver(item)
-        self._outer.deliver(item)
+        if isinstance(item, Outcome):  # a sweep keeps finished points only
+            super().deliver(item)
+            self._outer.deliver(item)

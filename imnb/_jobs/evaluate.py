@@ -9,10 +9,13 @@ from imnb._graph.network import Network
 from imnb._jobs.accounts import timed
 from imnb._jobs.outcome import Outcome, conclude
 from imnb._jobs.questions import Question, ranks_for
-from imnb._proof import scoring
-from imnb._proof.reference import optimum_by_greedy
+from imnb._proof.certificate import prove
+from imnb._proof.fresh import draw_fresh, size_to_judge
+from imnb._proof.guide import greedy_guide
+from imnb._proof.scoring import size_for_precision
 from imnb._runtime.site import Site
 from imnb._sampling.growth import Growth
+from imnb._selection.selectors import selection_bytes
 
 _SPLIT_WORK = 2**26
 
@@ -27,17 +30,15 @@ def judge_seeds(
     """Score given seeds on common fresh samples, and certify each against the best answer to its question."""
     outcomes = []
     with ranks_for(network, site, questions) as ranks:
-        growth, size = None, 0
+        guides, fresh = {}, None
         for rank, order in zip(ranks, orders, strict=True):
             with timed(rank):
-                if growth is None or growth.rank.campaign.k != rank.campaign.k:
-                    upper = optimum_by_greedy(growth := Growth(rank))
-                pool = growth.pool
-                pool.rank = rank
-                size = size or max(
-                    scoring.usual_size(pool),
-                    *(scoring.size_for_precision(pool, each, precision)[0] for each in orders),
-                )
-                score = scoring.score(pool, order, size, len(order), _SPLIT_WORK)
-                outcomes.append(conclude(pool, Choice(order, upper=upper), score, sampled=False))
+                if rank.campaign.k not in guides:
+                    guides[rank.campaign.k] = greedy_guide(Growth(rank, selection_bytes))
+                guide = guides[rank.campaign.k]
+                if fresh is None:
+                    precise = max(size_for_precision(rank, guide, each, precision) for each in orders)
+                    fresh = draw_fresh(rank, guide, size_to_judge(guide), precise)
+                fresh.pool.rank = rank
+                outcomes.append(conclude(rank, Choice(order), guide, prove(fresh, order, guide, _SPLIT_WORK)))
     return outcomes

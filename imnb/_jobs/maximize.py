@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from imnb._algorithms.algorithms import choose
 from imnb._graph.network import Network
 from imnb._jobs.accounts import Ledger, timed
+from imnb._jobs.interrupted import offering_now_and_then
 from imnb._jobs.outcome import Outcome, conclude
 from imnb._jobs.questions import Question, ranks_for
-from imnb._proof import scoring
-from imnb._proof.reference import optimum_by_greedy
+from imnb._proof.certificate import prove
+from imnb._proof.fresh import draw_fresh, size_after_selection, size_to_judge
+from imnb._proof.guide import Guide, greedy_guide
+from imnb._proof.scoring import size_for_share
 from imnb._runtime.site import Site
 from imnb._sampling.growth import Growth
-from imnb._sampling.pool import Pool
 from imnb._sampling.rank import Rank
 from imnb._selection.selectors import selection_bytes
 from imnb._settings.option import SAMPLING
@@ -28,47 +30,48 @@ def find_seeds(
     """
     outcomes = []
     with ranks_for(network, site, questions) as ranks:
-        growth, ledger = None, Ledger()
-        kept = scoring.KeptSamples() if len(questions) > 2 else None
-        for rank in ranks:
+        growth, ledger, fresh = None, Ledger(), None
+        for rank, following in zip(ranks, [*ranks[1:], None], strict=True):
             with timed(rank) as clock:
-                if growth is None or not reuse or not _may_share_pool(growth.rank, rank):
-                    growth = None  # let the old samples go first
+                if growth is None:
                     growth, ledger = Growth(rank, selection_bytes), Ledger()
-                growth.pool.rank = rank
+                growth.pool.rank, growth.on_step = rank, offering_now_and_then(rank)
                 choice = choose(growth)
-                choice.upper = choice.upper or optimum_by_greedy(growth)
-                pool, sampled = growth.pool, rank.settings.algorithm in SAMPLING
-                rank.findings.details["cost"] = ledger.charge(pool, clock)
-                scored = scored or _common_scoring_size(pool, choice.upper, questions)
-                stop_below = len(pool.stops if sampled else choice.order)
-                score = scoring.score(pool, choice.order, scored, stop_below, pool.work / 16, kept)
-                outcomes.append(conclude(pool, choice, score, sampled))
+                guide, hurried = choice.guide or greedy_guide(growth), growth.halted_by == "time_limit"
+                rank.findings.details["cost"] = ledger.charge(growth.pool, clock)
+                if not (reuse and following and _may_share_pool(rank, following)):
+                    growth = None  # the fresh samples take its place in memory
+                if not (certificate := choice.certificate):
+                    if fresh is None:
+                        size = scored or _common_fresh_size(rank, guide, hurried, questions)
+                        fresh = draw_fresh(rank, guide, size)
+                    fresh.pool.rank = rank
+                    certificate = prove(fresh, choice.order, guide)
+                outcomes.append(conclude(rank, choice, guide, certificate))
             if len(questions) > 1 and site.comm.rank == 0:
                 site.control.deliver(outcomes[-1])
-            del pool
     return outcomes
 
 
 def _may_share_pool(earlier: Rank, later: Rank) -> bool:
     """A pool can only grow, so it passes only to a question that asks for at least as much."""
     before, after = earlier.settings, later.settings
-    if after.time_limit or earlier.campaign.k > later.campaign.k:
+    if after.time_limit or after.certify or earlier.campaign.k > later.campaign.k:
         return False
     if after.algorithm not in SAMPLING:
         return before.algorithm not in SAMPLING  # their pools serve the certificate alone
     return before.algorithm == after.algorithm and before.epsilon >= after.epsilon
 
 
-def _common_scoring_size(first: Pool, upper: float, questions: Sequence[Question]) -> int:
+def _common_fresh_size(first: Rank, guide: Guide, hurried: bool, questions: Sequence[Question]) -> int:
     """What the most demanding question would use, judged from the first, up to what 1% precision takes."""
-    usual, settings = scoring.usual_size(first), first.rank.settings
-    if settings.algorithm not in SAMPLING:
-        return max(usual, first.size)
+    if first.settings.algorithm not in SAMPLING:
+        return size_to_judge(guide)
+    usual = size_after_selection(first, guide, hurried)
     if len(questions) == 1:
         return usual
     smallest = min(q.settings.epsilon for q in questions if q.settings.algorithm in SAMPLING)
-    demanding = first.size / 4 * (settings.epsilon / smallest) ** 2
+    demanding = guide.samples / 4 * (first.settings.epsilon / smallest) ** 2
     # More seeds ask for more hits but also cover more, so samples grow more slowly than k.
-    demanding *= (max(question.campaign.k for question in questions) / first.rank.campaign.k) ** 0.5
-    return int(max(usual, min(demanding, scoring.size_for_share(upper / 1.5, _SWEEP_PRECISION))))
+    demanding *= (max(question.campaign.k for question in questions) / first.campaign.k) ** 0.5
+    return int(max(usual, min(demanding, size_for_share(guide.share, _SWEEP_PRECISION))))

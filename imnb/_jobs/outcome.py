@@ -8,9 +8,9 @@ import numpy as np
 from imnb._algorithms import sketch
 from imnb._algorithms.choice import Choice
 from imnb._jobs.accounts import accounts_of
+from imnb._proof.certificate import Certificate
+from imnb._proof.guide import Guide
 from imnb._proof.history import record_round
-from imnb._proof.scoring import Score, own_share
-from imnb._sampling.pool import Pool
 from imnb._sampling.rank import Rank
 from imnb._sampling.tables import rescaling_notes
 from imnb._settings.options import Settings
@@ -25,14 +25,14 @@ class Outcome:
     fields: dict[str, Any]
 
 
-def conclude(pool: Pool, choice: Choice, score: Score, sampled: bool) -> Outcome:
+def conclude(rank: Rank, choice: Choice, guide: Guide, certificate: Certificate) -> Outcome:
     """Every rank calls this together; only rank 0's outcome has all the accounts."""
-    rank, total = pool.rank, pool.rank.campaign.total_value
-    lower = max(score.lower if choice.lower is None else choice.lower, own_share(rank, choice.order))
-    upper, guarantee = max(choice.upper or 1, lower), choice.guarantee
+    score, total, sampled = certificate.score, rank.campaign.total_value, choice.guide is not None
+    lower, upper, guarantee = score.lower, certificate.upper, choice.guarantee
     if rank.settings.algorithm == "sketch":
         guarantee = sketch.confirmed_guarantee(rank, guarantee, lower)
-    record_round(rank, pool.size, lower, upper)
+    if choice.certificate is None:
+        record_round(rank, guide.samples, lower, upper, certificate.share)
     rank.findings.notes.extend(rescaling_notes(rank.network, rank.campaign.model))
     if sampled:
         _add_notes(rank)
@@ -40,9 +40,9 @@ def conclude(pool: Pool, choice: Choice, score: Score, sampled: bool) -> Outcome
         "gains": (np.diff(score.shares, prepend=0) * total).tolist(),
         "spread": float(score.shares[-1] * total),
         "spread_interval": tuple(end * total for end in score.intervals[-1]),
-        "certified": float(lower / upper),
+        "certified": float(certificate.share),
         "guarantee": guarantee,
-        "samples": pool.size if sampled else 0,
+        "samples": guide.samples if sampled else 0,
         **accounts_of(rank),
         "history": rank.findings.history,
         "notes": rank.findings.notes,
@@ -52,8 +52,8 @@ def conclude(pool: Pool, choice: Choice, score: Score, sampled: bool) -> Outcome
             "optimum_at_most": float(upper * total),
             "prefix_intervals": [[low * total, high * total] for low, high in score.intervals],
             "scoring_samples": score.samples,
-            "sentinels": pool.sentinels if sampled else 0,
-            "members": pool.members,
+            "sentinels": guide.sentinels if sampled else 0,
+            "members": guide.members,
             "ranks": rank.comm.size,
             "threads": rank.workers.count,
             **{name: value() if callable(value) else value for name, value in rank.findings.details.items()},
@@ -72,7 +72,7 @@ def _add_notes(rank: Rank) -> None:
                 f"{settings.parts * per_part:,} candidates for {campaign.k:,} seeds. Fewer than about "
                 "four a seed can cost spread: raise parts or alpha."
             )
-    if settings.algorithm == "opim":
+    if settings.algorithm == "opim" and not settings.certify:
         rank.findings.notes.append(
             "OPIM stops as soon as its target is certified, which can cost a tenth of the spread against "
             "IMM at the same epsilon. A smaller epsilon wins that back."

@@ -15,17 +15,22 @@ from imnb._sampling.sentinels import adopt_sentinels, has_large_samples, most_se
 _FIRST_STEP = 64
 _WORK_PER_STEP = 2**25  # for each thread: some tenths of a second
 _ENOUGH_TO_FORECAST = 2**18
-_SCORING_ALLOWANCE = 1.3
+_MOST_SAMPLES = 2**31 - 1
 
 
 class Growth:
-    def __init__(self, rank: Rank, work_bytes: WorkBytes = lambda *_: 0) -> None:
+    def __init__(
+        self, rank: Rank, work_bytes: WorkBytes, purpose: str = "selection", stops: np.ndarray | None = None
+    ) -> None:
         self._work_bytes, self._started = work_bytes, time.perf_counter()
-        self.pool = Pool(rank, rank.campaign.included)
+        self.pool = Pool(rank, rank.campaign.included if stops is None else stops, purpose)
         self.most_sentinels = most_sentinels(rank.campaign)
+        self.time_allowance = 1.5  # a run's whole time, over its time up to the last sample
         self.halted_by: str | None = None  # the option that stopped the last growth short
         # How many samples the whole run will want, judged from the pool so far.
         self.forecast: Callable[[Pool], int] = lambda pool: 0
+        # Called between steps, on all ranks together.
+        self.on_step: Callable[[Pool], object] = lambda pool: None
         # Lower bounds on the optimum's share that IMM has proved on this pool, by k and ε.
         self.proved: dict[tuple[int, float], float | None] = {}
 
@@ -46,6 +51,22 @@ class Growth:
             self._grow(size, target)
         return self.halted_by is None
 
+    def as_far_as_fits(self, wanted: int) -> None:
+        """Grow to `wanted` samples, or to fewer if no more fit the memory."""
+        while self.pool.size < (size := min(wanted, self._next_size(), self.most_that_fit())):
+            self.to(size)
+            if size < wanted and self.most_that_fit() < 1.1 * size:
+                return
+
+    def most_that_fit(self, share: float = 1) -> int:
+        """How many samples like the present ones fit this share of every rank's memory."""
+        pool = self.pool
+        if not pool.size:
+            return _FIRST_STEP
+        memory = min(map(int, np.concatenate(self.rank.comm.gather_all(np.array([self.rank.memory])))))
+        fixed, now = (bytes_needed(pool, size, self._work_bytes) for size in (0, pool.size))
+        return int(min(0.9 * pool.size * (share * memory - fixed) / max(now - fixed, 1), _MOST_SAMPLES))
+
     def redraw_with_fewer_sentinels(self) -> None:
         size, self.most_sentinels = self.pool.size, self.pool.sentinels // 2
         self.pool = Pool(self.rank, self.rank.campaign.included)
@@ -65,7 +86,7 @@ class Growth:
         limit = self.rank.settings.time_limit
         if not limit or not self.pool.size:
             return False
-        finish = (time.perf_counter() - self._started) * size / self.pool.size * _SCORING_ALLOWANCE
+        finish = (time.perf_counter() - self._started) * size / self.pool.size * self.time_allowance
         return bool(self.rank.agreed(finish > limit))
 
     def _grow(self, size: int, target: int) -> None:
@@ -81,6 +102,8 @@ class Growth:
             for reached in np.linspace(pool.size, size, rank.agreed(steps) + 1)[1:]:
                 rank.control.report("sampling", pool.size, target)
                 pool.grow(round(reached))
+                if pool.size < target:
+                    self.on_step(pool)
         except DeviceFull:
             raise
         except MemoryError:

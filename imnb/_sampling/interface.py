@@ -69,8 +69,13 @@ class Store(Protocol):
     def flat(self) -> tuple[np.ndarray, np.ndarray]:
         """(int64 starts, uint32 members) of all stored samples, in the order of their ids."""
 
+    def runs(self) -> list[np.ndarray]:
+        """The stored samples on the host, as runs of uint32 members. The top bit marks each sample's last."""
+
 
 class Sampler(Protocol):
+    free_work: int  # how many vertices it visits in about a millisecond
+
     def store(self, stream: np.uint64, memory: int) -> Store:
         """An empty store, which raises MemoryError rather than grow past `memory` bytes."""
 

@@ -22,7 +22,7 @@ class Pool:
     def __init__(self, rank: Rank, stops: np.ndarray, purpose: str = "selection") -> None:
         self.rank = rank  # a sweep turns the pool to each question in turn
         self.store = rank.sampler().store(rank.stream(purpose), rank.memory)
-        self.stops = stops
+        self.purpose, self.stops = purpose, stops
         self.size = self.stored = self.members = self.first_id = 0
         self.work = 0  # vertices visited
         self.whole_sample_work = 1.0  # on average, before any sentinel cut samples short

@@ -12,6 +12,7 @@ import numpy as np
 Check = Callable[[str, Any], Any]
 
 _SIZE = re.compile(r"\s*(\d+\.?\d*)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
+_SHARE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(%?)\s*")
 _SMALLEST_DELTA = 0.005
 
 
@@ -60,6 +61,15 @@ def flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise ValueError(f"{name} must be True or False, not {value!r}.")
     return bool(value)
+
+
+def share_or_percent(name: str, value: Any) -> float:
+    share = value
+    if isinstance(value, str) and (match := _SHARE.fullmatch(value)):
+        share = float(match[1] + ("e-2" if match[2] else ""))
+    if not _is_number(share) or not 0 < share < 1:
+        raise ValueError(f'{name} must be a share above 0 and below 1, such as 0.98 or "98%", not {value!r}.')
+    return float(share)
 
 
 def bucket_spacing(name: str, value: Any) -> float:

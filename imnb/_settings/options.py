@@ -34,6 +34,9 @@ class Settings:
         "options is given, else greedy.", **_SAMPLED)
     epsilon: float = _field("number", 0.13, _share,
         "Sampling error ε. Halving it takes four times the samples.", **_SAMPLED)
+    certify: float = _field("text", None, checks.share_or_percent,
+        'Sample and improve the seeds until this share of the best is proved, such as 0.98 or "98%". '
+        "It takes the place of epsilon.", algorithms=("opim",))
     failure: float = _field("number", None, _share,
         "The chance that the stated bounds are wrong. By default min(1/n, 0.01).")
     alpha: float = _field("number", 1.0, _share_or_all,

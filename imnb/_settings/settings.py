@@ -24,8 +24,12 @@ def checked(given: Mapping[str, Any], known: Mapping[str, Option]) -> dict[str, 
     return {name: known[name].check(name, value) for name, value in given.items() if value is not None}
 
 
+def chosen_algorithm(given: Mapping[str, Any]) -> str:
+    return given.get("algorithm", "opim" if "certify" in given else "imm")
+
+
 def chosen_selector(given: Mapping[str, Any], ranks: int) -> str | None:
-    if given.get("algorithm", "imm") not in SAMPLING:
+    if chosen_algorithm(given) not in SAMPLING:
         return None
     if "selector" in given:
         return given["selector"]
@@ -37,7 +41,9 @@ def chosen_selector(given: Mapping[str, Any], ranks: int) -> str | None:
 
 def refuse_conflicts(given: Mapping[str, Any]) -> None:
     """Name any keyword that the chosen algorithm or selector cannot honour."""
-    algorithm, selector = given.get("algorithm", "imm"), chosen_selector(given, ranks=1)
+    algorithm, selector = chosen_algorithm(given), chosen_selector(given, ranks=1)
+    if "certify" in given and "epsilon" in given:
+        raise ValueError("certify takes the place of epsilon in saying when to stop. Leave out one of them.")
     if given.get("rounds", 1) > 1 and selector not in (None, *EXACT_SELECTORS):
         raise ValueError(
             f"The selector {selector!r} cannot keep k seeds to each of several rounds. "
@@ -66,12 +72,14 @@ def settings_of(given: Mapping[str, Any]) -> Settings:
     values = {field.name: given[field.name] for field in fields(Settings) if field.name in given}
     if (selector := chosen_selector(given, ranks=1)) and selector == chosen_selector(given, ranks=2):
         values["selector"] = selector
-    return Settings(**values)
+    return Settings(**values | {"algorithm": chosen_algorithm(given)})
 
 
 def keywords_of(settings: Settings, terms: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords that repeat a run: those that apply to it, and are neither blank nor of placement."""
     values = vars(settings) | dict(terms)
+    if settings.certify:
+        del values["epsilon"]
     return {
         name: values[name]
         for name, option in RUN_OPTIONS.items()

@@ -88,7 +88,7 @@ def test_imm_draws_what_its_theory_needs_and_little_more(k, epsilon, weights):
 @pytest.mark.parametrize("selector", ["greedy", "greediris", "randgreedi", "ripples", "diimm"])
 def test_opim_stops_at_the_first_round_that_certifies(selector):
     result = imnb.maximize(imnb.datasets.barabasi_albert(2000), 10, algorithm="opim", selector=selector)
-    *earlier, last = [row["lower"] / row["upper"] for row in result.history]
+    *earlier, last = [row["certified"] for row in result.history]
     assert last == pytest.approx(result.certified)
     assert max(earlier) < 1 - 1 / math.e - 0.13 <= last
 

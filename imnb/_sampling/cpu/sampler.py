@@ -11,6 +11,8 @@ from imnb._sampling.tables import edges_for, roots_for
 
 
 class CpuSampler:
+    free_work = 2**16
+
     def __init__(self, network: Network, campaign: Campaign, workers: Workers) -> None:
         edges, roots = edges_for(network, campaign.model), roots_for(campaign.values)
         self.elements = campaign.elements

@@ -5,6 +5,8 @@ import numpy as np
 from imnb._campaign.campaign import Campaign
 from imnb._graph.network import Network
 from imnb._runtime.workers import Workers
+from imnb._sampling.cpu.slab import LAST
+from imnb._sampling.cuda import SIMULATED
 from imnb._sampling.cuda.drawer import Drawer
 from imnb._sampling.cuda.gpu import Gpu, zeros
 from imnb._sampling.cuda.marginals import CudaMarginals
@@ -15,6 +17,8 @@ _FIRST_GUESS = 4  # members a sample
 
 
 class CudaSampler:
+    free_work = 1 if SIMULATED else 2**16
+
     def __init__(self, gpu: Gpu, network: Network, campaign: Campaign, workers: Workers) -> None:
         self.gpu, self.control, self.elements = gpu, workers.control, campaign.elements
         self.drawer = Drawer(gpu, network, campaign, workers.control)
@@ -56,6 +60,13 @@ class CudaStore:
         slabs = [slab.contents() for slab in self.slabs]
         sizes = np.concatenate([np.zeros(1, np.int64), *(np.diff(starts) for starts, _ in slabs)])
         return np.cumsum(sizes), np.concatenate([np.empty(0, np.uint32), *(members for _, members in slabs)])
+
+    def runs(self) -> list[np.ndarray]:
+        runs = []
+        for starts, members in (slab.contents() for slab in self.slabs):
+            runs.append(members.copy())
+            runs[-1][starts[1:] - 1] |= LAST
+        return runs
 
     def slab_with_room(self) -> Slab:
         if self._full:
