@@ -29,7 +29,9 @@ class Zoom:
             return
         self._button.disabled = True
         try:
-            shown = [result.plot.interactive()]
+            from imnb._figures.interactive import STYLE
+
+            shown = [result.plot.interactive(), widgets.HTML(STYLE, layout={"display": "none"})]
         except Exception as error:
             shown = [widgets.HTML(escape(sentence(error))), self._picture]
         if result is self._result:

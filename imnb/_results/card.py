@@ -23,7 +23,7 @@ def card_html(result: ResultData, picture: Markup | None = None) -> Markup:
         seeds=seed_columns(result, result._graph, _LISTED_SEEDS),
         count=len(result.seeds),
         picture=picture,
-        details=summary.details(result),
+        details=[*summary.details(result), *summary.probabilities(result, result._graph)],
     )
 
 

@@ -66,15 +66,12 @@ class Report:
     def _assumptions(self) -> list[tuple[str, str]]:
         result, source = self._result, self._result.source
         model, size = result.settings["model"], f"{source['n']:,} vertices and {source['m']:,} directed edges"
-        rows = [
+        return [
             ("Network", f"{source['name']}, with {size}. An edge from u to v means that u can influence v."),
             ("Model", f"{summary.MODELS[model].capitalize()}. {_MODELS[model]}"),
+            *summary.probabilities(result, self._graph),
+            ("Who counts", f"{summary.audience(result)}. Seeds count as reached."),
         ]
-        if self._graph is not None:
-            rows.append(("Probabilities", self._graph._facts()["weights"]))
-        elif (weights := source["load"].get("weights")) is not None:
-            rows.append(("Probabilities", f"weights = {weights}"))
-        return [*rows, ("Who counts", f"{summary.audience(result)}. Seeds count as reached.")]
 
 
 def _png(draw: Callable[..., Any], height: float) -> str:

@@ -6,7 +6,7 @@ import math
 import re
 import textwrap
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from imnb_adapters.errors import counted
 
@@ -14,6 +14,9 @@ from imnb._results.result_data import ResultData
 from imnb._results.wording import amount, chance, duration, exactly, percent_at_least, printable, text_table
 from imnb._runtime.timeline import slowest_by_phase
 from imnb._settings.option import EXACT_SELECTORS
+
+if TYPE_CHECKING:
+    from imnb._graph.graph import Graph
 
 MODELS = {"ic": "independent cascade", "lt": "linear threshold"}
 
@@ -84,6 +87,13 @@ def details(result: ResultData) -> list[tuple[str, str]]:
     settings = ", ".join(f"{name} = {brief(value)}" for name, value in result.settings.items())
     harmless = [("Note", note) for note in dict.fromkeys(result.notes) if _HARMLESS.search(note)]
     return [*_measures(result), *_guarantee(result), ("Settings", settings), *harmless]
+
+
+def probabilities(result: ResultData, graph: Graph | None) -> list[tuple[str, str]]:
+    if graph is not None:
+        return [("Probabilities", graph._facts()["weights"])]
+    weights = result.source["load"].get("weights")
+    return [] if weights is None else [("Probabilities", f"weights = {weights}")]
 
 
 def brief(value: Any) -> str:

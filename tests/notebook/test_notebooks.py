@@ -15,7 +15,8 @@ CLAIMS = {
     "1-start": "assert result.certified > result.guarantee and 'Valjean' in result.seeds",
     "2-your-data": "assert imnb.maximize(influences, k=1).seeds == [1001] != imnb.maximize(cites, k=1).seeds",
     "3-lesson": "assert abs(ours - cascades.spread) < 0.5 and abs(spread([0]) - cascades.spread) < 0.5\n"
-    "assert spread(greedy(club.labels, k)) > 0.99 * spread(result.seeds)",
+    "assert spread(greedy(club.labels, k)) > 0.99 * spread(result.seeds)\n"
+    "assert upper_bound(small_pool, halves, 3)[0] == sum(any(p in s for p in picks) for s in small_pool)",
     "4-engines": "assert alone.seeds == result.seeds and result.details['ranks'] == 3\n"
     "assert points[-1].spread < 0.98 * points[-4].spread",
     "5-campaign": "spreads = comparison.to_frame()['spread']\n"
