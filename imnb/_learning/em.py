@@ -24,7 +24,6 @@ class Estimate(NamedTuple):
 
     p: np.ndarray
     chances: np.ndarray
-    background: float
     senders: Factors
     receivers: Factors
 
@@ -38,10 +37,10 @@ class EM:
     def __init__(self, walker: Walker, evidence: Evidence, model: str, tolerance: float) -> None:
         self.walker, self.evidence = walker, evidence
         self._threshold_model, self._tolerance = model == "lt", tolerance
-        # Those whom nobody exposed are the control group. Without them, a vertex with one active neighbour
-        # could not tell that edge from the background.
+        # Acts that no neighbour prompted measure the background. Left to EM it would take the edges' credit,
+        # since whoever acts stops gathering exposures, and so seems to have needed few.
         occasions = len(evidence.part.cascades) * len(evidence.part.vertices)
-        self._unprompted_rate = max(evidence.unprompted / max(occasions, 1), LEAST)
+        self._background = min(max(evidence.unprompted / max(occasions, 1), LEAST), MOST)
 
     def fit(self, strengths: Strengths, start: Estimate | None = None) -> Estimate:
         """`start` may be a fit to another part of the log."""
@@ -53,7 +52,7 @@ class EM:
         return self._converged(start, _shrinking(strengths))
 
     def fit_constant(self) -> Estimate:
-        """One probability for all edges, and a background."""
+        """One probability for all edges."""
         return self._fit(self._flat(), self._pooling)
 
     def prediction(self, estimate: Estimate) -> Prediction:
@@ -61,14 +60,14 @@ class EM:
         if self._threshold_model:
             p = p.copy()
             _limit_rows(self.walker.network.offsets, 1 / p + estimate.chances, p)
-        return Prediction(p, estimate.background, self._threshold_model)
+        return Prediction(p, self._background, self._threshold_model)
 
     def _flat(self) -> Estimate:
         walker, chances = self.walker, self.evidence.chances
         rate = (len(self.evidence.parent_starts) - 0.5) / (chances.sum() + 1)
         senders = Factors.flat(1.0, walker.network.sources, walker.out_degrees)
         receivers = Factors.flat(rate, walker.targets, walker.in_degrees)
-        return Estimate(np.full(len(chances), rate), chances, self._unprompted_rate, senders, receivers)
+        return Estimate(np.full(len(chances), rate), chances, senders, receivers)
 
     def _fit(self, first: Estimate, m_step: MStep) -> Estimate:
         estimate = self._converged(first, m_step)
@@ -83,13 +82,8 @@ class EM:
         for _ in range(_MOST_STEPS):
             self.walker.control.check()
             p, credit = estimate.p, np.zeros(len(estimate.p))
-            other_reasons = share_credit(
-                starts, parents, p, estimate.background, self._threshold_model, credit
-            )
-            # The control group's rate is a prior worth one success.
-            background = (1 + other_reasons) / (1 / self._unprompted_rate + self.evidence.exposures)
+            _share_credit(starts, parents, p, self._background, self._threshold_model, credit)
             estimate = m_step(estimate, Record(credit, estimate.chances))
-            estimate = estimate._replace(background=min(max(background, LEAST), MOST))
             if _change(p, estimate.p, estimate.chances) < self._tolerance:
                 break
         return estimate
@@ -132,28 +126,25 @@ def _change(before: np.ndarray, after: np.ndarray, chances: np.ndarray) -> float
 
 
 @kernel
-def share_credit(
+def _share_credit(
     starts: np.ndarray,
     parents: np.ndarray,
     p: np.ndarray,
     background: float,
     threshold_model: bool,
     credit: np.ndarray,
-) -> float:
-    """Add each edge's expected successes to `credit`, and return the background's."""
-    other_reasons = 0.0
+) -> None:
+    """Add each edge's expected successes to `credit`."""
     for follower in range(len(starts) - 1):
         total, idle = 0.0, 1.0
         for place in range(starts[follower], starts[follower + 1]):
             total += p[parents[place]]
             idle *= 1 - p[parents[place]]
         inverse = 1 / (background + (1 - background) * (total if threshold_model else 1 - idle))
-        other_reasons += background * inverse
         if threshold_model:
             inverse *= 1 - background
         for place in range(starts[follower], starts[follower + 1]):
             credit[parents[place]] += p[parents[place]] * inverse
-    return other_reasons
 
 
 @kernel

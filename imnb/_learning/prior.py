@@ -14,7 +14,7 @@ import numpy as np
 from imnb._learning.scoring import LEAST, MOST
 from imnb._runtime.jit import inline, kernel
 
-_RIDGE = np.array([1e-3, 4.0])  # precisions of normal priors around 0, on a line's level and on its slope
+_RIDGE = 4.0  # the precision of a normal prior around 0 on the power
 _LONGEST_STEP = 0.5
 
 
@@ -26,7 +26,7 @@ class Strengths(NamedTuple):
 
 class Kinds(NamedTuple):
     shares: np.ndarray
-    levels: np.ndarray  # each kind's mean, as a multiple of the usual
+    levels: np.ndarray  # each kind's mean at a typical degree
 
 
 _FIRST_KINDS = Kinds(np.array([0.05, 0.92, 0.03]), np.array([0.2, 1.0, 6.0]))
@@ -45,37 +45,48 @@ class Factors(NamedTuple):
 
     values: np.ndarray
     ends: np.ndarray  # this side's vertex of each edge
-    terms: np.ndarray  # two rows by vertex: 1, and the centred log of the degree
-    line: np.ndarray  # their coefficients in the log of a usual vertex's mean
+    log_degrees: np.ndarray  # centred
+    power: float  # of the degree
     kinds: Kinds
 
     @classmethod
     def flat(cls, level: float, ends: np.ndarray, degrees: np.ndarray) -> Self:
         logs = np.log(np.maximum(degrees, 1))
-        terms = np.stack([np.ones(len(degrees)), logs - np.average(logs, weights=degrees)])
-        return cls(np.full(len(degrees), level), ends, terms, np.array([np.log(level), 0]), _FIRST_KINDS)
+        kinds = _FIRST_KINDS._replace(levels=level * _FIRST_KINDS.levels)
+        return cls(np.full(len(degrees), level), ends, logs - np.average(logs, weights=degrees), 0.0, kinds)
 
     def refitted(self, other: "Factors", record: Record, strength: float, edge_strength: float) -> Self:
-        """The factors' posterior means, and one EM step for the line and the kinds."""
-        n = len(self.values)
-        counts, values = np.zeros((n, 2)), np.empty(n)
-        by_vertex, by_kind = np.zeros((2, n)), np.zeros((4, len(self.kinds.levels)))
-        _count_by_vertex(self, other, record, edge_strength, counts)
-        _posteriors(np.exp(self.line @ self.terms), self.kinds, strength, counts, values, by_vertex, by_kind)
-        return self._replace(
-            values=values, line=self._next_line(*by_vertex), kinds=self._next_kinds(*by_kind[:3])
-        )
+        """One EM step for the power and the kinds, and then the factors' posterior means.
 
-    def _next_line(self, seen: np.ndarray, expected: np.ndarray) -> np.ndarray:
-        """One scoring step of a negative binomial regression on the log of the degree."""
-        gradient = self.terms @ (seen - expected) - _RIDGE * self.line
-        step = np.linalg.solve((self.terms * expected) @ self.terms.T + np.diag(_RIDGE), gradient)
-        return self.line + step / max(1, np.abs(step).max() / _LONGEST_STEP)
+        Means from before the step would show the other side the same error, and both would correct it.
+        """
+        counts = np.zeros((len(self.values), 2))
+        _count_by_vertex(self, other, record, edge_strength, counts)
+        _, by_vertex, by_kind = self._posteriors(strength, counts)
+        stepped = self._replace(kinds=self._next_kinds(*by_kind[:3]))._with_next_power(*by_vertex)
+        return stepped._replace(values=stepped._posteriors(strength, counts)[0])
+
+    def _posteriors(self, strength: float, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        n = len(self.values)
+        found = np.empty(n), np.zeros((2, n)), np.zeros((4, len(self.kinds.levels)))
+        _posteriors(np.exp(self.power * self.log_degrees), self.kinds, strength, counts, *found)
+        return found
 
     def _next_kinds(self, members: np.ndarray, seen: np.ndarray, expected: np.ndarray) -> Kinds:
         """The first guess counts as one more member and one more success."""
-        levels = (seen + 1) / (expected / self.kinds.levels + 1 / _FIRST_KINDS.levels)
-        return Kinds((members + _FIRST_KINDS.shares) / (members.sum() + 1), levels / levels[_USUAL])
+        levels = self.kinds.levels
+        guesses = levels[_USUAL] * _FIRST_KINDS.levels
+        shares = (members + _FIRST_KINDS.shares) / (members.sum() + 1)
+        return Kinds(shares, (seen + 1) / (expected / levels + 1 / guesses))
+
+    def _with_next_power(self, seen: np.ndarray, expected: np.ndarray) -> Self:
+        """One scoring step of a negative binomial regression, about the point where it moves no total."""
+        pivot = self.log_degrees @ expected / (expected.sum() + LEAST)
+        logs = self.log_degrees - pivot
+        step = (logs @ (seen - expected) - _RIDGE * self.power) / (logs**2 @ expected + _RIDGE)
+        step = min(max(step, -_LONGEST_STEP), _LONGEST_STEP)
+        kinds = self.kinds._replace(levels=self.kinds.levels * np.exp(-step * pivot))
+        return self._replace(power=self.power + float(step), kinds=kinds)
 
 
 @inline
@@ -109,7 +120,7 @@ def _count_by_vertex(
 
 @kernel
 def _posteriors(
-    usual: np.ndarray,
+    by_degree: np.ndarray,
     kinds: Kinds,
     strength: float,
     counts: np.ndarray,
@@ -127,7 +138,7 @@ def _posteriors(
         successes, trials = counts[vertex, 0], counts[vertex, 1]
         likeliest, total = -np.inf, 0.0
         for kind, level in enumerate(kinds.levels):
-            surplus = np.log1p(level * usual[vertex] * trials / strength)
+            surplus = np.log1p(level * by_degree[vertex] * trials / strength)
             odds[kind] = successes * np.log(level) - (strength + successes) * surplus
             likeliest = max(likeliest, odds[kind])
         for kind, share in enumerate(kinds.shares):
@@ -135,7 +146,7 @@ def _posteriors(
             total += odds[kind]
         values[vertex] = 0
         for kind, level in enumerate(kinds.levels):
-            belonging, mean = odds[kind] / total, level * usual[vertex]
+            belonging, mean = odds[kind] / total, level * by_degree[vertex]
             values[vertex] += belonging * _shrunk(mean, strength, successes, trials)
             weight = belonging * strength / (strength + mean * trials)
             members[kind] += belonging * (trials > 0)
