@@ -11,6 +11,7 @@ import numpy as np
 from imnb._campaign.campaign import Campaign
 from imnb._graph.network import Network
 from imnb._runtime.workers import Workers
+from imnb._sampling.tally import Tally
 
 
 class DeviceFull(MemoryError):
@@ -33,6 +34,12 @@ class Marginals(Protocol):
 
     def counts(self) -> np.ndarray:
         """For each element, the uncovered samples that hold it: a new int32 array."""
+
+    def counts_of(self, elements: np.ndarray) -> np.ndarray:
+        """The same for these elements alone."""
+
+    def tallies(self) -> list[Tally]:
+        """The same in pieces, by ascending element, for work in proportion to the samples and not to n."""
 
     def cover(self, elements: np.ndarray) -> int:
         """Mark the samples that hold any of these. Returns how many were not yet covered."""

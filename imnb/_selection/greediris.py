@@ -1,106 +1,107 @@
 """GreediRIS (Barik et al.): senders stream each part's seeds to rank 0, whose buckets choose among them.
 
-Streams are merged by falling local gain, then by the lower vertex. That order depends on neither the number
-of ranks nor the arrival times, so neither does the answer. A process on its own plays both roles.
+A sender posts a batch each time its parts' gains have fallen to the next of a few levels, which all ranks share.
+So the receiver merges the streams by sorting one batch from each. A process on its own plays both roles.
 """
 
 import contextlib
-import heapq
-import itertools
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from imnb._runtime.clock import current_clock, phase
+from imnb._runtime.communicator import Communicator
 from imnb._sampling.pool import Pool
-from imnb._sampling.rank import Rank
+from imnb._selection import pruning
 from imnb._selection.parts.buckets import Buckets
-from imnb._selection.parts.lazy import NOTHING, LazyGreedy, Selection
-from imnb._selection.parts.lists import lists_from, packed, unpacked
-from imnb._selection.parts.partition import best_part, finish_all, local_greedies, picked_lists
+from imnb._selection.parts.lazy import LazyGreedy, Selection, Verdict
+from imnb._selection.parts.partition import Parts
+from imnb._selection.parts.picks import NO_PICKS, Picks, together
+from imnb._selection.pruning import Cut
+from imnb._settings.options import Settings
 
 RECEIVER = 0
-Seed = tuple[int, int, np.ndarray]  # minus its local gain, its vertex, its samples
+_BATCHES = 6
 
 
 def select(pool: Pool) -> Selection:
-    rank, comm = pool.rank, pool.rank.comm
-    k = pool.room.most
-    senders = range(min(1, comm.size - 1), comm.size)
-    quota = math.ceil(round(rank.settings.alpha * k, 9)) or 1
-    with phase("sender selection" if comm.rank in senders else "receiver waiting"):
-        greedies = local_greedies(pool, senders)
-        own_stream = heapq.merge(*(_found(greedy, quota) for greedy in greedies.values()))
+    return pruning.select(pool, _one_pass, ratio(pool.rank.settings), truncated=_quota(pool) < pool.room.most)
+
+
+def ratio(settings: Settings) -> float:
+    """The paper's Lemma 3.3."""
+    local, merging = 1 - math.exp(-settings.alpha), 0.5 - settings.delta
+    return local * merging / (local + merging)
+
+
+def _one_pass(pool: Pool, cut: Cut) -> Verdict:
+    comm, quota = pool.rank.comm, _quota(pool)
+    senders = cut.owners(range(min(1, comm.size - 1), comm.size))
+    with phase("receiver waiting" if comm.rank == RECEIVER and comm.size > 1 else "sender selection"):
+        parts = Parts(pool, senders, cut.candidates)
+        batches = (parts.next_picks(quota, level) for level in _levels(cut))
         if comm.rank == RECEIVER:
-            remote = [_received(rank, sender) for sender in senders if sender != RECEIVER]
-            buckets = _filled_buckets(pool, k, heapq.merge(own_stream, *remote))
-        else:
-            _send(rank, own_stream)
-        finish_all(pool, greedies)
-        best_local = _best_part_at_receiver(pool, greedies)
-    answer = _decide(pool, k, buckets, best_local) if comm.rank == RECEIVER else NOTHING
-    return Selection.unpacked(comm.broadcast(answer.packed()))
+            stream = batches if RECEIVER in senders else _received(comm, senders, len(_levels(cut)))
+            buckets, arrivals = _filled_buckets(pool, cut, parts.samples, stream)
+        elif comm.rank in senders:
+            for batch in batches:
+                comm.post(batch.packed(), RECEIVER)
+            comm.flush()
+        best_part = NO_PICKS if cut.pruned else parts.best_at_rank_zero()
+    return _decide(pool, cut, buckets, arrivals, best_part) if comm.rank == RECEIVER else Verdict()
 
 
-def _found(greedy: LazyGreedy, quota: int) -> Iterator[Seed]:
-    for index in range(quota):
-        if not greedy.advance_to(index + 1):
-            return
-        slot = greedy.slots[index]
-        yield -int(greedy.gains[index]), int(greedy.lists.elements[slot]), greedy.lists.of(slot)
+def _quota(pool: Pool) -> int:
+    return math.ceil(round(pool.rank.settings.alpha * pool.room.most, 9)) or 1
 
 
-def _send(rank: Rank, stream: Iterator[Seed]) -> None:
-    for negated_gain, vertex, ids in stream:
-        rank.comm.post(np.concatenate([np.array([-negated_gain, vertex], np.uint32), ids]), RECEIVER)
-    rank.comm.post(np.empty(0, np.uint32), RECEIVER)
+def _levels(cut: Cut) -> list[int]:
+    """Falling to the cut-off, in whole numbers so that every rank's are the same."""
+    steps = [(_BATCHES - batch) ** 3 for batch in range(1, _BATCHES + 1)]
+    span = max(cut.largest - cut.cut_off, 0)
+    return sorted({cut.cut_off + span * step // (2 * _BATCHES**3) for step in steps}, reverse=True)
 
 
-def _received(rank: Rank, sender: int) -> Iterator[Seed]:
-    while len(message := rank.comm.receive(sender, np.uint32)):
-        yield -int(message[0]), int(message[1]), message[2:]
+def _received(comm: Communicator, senders: range, batches: int) -> Iterator[Picks]:
+    for _ in range(batches):
+        yield together([Picks.unpacked(comm.receive(sender, np.uint32)) for sender in senders])
 
 
-def _filled_buckets(pool: Pool, k: int, stream: Iterator[Seed]) -> Buckets:
-    rank = pool.rank
-    buckets = Buckets(k, rank.settings.delta, pool.stored, max(1, rank.workers.count - 1), current_clock())
+def _filled_buckets(pool: Pool, cut: Cut, samples: int, stream: Iterator[Picks]) -> tuple[Buckets, Picks]:
+    rank, arrivals = pool.rank, []
+    threads = max(1, rank.workers.count - 1)
+    buckets = Buckets(pool.room.most, rank.settings.delta, samples, threads, current_clock())
     with contextlib.closing(buckets):
-        for _, vertex, ids in stream:
-            buckets.offer(vertex, ids)
-    rank.findings.details["buckets"] = buckets.trace
-    return buckets
+        for batch in map(Picks.by_falling_gain, stream):
+            buckets.offer(batch.lists, batch.gains if cut.pruned else None)
+            arrivals.append(batch)
+        rank.findings.details["buckets"] = buckets.trace
+        return buckets, together(arrivals)
 
 
-def _best_part_at_receiver(pool: Pool, greedies: dict[int, LazyGreedy]) -> dict[int, np.ndarray]:
-    comm = pool.rank.comm
-    comm.flush()
-    owner, best = best_part(pool, greedies)
-    lists = picked_lists(best) if best else {}
-    if owner == RECEIVER:
-        return lists
-    if comm.rank == owner:
-        comm.post(packed(lists.items()), RECEIVER)
-        comm.flush()
-    return unpacked(comm.receive(owner, np.uint32)) if comm.rank == RECEIVER else {}
-
-
-def _decide(pool: Pool, k: int, buckets: Buckets, best_local: dict[int, np.ndarray]) -> Selection:
+def _decide(pool: Pool, cut: Cut, buckets: Buckets, arrivals: Picks, best_part: Picks) -> Verdict:
     """The better of the best bucket and the best part, filled up to k; or the polished answer if it wins."""
-    in_bucket = {arrival.element: arrival.ids for arrival in buckets.best()}
-    accepted = {arrival.element: arrival.ids for _, arrival in sorted(buckets.accepted.items())}
-    better = max(in_bucket, best_local, key=lambda lists: _as_selection(pool, lists).cover)
-    candidates = better | accepted | best_local
-    answer = _as_selection(pool, dict(itertools.islice(candidates.items(), k)))
-    if pool.rank.settings.polish:
-        polished = LazyGreedy(pool, lists_from(candidates), pool.room).finish()
-        if polished.cover >= answer.cover:
-            return polished
-    return answer
+    k = pool.room.most
+    offers, in_part = _with_best_part(arrivals, best_part)
+    better = buckets.best()
+    if best_part.size and best_part.gains.sum() > offers.at(better).as_selection().cover:
+        better = in_part
+    ranking = np.concatenate([better, buckets.accepted(), in_part, np.arange(min(k, offers.size))])
+    filled = offers.at(ranking[np.sort(np.unique(ranking, return_index=True)[1])[:k]])
+    answer = filled.as_selection()
+    needed = min(buckets.least_wanted(), int(filled.gains.min())) if filled.size == k else 0
+    if not pool.rank.settings.polish:
+        return Verdict(answer, needed)
+    polish = LazyGreedy(pool, offers.lists, pool.room, claims=offers.gains if cut.pruned else None)
+    polished = polish.finish()
+    return Verdict(polished if polished.cover >= answer.cover else answer, min(needed, polish.least_gain))
 
 
-def _as_selection(pool: Pool, samples_of: dict[int, np.ndarray]) -> Selection:
-    covered = np.zeros(pool.stored, np.bool_)
-    for ids in samples_of.values():
-        covered[ids] = True
-    return Selection(np.array(list(samples_of), np.int64), int(np.count_nonzero(covered)))
+def _with_best_part(arrivals: Picks, best_part: Picks) -> tuple[Picks, np.ndarray]:
+    """The arrivals and then the part's seeds that were not streamed; and where all the part's seeds are."""
+    if not best_part.size:
+        return arrivals, np.empty(0, np.int64)
+    seeds = best_part.lists.elements
+    offers = together([arrivals, best_part.at(np.flatnonzero(~np.isin(seeds, arrivals.lists.elements)))])
+    return offers, np.flatnonzero(np.isin(offers.lists.elements, seeds))

@@ -1,4 +1,4 @@
-"""Exact greedy in a few rounds of three collectives, on one rank or many.
+"""Exact greedy in a few rounds of collectives, on one rank or many.
 
 Only the best few candidates' lists are gathered. Lazy greedy on them is exact for as long as its pick beats
 the best element left out; then the ranks mark what is covered and go round again.
@@ -6,11 +6,14 @@ the best element left out; then the ranks mark what is covered and go round agai
 
 import numpy as np
 
+from imnb._campaign.room import Room
 from imnb._sampling.interface import Lists, Marginals, Selecting
 from imnb._sampling.pool import Pool
-from imnb._selection.parts.heap import largest, numbers_of
-from imnb._selection.parts.lazy import NOTHING, LazyGreedy, Selection
-from imnb._selection.parts.lists import lengths_of, merged
+from imnb._selection.parts.forecast import likely_last_gain, note_last_gain
+from imnb._selection.parts.gains import leading_counts
+from imnb._selection.parts.heap import keys_of, numbers_of
+from imnb._selection.parts.lazy import NOTHING, LazyGreedy, Selection, Verdict
+from imnb._selection.parts.lists import merged, pieces_of
 
 _CANDIDATES_PER_PICK = 24  # on real graphs one round then mostly does
 _ALWAYS_AFFORDABLE = 2**20  # ids
@@ -21,22 +24,18 @@ def select(pool: Pool) -> Selection:
     rank, marginals, room = pool.rank, pool.store.marginals(), pool.room
     if rank.comm.size == 1 and room.only_counts and isinstance(marginals, Selecting):
         return Selection(*marginals.greedy(room.by_round, room.barred))
-    chosen, width = NOTHING, _CANDIDATES_PER_PICK * room.most
+    chosen, width, least = NOTHING, _CANDIDATES_PER_PICK * room.most, max(1, likely_last_gain(pool))
     while room.most:
-        candidates, rival = _candidates(pool, room.close(rank.comm.sum(marginals.counts())), width)
-        if not len(candidates):
-            break
-        lists = _gathered_lists(pool, marginals, candidates)
-        found = LazyGreedy(pool, lists, room, rival).finish() if lists else NOTHING
-        del lists
-        found = Selection.unpacked(rank.comm.broadcast(found.packed()))
+        candidates, rival = _candidates(pool, marginals, room, width, least)
+        found, last_gain = _picks_among(pool, gathered_lists(pool, marginals, candidates), room, rival)
+        note_last_gain(pool, last_gain)
         chosen = Selection(np.concatenate([chosen.picks, found.picks]), chosen.cover + found.cover)
         room = room.after(found.picks)
         if not rival:
             break
         if room.most:
             marginals.cover(found.picks)
-            width *= 2
+            width, least = 2 * width, 1
     return chosen
 
 
@@ -45,22 +44,26 @@ def list_budget(members: float, ranks: int) -> float:
     return max(members / (2 + ranks), min(members / 3, _LITTLE))
 
 
-def _candidates(pool: Pool, counts: np.ndarray, width: int) -> tuple[np.ndarray, int]:
-    """The best elements whose lists fit the budget, ascending, and the heap key of the best one left out."""
-    keys = largest(counts, width + 1)
+def gathered_lists(pool: Pool, marginals: Marginals, candidates: np.ndarray) -> Lists | None:
+    """The candidates' whole lists, on rank 0. Their ids are below `pool.stored`, but are not the pool's own."""
+    if pool.rank.comm.size == 1:
+        return marginals.lists(candidates, 0)
+    messages = pool.rank.comm.gather(*pieces_of(pool, marginals, candidates, [0, len(candidates)]))
+    return merged(candidates, messages)[0] if messages else None
+
+
+def _candidates(
+    pool: Pool, marginals: Marginals, room: Room, width: int, least: int
+) -> tuple[np.ndarray, int]:
+    """The best elements whose lists fit the budget, ascending, and a heap key that none left out beats."""
+    elements, counts, bound = leading_counts(pool, marginals, room, width, least)
+    keys = np.sort(keys_of(counts, elements))[::-1]
     budget = max(list_budget(pool.members, pool.rank.comm.size), _ALWAYS_AFFORDABLE)
     taken = min(width, max(1, int(np.searchsorted(np.cumsum(keys >> 32), budget, side="right"))))
-    return np.sort(numbers_of(keys[:taken])), int(keys[taken]) if taken < len(keys) else 0
+    rival = int(keys[taken]) if taken < len(keys) else (bound + 1 << 32 if bound else 0)
+    return np.sort(numbers_of(keys[:taken])), rival
 
 
-def _gathered_lists(pool: Pool, marginals: Marginals, candidates: np.ndarray) -> Lists | None:
-    local = marginals.lists(candidates, pool.first_id)
-    if pool.rank.comm.size == 1:
-        return local
-    messages = pool.rank.comm.gather(np.concatenate([lengths_of(local), local.ids]))
-    if not messages:
-        return None
-    split = len(candidates)
-    return merged(
-        candidates, [message[:split] for message in messages], [message[split:] for message in messages]
-    )
+def _picks_among(pool: Pool, lists: Lists | None, room: Room, rival: int) -> Verdict:
+    lazy = LazyGreedy(pool, lists, room, rival) if lists else None
+    return (Verdict(lazy.finish(), lazy.least_gain) if lazy else Verdict()).on_all_ranks(pool)

@@ -1,26 +1,32 @@
 """RandGreedi (Barbosa et al., 2015): greedy in each random part, then greedy on the parts' winners."""
 
-import numpy as np
+import math
 
 from imnb._runtime.clock import phase
 from imnb._sampling.pool import Pool
-from imnb._selection.parts.lazy import NOTHING, LazyGreedy, Selection
-from imnb._selection.parts.lists import lists_from, packed, unpacked
-from imnb._selection.parts.partition import best_part, finish_all, local_greedies, picked_lists
+from imnb._selection import pruning
+from imnb._selection.parts.lazy import LazyGreedy, Selection, Verdict
+from imnb._selection.parts.partition import Parts
+from imnb._selection.parts.picks import NO_PICKS, Picks, together
+from imnb._selection.pruning import Cut
+
+RATIO = (1 - 1 / math.e) / 2
 
 
 def select(pool: Pool) -> Selection:
-    comm = pool.rank.comm
+    return pruning.select(pool, _one_pass, RATIO)
+
+
+def _one_pass(pool: Pool, cut: Cut) -> Verdict:
+    comm, room = pool.rank.comm, pool.room
     with phase("sender selection"):
-        greedies = local_greedies(pool, range(comm.size))
-        finish_all(pool, greedies)
-    winners = comm.gather(
-        packed(item for greedy in greedies.values() for item in picked_lists(greedy).items())
-    )
-    _, best = best_part(pool, greedies)
-    offers = [best.finish()] if best else []
-    if winners:
-        lists = lists_from(unpacked(np.concatenate(winners)))
-        offers.insert(0, LazyGreedy(pool, lists, pool.room).finish())
-    mine = max(offers, key=lambda offer: offer.cover, default=NOTHING)
-    return max(map(Selection.unpacked, comm.gather_all(mine.packed())), key=lambda offer: offer.cover)
+        parts = Parts(pool, cut.owners(range(comm.size)), cut.candidates)
+        own = parts.next_picks(room.most, cut.cut_off)
+    messages = comm.gather(own.packed())
+    best_part = NO_PICKS if cut.pruned else parts.best_at_rank_zero()
+    if not messages:
+        return Verdict()
+    winners = together([Picks.unpacked(message) for message in messages]).by_falling_gain()
+    final = LazyGreedy(pool, winners.lists, room, claims=winners.gains if cut.pruned else None)
+    answer = max(final.finish(), best_part.as_selection(), key=lambda selection: selection.cover)
+    return Verdict(answer, final.least_gain)

@@ -38,13 +38,11 @@ def exact_ratio(campaign: Campaign) -> float:
 
 
 def selector_ratio(rank: Rank) -> float:
-    """The same for any selector; for the two that deal vertices at random it holds in expectation."""
+    """The same for any selector; with `prune=False` it holds in expectation over the parts."""
     settings = rank.settings
     if settings.selector in EXACT_SELECTORS:
         return exact_ratio(rank.campaign)
-    local = 1 - math.exp(-settings.alpha)
-    merging = 0.5 - settings.delta if settings.selector == "greediris" else GREEDY_RATIO
-    return local * merging / (local + merging)
+    return greediris.ratio(settings) if settings.selector == "greediris" else randgreedi.RATIO
 
 
 def selection_bytes(pool: Pool, member_bytes: float, samples: float) -> float:

@@ -11,6 +11,7 @@ from imnb._runtime.clock import Clock
 from imnb._sampling.cpu import slab
 from imnb._selection import greedy
 from imnb._selection.parts.buckets import Buckets
+from imnb._selection.parts.lists import from_lengths, sliced
 from imnb._selection.selectors import select
 
 EXACT = ["greedy", "ripples", "diimm"]
@@ -65,8 +66,9 @@ def test_buckets_follow_the_papers_rule(threads):
     rng, k, delta = np.random.default_rng(1), 12, 0.1
     lists = [rng.choice(3000, size, replace=False).astype(np.uint32) for size in range(900, 0, -9)]
     buckets = Buckets(k, delta, 3000, threads, Clock())
-    for element, ids in enumerate(lists):
-        buckets.offer(element, ids)
+    whole = from_lengths(np.arange(len(lists)), np.array([len(ids) for ids in lists]), np.concatenate(lists))
+    for start in range(0, len(lists), 25):
+        buckets.offer(sliced(whole, start, start + 25))
     buckets.close()
     assert buckets.count == math.ceil(math.log(k, 1 + delta)) + 1
     for bucket in range(buckets.count):

@@ -80,7 +80,7 @@ def cover_samples(
     counts: np.ndarray,
     noted: np.ndarray,
 ) -> int:
-    """Mark the samples that hold a seed, and take their members out of `counts`."""
+    """Mark the samples that hold a seed, and take their members out of `counts` unless that is empty."""
     newly, sample = 0, uint64(0)
     for start in range(0, len(members), STRETCH):
         count, sample = _note_wanted(members, start, sample, sieve, noted)
@@ -89,6 +89,8 @@ def cover_samples(
                 continue
             covered[noted[1, i]] = 1
             newly += 1
+            if not len(counts):
+                continue
             before = after = uint64(noted[0, i])
             while before and members[before - _ONE] < LAST:
                 before -= _ONE

@@ -1,10 +1,12 @@
 """The store for processors: each thread draws into its own shard, and later scans that shard."""
 
 import functools
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from imnb._runtime.workers import Workers
+from imnb._runtime.workers import Answer, Workers
+from imnb._sampling import tally
 from imnb._sampling.cpu.drawer import Drawer, chunks, watch_for
 from imnb._sampling.cpu.slab import (
     ELEMENT,
@@ -18,9 +20,13 @@ from imnb._sampling.cpu.slab import (
     table_for,
 )
 from imnb._sampling.interface import Lists
+from imnb._sampling.tally import Tally
 
 _SLAB_MEMBERS = 2**24
 _WORTH_THREADS = 2**17  # members; a shorter scan ends before another thread has woken
+_SPARSE_FROM = (
+    32  # elements for each member of a shard; sorting a member costs about as much as reading that many
+)
 
 
 class CpuStore:
@@ -53,12 +59,12 @@ class CpuStore:
         return sum(work)
 
     def cut(self, stops: np.ndarray) -> None:
-        marginals = self.marginals()
+        marginals = CpuMarginals(self, keep_dense=True)
         marginals.cover(stops)
         for shard, covered, counts, left in zip(
             self.shards, marginals.covered, self.counts, marginals.shard_counts, strict=True
         ):
-            counts[:] = left
+            counts[:] = left.counts
             for slab, flags in zip(shard, covered, strict=True):
                 slab.used = remove_samples(slab.members, flags)
                 slab.stored -= int(np.count_nonzero(flags))
@@ -85,35 +91,62 @@ class CpuStore:
 
 
 class CpuMarginals:
-    def __init__(self, store: CpuStore) -> None:
+    """Dense counts fall as samples are covered. Where elements far outnumber members, they are counted anew."""
+
+    def __init__(self, store: CpuStore, *, keep_dense: bool = False) -> None:
         self._store, self._elements = store, len(store.counts[0])
         self._threaded = store.members > _WORTH_THREADS
-        self.shard_counts = list(store.counts)  # copied at the first change
+        self._dense = keep_dense or self._elements * len(store.shards) <= _SPARSE_FROM * store.members
+        self._counts = [tally.dense(counts) for counts in store.counts]
+        self._changed = False
         self.covered = [[np.zeros(slab.stored, np.uint8) for slab in shard] for shard in store.shards]
 
+    @property
+    def shard_counts(self) -> list[Tally]:
+        self._counts = self._counts or self._each(self._recounted)
+        return self._counts
+
     def counts(self) -> np.ndarray:
-        first, *others = self.shard_counts
-        return functools.reduce(np.add, others, first) if others else first.copy()
+        total = np.zeros(self._elements, np.int32)
+        for elements, counts in self.shard_counts:
+            total[slice(None) if isinstance(elements, range) else elements] += counts
+        return total
+
+    def counts_of(self, elements: np.ndarray) -> np.ndarray:
+        return np.add.reduce([counts.of(elements) for counts in self.shard_counts], dtype=np.int32)
+
+    def tallies(self) -> list[Tally]:
+        if not self._dense and not self._changed:
+            self._counts, self._changed = [], True
+        shards = self.shard_counts
+        fullest = max((shard.elements for shard in shards), key=len)
+        if len(shards) == 1 or len(fullest) < _WORTH_THREADS:
+            return [tally.added(shards)]
+        cuts = [
+            0,
+            *(fullest[len(fullest) * at // len(shards)] for at in range(1, len(shards))),
+            self._elements,
+        ]
+        return self._each(lambda at: tally.added([shard.between(*cuts[at : at + 2]) for shard in shards]))
 
     def cover(self, elements: np.ndarray) -> int:
         flags = flags_for(elements, self._elements)
 
         def cover_shard(worker: int) -> int:
-            if self.shard_counts[worker] is self._store.counts[worker]:
-                self.shard_counts[worker] = self.shard_counts[worker].copy()
-            newly = 0
-            for slab, covered in zip(self._store.shards[worker], self.covered[worker], strict=True):
-                self._store.workers.control.check()
-                newly += cover_samples(
-                    slab.members, *flags, covered, self.shard_counts[worker], scan_buffer()
-                )
+            if self._dense and not self._changed:
+                self._counts[worker] = tally.dense(self._store.counts[worker].copy())
+            counts, newly = self._counts[worker].counts if self._dense else np.empty(0, np.int32), 0
+            for slab, covered in self._slabs_of(worker):
+                newly += cover_samples(slab.members, *flags, covered, counts, scan_buffer())
             return newly
 
-        return sum(self._store.workers.each(cover_shard, threaded=self._threaded))
+        newly = sum(self._each(cover_shard))
+        self._counts, self._changed = self._counts if self._dense else [], True
+        return newly
 
     def lists(self, elements: np.ndarray, first_id: int) -> Lists:
         # Each shard knows its own counts, so each can write straight to its stretch of every list.
-        lengths = np.array([counts[elements] for counts in self.shard_counts])
+        lengths = np.array([counts.of(elements) for counts in self.shard_counts])
         offsets = np.zeros(len(elements) + 1, np.int64)
         np.cumsum(lengths.sum(axis=0), out=offsets[1:])
         ids = np.empty(offsets[-1], np.uint32)
@@ -123,10 +156,26 @@ class CpuMarginals:
             cursors = table_for(len(elements), self._elements, np.uint64)
             cursors[elements] = offsets[:-1] + lengths[:worker].sum(axis=0)
             next_id = first_id + sum(len(covered) for shard in self.covered[:worker] for covered in shard)
-            for slab, covered in zip(self._store.shards[worker], self.covered[worker], strict=True):
-                self._store.workers.control.check()
+            for slab, covered in self._slabs_of(worker):
                 list_samples(slab.members, *flags, covered, next_id, cursors, ids, scan_buffer())
                 next_id += slab.stored
 
-        self._store.workers.each(list_shard, threaded=self._threaded)
+        self._each(list_shard)
         return Lists(elements, offsets, ids)
+
+    def _recounted(self, worker: int) -> Tally:
+        uncovered = [np.empty(0, np.uint32)]
+        for slab, covered in self._slabs_of(worker):
+            members = slab.members.copy()
+            uncovered.append(members[: remove_samples(members, covered)])
+        members = np.concatenate(uncovered)
+        members &= ELEMENT
+        return tally.counted(members)
+
+    def _slabs_of(self, worker: int) -> Iterator[tuple[Slab, np.ndarray]]:
+        for slab_and_flags in zip(self._store.shards[worker], self.covered[worker], strict=True):
+            self._store.workers.control.check()
+            yield slab_and_flags
+
+    def _each(self, work: Callable[[int], Answer]) -> list[Answer]:
+        return self._store.workers.each(work, threaded=self._threaded)

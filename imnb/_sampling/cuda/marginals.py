@@ -8,6 +8,7 @@ from imnb._sampling.cuda.cover import LAST_ELEMENT, copy_uncovered, cover_sample
 from imnb._sampling.cuda.gpu import Gpu, copied, downloaded, empty, uploaded, zeros
 from imnb._sampling.cuda.slab import Slab
 from imnb._sampling.interface import Lists
+from imnb._sampling.tally import Tally, dense
 
 
 class CudaMarginals:
@@ -19,6 +20,12 @@ class CudaMarginals:
 
     def counts(self) -> np.ndarray:
         return self.device_counts.copy_to_host()
+
+    def counts_of(self, elements: np.ndarray) -> np.ndarray:
+        return self.counts()[elements]
+
+    def tallies(self) -> list[Tally]:
+        return [dense(self.counts())]
 
     def cover(self, elements: np.ndarray) -> int:
         return sum(samples for samples, _ in self._cover(elements))

@@ -15,16 +15,18 @@ from numpy import uint64
 
 from imnb._runtime.clock import Clock
 from imnb._runtime.jit import inline, kernel
+from imnb._sampling.interface import Lists
+from imnb._selection.parts.lists import lengths_of
 
 GROUP = 8
 _BYTE_PER_BIT = np.array([sum((mask >> b & 1) << 8 * b for b in range(GROUP)) for mask in range(256)], uint64)
 _MOST_TRACED_BUCKETS, _MOST_TRACED_MOMENTS = 64, 40
 
 
-class Arrival(NamedTuple):
-    number: int
-    element: int
-    ids: np.ndarray
+class _Batch(NamedTuple):
+    first_number: int
+    lists: Lists
+    bounds: np.ndarray
 
 
 def bucket_count(k: int, delta: float) -> int:
@@ -32,7 +34,10 @@ def bucket_count(k: int, delta: float) -> int:
 
 
 class Buckets:
-    """Call `offer` for each vertex as it arrives, the largest first, and then `close`."""
+    """Call `offer` for each batch of vertices as it arrives, the largest first, and then `close`.
+
+    Vertices are known by their arrival numbers. `samples` is more than any id.
+    """
 
     def __init__(self, k: int, delta: float, samples: int, threads: int, clock: Clock) -> None:
         self.count = bucket_count(k, delta)
@@ -40,25 +45,25 @@ class Buckets:
         self._spacing = (1 + delta) ** np.arange(self.count) / (2 * k)
         self.thresholds = np.full(groups * GROUP, np.inf)
         self.sizes = np.zeros(groups * GROUP, np.int64)
-        self.taken, self.gains = np.zeros(
-            (2, groups * GROUP, k), np.int64
-        )  # arrival numbers; what each added
-        self.accepted: dict[int, Arrival] = {}  # by arrival number; other lists are let go
+        self.taken, self.gains = np.zeros((2, groups * GROUP, k), np.int64)
         self.arrivals = 0
         self._covered = np.zeros((groups, samples), np.uint8)
         self._clock = clock
-        self._inboxes: list[queue.SimpleQueue[Arrival | None]] = [
+        self._inboxes: list[queue.SimpleQueue[_Batch | None]] = [
             queue.SimpleQueue() for _ in range(min(threads, groups))
         ]
         self._executor = ThreadPoolExecutor(len(self._inboxes), thread_name_prefix="imnb-bucket")
         self._workers = [self._executor.submit(self._work, thread) for thread in range(len(self._inboxes))]
 
-    def offer(self, element: int, ids: np.ndarray) -> None:
+    def offer(self, lists: Lists, claims: np.ndarray | None = None) -> None:
+        """With `claims`, a bucket passes over a vertex that claims less than its threshold."""
+        if not len(lists.elements):
+            return
         if not self.arrivals:
-            self.thresholds[: self.count] = len(ids) * self._spacing
+            self.thresholds[: self.count] = len(lists.of(0)) * self._spacing
         for inbox in self._inboxes:
-            inbox.put(Arrival(self.arrivals, element, ids))
-        self.arrivals += 1
+            inbox.put(_Batch(self.arrivals, lists, lengths_of(lists) if claims is None else claims))
+        self.arrivals += len(lists.elements)
 
     def close(self) -> None:
         for inbox in self._inboxes:
@@ -67,9 +72,18 @@ class Buckets:
         for worker in self._workers:
             worker.result()
 
-    def best(self) -> list[Arrival]:
+    def best(self) -> np.ndarray:
         bucket = int(self.gains.sum(axis=1).argmax())
-        return [self.accepted[number] for number in self.taken[bucket, : self.sizes[bucket]].tolist()]
+        return self.taken[bucket, : self.sizes[bucket]]
+
+    def accepted(self) -> np.ndarray:
+        """By any bucket, ascending."""
+        return np.unique(self.taken[self.gains > 0])
+
+    def least_wanted(self) -> int:
+        """The least gain that a bucket with room would still take."""
+        with_room = self.thresholds[self.sizes < self.taken.shape[1]]
+        return math.ceil(with_room.min(initial=2**31)) if self.arrivals else 0
 
     def trace(self) -> dict[str, Any]:
         """For some buckets, the seeds held and samples covered after some numbers of arrivals."""
@@ -89,22 +103,19 @@ class Buckets:
     def _work(self, thread: int) -> None:
         inbox, clock = self._inboxes[thread], self._clock.for_thread()
         groups = np.arange(thread, len(self._covered), len(self._inboxes))
-        closed = False
-        while not closed:
-            waiting = [inbox.get()] + [inbox.get() for _ in range(min(inbox.qsize(), 255))]
-            closed = waiting[-1] is None
-            if batch := [arrival for arrival in waiting if arrival is not None]:
-                with clock.phase("bucket work"):
-                    self._insert(batch, groups)
-
-    def _insert(self, batch: list[Arrival], groups: np.ndarray) -> None:
-        ends = np.cumsum([len(arrival.ids) for arrival in batch])
-        ids = np.concatenate([arrival.ids for arrival in batch])
-        accepted = np.zeros(len(batch), np.bool_)
-        state = (self._covered, self.thresholds, self.sizes, self.taken, self.gains)
-        _insert_all(ids, ends, batch[0].number, groups, *state, np.empty(GROUP, np.int64), accepted)
-        for at in np.flatnonzero(accepted):
-            self.accepted[batch[at].number] = batch[at]
+        state = (
+            self._covered,
+            self.thresholds,
+            self.sizes,
+            self.taken,
+            self.gains,
+            np.empty(GROUP, np.int64),
+        )
+        while batch := inbox.get():
+            with clock.phase("bucket work"):
+                _insert_all(
+                    batch.lists.ids, batch.lists.offsets, batch.bounds, batch.first_number, groups, *state
+                )
 
 
 @inline
@@ -122,7 +133,8 @@ def _count_gains(ids: np.ndarray, start: int, end: int, covered: np.ndarray, gai
 @kernel
 def _insert_all(
     ids: np.ndarray,
-    ends: np.ndarray,
+    offsets: np.ndarray,
+    bounds: np.ndarray,
     first_number: int,
     groups: np.ndarray,
     covered: np.ndarray,
@@ -131,29 +143,25 @@ def _insert_all(
     taken: np.ndarray,
     added: np.ndarray,
     gains: np.ndarray,
-    accepted: np.ndarray,
 ) -> None:
     room = taken.shape[1]
     for group in groups:
-        for item in range(len(ends)):
-            start, end = ends[item - 1] if item else 0, ends[item]
+        for item in range(len(bounds)):
+            start, end = offsets[item], offsets[item + 1]
             hopeful = False
             for bucket in range(group * GROUP, (group + 1) * GROUP):
-                hopeful |= sizes[bucket] < room and end - start >= thresholds[bucket]
+                hopeful |= sizes[bucket] < room and bounds[item] >= thresholds[bucket]
             if not hopeful:
                 continue
             _count_gains(ids, start, end, covered[group], gains)
             takers = 0
             for bit in range(GROUP):
                 bucket = group * GROUP + bit
-                if sizes[bucket] < room and gains[bit] >= thresholds[bucket]:
-                    taken[bucket, sizes[bucket]], added[bucket, sizes[bucket]] = (
-                        first_number + item,
-                        gains[bit],
-                    )
+                if sizes[bucket] < room and min(gains[bit], np.int64(bounds[item])) >= thresholds[bucket]:
+                    taken[bucket, sizes[bucket]] = first_number + item
+                    added[bucket, sizes[bucket]] = gains[bit]
                     sizes[bucket] += 1
                     takers |= 1 << bit
             if takers:
-                accepted[item] = True
                 for at in range(uint64(start), uint64(end)):
                     covered[group, ids[at]] |= takers

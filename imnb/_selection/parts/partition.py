@@ -1,74 +1,96 @@
-"""RandGreedi's first half: deal the vertices into random parts, and bring each part's lists to its owner."""
+"""RandGreedi's first half: deal vertices into random parts, bring each part's lists to its owner, select there."""
 
 import itertools
 
 import numpy as np
 
 from imnb._runtime.clock import phase
+from imnb._runtime.jit import kernel
+from imnb._runtime.streams import draw
 from imnb._sampling.interface import Lists
 from imnb._sampling.pool import Pool
 from imnb._selection.parts.lazy import LazyGreedy
-from imnb._selection.parts.lists import lengths_of, merged
+from imnb._selection.parts.lists import ids_of, merged, pieces_of, sliced, taken
+from imnb._selection.parts.picks import NO_PICKS, Picks, together
+
+_WORTH_THREADS = 2**17  # ids
 
 
-def local_greedies(pool: Pool, owners: range) -> dict[int, LazyGreedy]:
-    """A lazy greedy, not yet started, for each of this rank's parts that has a vertex."""
-    parts = pool.rank.settings.parts
-    lists_by_part = pool.derived((parts, owners), lambda: _shuffled(pool, parts, owners))
-    room = pool.room
-    return {part: LazyGreedy(pool, lists, room) for part, lists in lists_by_part.items()}
+class Parts:
+    """A lazy greedy for each of this rank's parts. Every rank makes one together.
+
+    Only the `candidates` are dealt; None stands for all vertices. `samples` is more than any sample's id.
+    """
+
+    def __init__(self, pool: Pool, owners: range, candidates: np.ndarray | None) -> None:
+        self._rank, room = pool.rank, pool.room
+        if candidates is None:
+            key, allowed = (
+                (pool.rank.settings.parts, owners),
+                np.flatnonzero(room.close(np.ones(room.n, bool))),
+            )
+            lists_by_part, self.samples = pool.derived(key, lambda: _shuffled(pool, allowed, owners))
+        else:
+            lists_by_part, self.samples = _shuffled(pool, candidates, owners)
+        self._greedies = {part: LazyGreedy(pool, lists, room) for part, lists in lists_by_part.items()}
+        self._large = sum(len(ids_of(lists)) for lists in lists_by_part.values()) > _WORTH_THREADS
+        self._most = room.most
+
+    def next_picks(self, quota: int, least: int) -> Picks:
+        """Let each part pick on, to `quota` picks in all and while they gain `least` or more."""
+        before = [(greedy, greedy.count) for greedy in self._greedies.values()]
+        self._advance(quota, least)
+        return together([_picks_of(greedy, start) for greedy, start in before if greedy.count > start])
+
+    def best_at_rank_zero(self) -> Picks:
+        """Finish every part, and bring the one that covers most to rank 0. Ties go to the lower part."""
+        comm = self._rank.comm
+        self._advance(self._most, 1)
+        own = max(((each.finish().cover, -part) for part, each in self._greedies.items()), default=(0, 1))
+        best = max(tuple(offer.tolist()) for offer in comm.gather_all(np.array(own, np.int64)))
+        picks = _picks_of(self._greedies[-own[1]], 0) if own == best and own[0] else NO_PICKS
+        return together([Picks.unpacked(message) for message in comm.gather(picks.packed())])
+
+    def _advance(self, count: int, least: int) -> None:
+        greedies = list(self._greedies.values())
+        if self._large and self._rank.workers.count > 1:
+            self._rank.workers.share(greedies, lambda _, greedy: greedy.advance(count, least))
+        else:
+            for greedy in greedies:
+                greedy.advance(count, least)
 
 
-def finish_all(pool: Pool, greedies: dict[int, LazyGreedy]) -> None:
-    pool.rank.workers.share(list(greedies.values()), lambda _, greedy: greedy.finish())
+def parts_of(pool: Pool, vertices: np.ndarray) -> np.ndarray:
+    """A hash of the seed and the vertex, so that nobody need deal the vertices that do not matter."""
+    bits = np.empty(len(vertices), np.uint64)
+    _hash_all(pool.rank.stream("partition"), vertices, bits)
+    return (bits % np.uint64(pool.rank.settings.parts)).astype(np.int64)
 
 
-def best_part(pool: Pool, greedies: dict[int, LazyGreedy]) -> tuple[int, LazyGreedy | None]:
-    """The rank that owns the best finished part, and on that rank the part. Ties go to the lower part."""
-    cover, negated_part = max(((g.finish().cover, -part) for part, g in greedies.items()), default=(-1, 0))
-    offers = [
-        offer.tolist() for offer in pool.rank.comm.gather_all(np.array([cover, negated_part], np.int64))
-    ]
-    owner = offers.index(max(offers))
-    return owner, greedies.get(-negated_part) if owner == pool.rank.comm.rank else None
-
-
-def picked_lists(greedy: LazyGreedy) -> dict[int, np.ndarray]:
-    return {int(greedy.lists.elements[slot]): greedy.lists.of(slot) for slot in greedy.slots[: greedy.count]}
+def _picks_of(greedy: LazyGreedy, start: int) -> Picks:
+    found = slice(start, greedy.count)
+    return Picks(taken(greedy.lists, greedy.slots[found]), greedy.gains[found].astype(np.uint32))
 
 
 @phase("all-to-all")
-def _shuffled(pool: Pool, parts: int, owners: range) -> dict[int, Lists]:
-    rank, comm = pool.rank, pool.rank.comm
-    vertices, part_of = _dealt(pool, parts)
+def _shuffled(pool: Pool, vertices: np.ndarray, owners: range) -> tuple[dict[int, Lists], int]:
+    comm, parts = pool.rank.comm, pool.rank.settings.parts
+    part_of = parts_of(pool, vertices)
+    by_part = np.argsort(part_of.astype(np.min_scalar_type(parts)), kind="stable")  # narrow, so by radix
+    vertices, part_of = vertices[by_part], part_of[by_part]
     # Each owner takes a run of parts, so its vertices are a run too.
-    first_parts = [-(-parts * owners.index(r) // len(owners)) if r in owners else 0 for r in range(comm.size)]
-    cuts = np.searchsorted(part_of, [*first_parts, parts])
-    runs = [slice(start, stop) for start, stop in itertools.pairwise(cuts)]
-    local = pool.store.marginals().lists(vertices, pool.first_id)
-    lengths = lengths_of(local)
-    their_lengths = comm.exchange([lengths[run] for run in runs])
-    their_ids = comm.exchange([local.ids[local.offsets[run.start] : local.offsets[run.stop]] for run in runs])
-    del local
-    rank.control.check()
-    mine = runs[comm.rank]
-    return _split(merged(vertices[mine], their_lengths, their_ids), part_of[mine])
+    places = np.clip(np.arange(comm.size + 1) - owners.start, 0, len(owners)).tolist()
+    cuts = np.searchsorted(part_of, [-(-parts * place // len(owners)) for place in places]).tolist()
+    messages = comm.exchange(pieces_of(pool, pool.store.marginals(), vertices, cuts))
+    pool.rank.control.check()
+    mine = slice(cuts[comm.rank], cuts[comm.rank + 1])
+    lists, samples = merged(vertices[mine], messages)
+    starts = [*np.flatnonzero(np.diff(part_of[mine], prepend=-1)).tolist(), len(lists.elements)]
+    runs = itertools.pairwise(starts)
+    return {int(part_of[mine][start]): sliced(lists, start, stop) for start, stop in runs}, samples
 
 
-def _dealt(pool: Pool, parts: int) -> tuple[np.ndarray, np.ndarray]:
-    """The vertices that may be seeds, by part and then by number, with the part of each."""
-    campaign = pool.rank.campaign
-    part_of = np.random.default_rng(pool.rank.stream("partition")).integers(parts, size=campaign.n)
-    part_of[campaign.exclude] = parts
-    # A narrow type lets NumPy sort by radix.
-    vertices = np.argsort(part_of.astype(np.min_scalar_type(parts)), kind="stable")
-    vertices = vertices[: campaign.n - len(campaign.exclude)]
-    return vertices, part_of[vertices]
-
-
-def _split(lists: Lists, part_of: np.ndarray) -> dict[int, Lists]:
-    starts = np.flatnonzero(np.diff(part_of, prepend=-1)).tolist()
-    return {
-        int(part_of[start]): Lists(lists.elements[start:stop], lists.offsets[start : stop + 1], lists.ids)
-        for start, stop in zip(starts, [*starts[1:], len(part_of)], strict=False)
-    }
+@kernel
+def _hash_all(key: np.uint64, vertices: np.ndarray, bits: np.ndarray) -> None:
+    for at in range(len(vertices)):
+        bits[at] = draw(key, vertices[at])

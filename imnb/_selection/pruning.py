@@ -1,0 +1,81 @@
+"""Running GreediRIS or RandGreedi on the lists of only those vertices that can matter.
+
+A vertex's count bounds its gain. So the parts' picks that gain at least a *cut-off* are the same whether or not
+the vertices with smaller counts are there. The receiver says whether it would have looked at any later pick; if
+so, the cut-off is lowered. The answer thus does not depend on the cut-offs. docs/selectors.md has the argument.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from imnb._sampling.pool import Pool
+from imnb._selection import greedy
+from imnb._selection.parts.forecast import likely_last_gain, note_last_gain
+from imnb._selection.parts.gains import Counts, best_gains, leading_counts
+from imnb._selection.parts.lazy import Selection, Verdict
+
+_CANDIDATES_PER_PICK, _WIDENING = 16, 4
+_IDS_PER_OWNER = 2**15  # with fewer, one more owner's messages cost more than it saves
+
+
+class Cut(NamedTuple):
+    """What one pass works on."""
+
+    candidates: np.ndarray | None  # None is every vertex, as in the papers
+    cut_off: int
+    largest: int  # count
+    ids: int  # in the candidates' lists
+
+    @property
+    def pruned(self) -> bool:
+        return self.candidates is not None
+
+    def owners(self, ranks: range) -> range:
+        """Those of these ranks that it pays to give parts."""
+        return ranks[: 1 + self.ids // _IDS_PER_OWNER] if self.pruned else ranks
+
+
+OnePass = Callable[[Pool, Cut], Verdict]
+
+
+def select(pool: Pool, one_pass: OnePass, ratio: float, truncated: bool = False) -> Selection:
+    """`ratio` is the share of the best cover that the selector promises."""
+    room, marginals = pool.room, pool.store.marginals()
+    if not pool.rank.settings.prune:
+        return _unpruned(pool, one_pass, leading_counts(pool, marginals, room, 1))
+    least = likely_last_gain(pool)
+    width = _CANDIDATES_PER_PICK * room.most * (_WIDENING if least else 1)
+    while True:
+        found = leading_counts(pool, marginals, room, width, max(least, 1))
+        cut = Cut(found.elements, found.bound + 1, int(found.counts.max(initial=1)), int(found.counts.sum()))
+        answer, needed = one_pass(pool, cut).on_all_ranks(pool)
+        if needed >= cut.cut_off or cut.cut_off == 1:
+            break
+        least, width = min(needed, cut.cut_off - 1), width * _WIDENING
+    note_last_gain(pool, needed)
+    pool.rank.findings.details["pruning"] = {"candidates": len(found.elements), "cut_off": cut.cut_off}
+    if truncated and len(answer.picks) < room.most:
+        answer = _unpruned(pool, one_pass, found)  # the best part makes up for streams that are too short
+    return answer if _keeps_promise(pool, answer, found, ratio) else _better_with_greedy(pool, answer)
+
+
+def _unpruned(pool: Pool, one_pass: OnePass, leading: Counts) -> Selection:
+    whole = Cut(None, 1, int(leading.counts.max(initial=1)), pool.members)
+    return one_pass(pool, whole).on_all_ranks(pool).selection
+
+
+def _keeps_promise(pool: Pool, answer: Selection, found: Counts, ratio: float) -> bool:
+    """Whether the answer covers `ratio` of a bound on the best cover: the largest counts, or else gains."""
+    room = pool.room
+    largest = np.sort(found.counts)[::-1][: room.most]
+    if answer.cover >= ratio * min(largest.sum() + (room.most - len(largest)) * found.bound, pool.stored):
+        return True
+    marginals = pool.store.marginals()
+    marginals.cover(answer.picks)
+    return answer.cover >= ratio * (answer.cover + room.largest_sum(*best_gains(pool, marginals, room)))
+
+
+def _better_with_greedy(pool: Pool, answer: Selection) -> Selection:
+    return max(answer, greedy.select(pool), key=lambda selection: selection.cover)
