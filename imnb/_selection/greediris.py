@@ -1,6 +1,6 @@
 """GreediRIS (Barik et al.): senders stream each part's seeds to rank 0, whose buckets choose among them.
 
-A sender posts a batch each time its parts' gains have fallen to the next of a few levels, which all ranks share.
+A sender posts a batch each time its parts' gains have fallen to the next of a few levels that all share.
 So the receiver merges the streams by sorting one batch from each. A process on its own plays both roles.
 """
 

@@ -45,7 +45,7 @@ def list_budget(members: float, ranks: int) -> float:
 
 
 def gathered_lists(pool: Pool, marginals: Marginals, candidates: np.ndarray) -> Lists | None:
-    """The candidates' whole lists, on rank 0. Their ids are below `pool.stored`, but are not the pool's own."""
+    """The candidates' whole lists, on rank 0. Their ids are below `pool.stored`, but are not the pool's."""
     if pool.rank.comm.size == 1:
         return marginals.lists(candidates, 0)
     messages = pool.rank.comm.gather(*pieces_of(pool, marginals, candidates, [0, len(candidates)]))

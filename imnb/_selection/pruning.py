@@ -1,8 +1,8 @@
 """Running GreediRIS or RandGreedi on the lists of only those vertices that can matter.
 
-A vertex's count bounds its gain. So the parts' picks that gain at least a *cut-off* are the same whether or not
-the vertices with smaller counts are there. The receiver says whether it would have looked at any later pick; if
-so, the cut-off is lowered. The answer thus does not depend on the cut-offs. docs/selectors.md has the argument.
+A vertex's count bounds its gain. So the parts' picks that gain at least a *cut-off* are the same with or
+without the vertices of smaller counts. The receiver says whether it would have looked at any later pick; if
+so, the cut-off is lowered. So the answer does not depend on the cut-offs. docs/selectors.md has the argument.
 """
 
 from collections.abc import Callable
@@ -27,14 +27,11 @@ class Cut(NamedTuple):
     cut_off: int
     largest: int  # count
     ids: int  # in the candidates' lists
-
-    @property
-    def pruned(self) -> bool:
-        return self.candidates is not None
+    pruned: bool = True  # or by the papers' rules, which need every vertex that is in a sample
 
     def owners(self, ranks: range) -> range:
         """Those of these ranks that it pays to give parts."""
-        return ranks[: 1 + self.ids // _IDS_PER_OWNER] if self.pruned else ranks
+        return ranks[: 1 + self.ids // _IDS_PER_OWNER] if self.candidates is not None else ranks
 
 
 OnePass = Callable[[Pool, Cut], Verdict]
@@ -44,7 +41,8 @@ def select(pool: Pool, one_pass: OnePass, ratio: float, truncated: bool = False)
     """`ratio` is the share of the best cover that the selector promises."""
     room, marginals = pool.room, pool.store.marginals()
     if not pool.rank.settings.prune:
-        return _unpruned(pool, one_pass, leading_counts(pool, marginals, room, 1))
+        largest = int(leading_counts(pool, marginals, room, 1).counts.max(initial=1))
+        return one_pass(pool, Cut(None, 1, largest, pool.members, pruned=False)).on_all_ranks(pool).selection
     least = likely_last_gain(pool)
     width = _CANDIDATES_PER_PICK * room.most * (_WIDENING if least else 1)
     while True:
@@ -57,13 +55,9 @@ def select(pool: Pool, one_pass: OnePass, ratio: float, truncated: bool = False)
     note_last_gain(pool, needed)
     pool.rank.findings.details["pruning"] = {"candidates": len(found.elements), "cut_off": cut.cut_off}
     if truncated and len(answer.picks) < room.most:
-        answer = _unpruned(pool, one_pass, found)  # the best part makes up for streams that are too short
+        # The cut-off has come down to 1. The best part makes up for streams that are too short.
+        answer = one_pass(pool, cut._replace(pruned=False)).on_all_ranks(pool).selection
     return answer if _keeps_promise(pool, answer, found, ratio) else _better_with_greedy(pool, answer)
-
-
-def _unpruned(pool: Pool, one_pass: OnePass, leading: Counts) -> Selection:
-    whole = Cut(None, 1, int(leading.counts.max(initial=1)), pool.members)
-    return one_pass(pool, whole).on_all_ranks(pool).selection
 
 
 def _keeps_promise(pool: Pool, answer: Selection, found: Counts, ratio: float) -> bool:

@@ -24,9 +24,7 @@ from imnb._sampling.tally import Tally
 
 _SLAB_MEMBERS = 2**24
 _WORTH_THREADS = 2**17  # members; a shorter scan ends before another thread has woken
-_SPARSE_FROM = (
-    32  # elements for each member of a shard; sorting a member costs about as much as reading that many
-)
+_SPARSE_FROM = 32  # elements for each member: sorting a member costs about as much as reading that many
 
 
 class CpuStore:
@@ -91,7 +89,7 @@ class CpuStore:
 
 
 class CpuMarginals:
-    """Dense counts fall as samples are covered. Where elements far outnumber members, they are counted anew."""
+    """Dense counts fall as samples are covered. Where elements far outnumber members, it counts anew."""
 
     def __init__(self, store: CpuStore, *, keep_dense: bool = False) -> None:
         self._store, self._elements = store, len(store.counts[0])

@@ -1,8 +1,8 @@
 """The largest marginal gains over all ranks, found with no vector as long as the graph.
 
-It is a threshold method, after Cao and Wang (PODC 2004). A rank speaks only of its counts above a common *base*,
-and sends each excess to the element's owner. An element's total is at most its excesses plus every rank's base.
-The few whose bounds are large enough are then counted exactly.
+It is a threshold method. A rank speaks only of its counts above a *base*, and sends each excess to the
+element's owner. An element's total is at most its excesses plus every rank's base. The few whose bounds are
+large enough are then counted exactly.
 """
 
 import math

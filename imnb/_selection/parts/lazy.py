@@ -38,7 +38,7 @@ class Verdict(NamedTuple):
 
 
 class LazyGreedy:
-    """Picks from lists until nothing fits the `room` or nothing adds anything. A tie goes to the earlier list.
+    """Picks from lists until nothing fits the `room` or adds anything. A tie goes to the earlier list.
 
     With a `rival`, the heap key of an element that is not in the lists, it stops where that one might win.
     With `claims`, a list is first looked at only when no gain known so far is larger than its claim.

@@ -1,4 +1,4 @@
-"""RandGreedi's first half: deal vertices into random parts, bring each part's lists to its owner, select there."""
+"""RandGreedi's first half: deal vertices into random parts, and select in each at its owner."""
 
 import itertools
 
