@@ -48,12 +48,12 @@ def find_answer(load: Callable[..., Graph], options: Mapping[str, Any], control:
     check_options(options)
     try:
         control.report("reading the graph")
+        if is_sweep(options):
+            sweep = sweep_under(control, load, options)
+            return Answer(sweep, not sweep.complete)
         graph = load(**{n: v for n, v in options.items() if n in LOAD_OPTIONS and v is not None})
         control.check()
         remaining = with_labels(graph, {n: v for n, v in options.items() if n not in LOAD_OPTIONS})
-        if is_sweep(options):
-            sweep = sweep_under(control, graph, remaining)
-            return Answer(sweep, not sweep.complete)
         return Answer(maximize_under(control, graph, remaining), False)
     except (KeyboardInterrupt, Cancelled) as stop:
         return Answer(getattr(stop, "result", None), True)

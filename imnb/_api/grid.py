@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from imnb._api.weightings import MOST_WEIGHTINGS, checked_weighting
 from imnb._engines.dispatch import check_engines
 from imnb._runtime.resources import usable_cores
 from imnb._settings.option import SAMPLING
-from imnb._settings.options import OPTIONS, RUN_OPTIONS, SWEEPABLE, default_parts
+from imnb._settings.options import ASSUMPTIONS, OPTIONS, RUN_OPTIONS, SWEEPABLE, default_parts
 from imnb._settings.settings import checked, chosen_algorithm, chosen_selector, refuse_conflicts
 
 Point = dict[str, Any]
@@ -49,9 +50,16 @@ class Grid:
 
     def jobs(self) -> Iterator[list[int]]:
         """The places of each job's points, in the order that lets the most of them inherit samples."""
-        for engines in self.values_of("engines", None):
-            places = [at for at, point in enumerate(self.points) if point.get("engines") == engines]
+        for alike, engines in itertools.product(self.by_assumption(), self.values_of("engines", None)):
+            places = [at for at in alike if self.points[at].get("engines") == engines]
             yield sorted(places, key=lambda at: _turn(self.points[at]))
+
+    def by_assumption(self) -> list[list[int]]:
+        """The places of the points that have the same weights and model."""
+        groups: dict[tuple[Any, ...], list[int]] = {}
+        for at, point in enumerate(self.points):
+            groups.setdefault(tuple(point.get(name) for name in ASSUMPTIONS), []).append(at)
+        return list(groups.values())
 
     def _combinations(self) -> Iterator[Point]:
         if (count := np.prod([len(values) for values in self.varied.values()], dtype=float)) > _MOST_POINTS:
@@ -112,12 +120,20 @@ def _values(name: str, values: Any) -> list[Any]:
     """Checked, and each once."""
     if len(values) > _MOST_POINTS:
         raise ValueError(f"{name} has {len(values):,} values. Keep to {_MOST_POINTS:,} points at most.")
+    if name == "weights" and len(values) > MOST_WEIGHTINGS:
+        raise ValueError(
+            f"weights lists {len(values):,} values, each a probability for the whole graph. Keep to "
+            f"{MOST_WEIGHTINGS}. To give each edge its own, put them in a column of the edges."
+        )
     values = values.tolist() if hasattr(values, "tolist") else values
-    plain = [OPTIONS[name].check(name, value) for value in values]
+    plain = [
+        checked_weighting(value) if name == "weights" else OPTIONS[name].check(name, value)
+        for value in values
+    ]
     if not plain:
         raise ValueError(f"{name} is an empty list. Give at least one value.")
     if isinstance(values, set | frozenset) and name != "engines":
-        plain.sort()
+        plain.sort(key=lambda value: (isinstance(value, str), value))
     return [value for at, value in enumerate(plain) if value not in plain[:at]]
 
 

@@ -14,7 +14,7 @@ MEASURES = {
     "bytes": "Bytes sent",
 }
 COSTS = ("seconds", "samples", "bytes")
-_SYMBOLS = {"epsilon": "ε", "alpha": "α", "delta": "δ"}
+_SYMBOLS = {"epsilon": "ε", "alpha": "α", "delta": "δ", "weights": "p"}
 _AXIS_NAMES = {
     "k": "Number of seeds k",
     "epsilon": "Sampling error ε",

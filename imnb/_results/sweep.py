@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from imnb._results import spreadsheet
+from imnb._results.regret import Reach, Regret
 from imnb._results.result import Result
-from imnb._results.table import Table
-from imnb._settings.options import OPTIONS
+from imnb._results.table import WORDING, Table
+from imnb._settings.options import ASSUMPTIONS, OPTIONS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,12 +48,15 @@ class Sweep:
     varied: tuple[str, ...]
     held: dict[str, Any]
     planned: int
+    _weights: list[Any] = field(default_factory=list)  # by result, as listed
+    _groups: list[int] = field(default_factory=list)  # by result: the number of its weights and model
+    _reaches: list[Reach] = field(default_factory=list)  # by that number, if there are several
     _crowding: tuple[int, int] | None = None  # local engines, if they outnumber the cores; and the cores
 
     @property
     def complete(self) -> bool:
-        """False if the sweep was stopped before its last point."""
-        return len(self.results) == self.planned
+        """False if the sweep was stopped before its end."""
+        return len(self.results) == self.planned and not self._lacks_regret()
 
     @property
     def notes(self) -> list[str]:
@@ -58,7 +64,10 @@ class Sweep:
         first, *others = self.results
         common = [note for note in first.notes if all(note in other.notes for other in others)]
         scored = f"Every point is scored on the same {first.details['scoring_samples']:,} fresh samples."
-        notes = [*self._caveats(), scored, *common]
+        if len(set(self._groups)) > 1:
+            scored = "Each point's spread and proof hold under its own weights and model."
+        verdicts = self._regret().verdicts() if self._reaches else []
+        notes = [*verdicts, *self._caveats(), scored, *common]
         if count := sum(len(result.notes) > len(common) for result in self.results):
             notes.append(f"results[i].notes has more to say on {count} of the points.")
         return notes
@@ -68,35 +77,57 @@ class Sweep:
 
         `low` and `high` are the spread's 95% interval. `seconds` and `bytes` charge a point for the samples
         and the all-to-all that it inherited; `reused` counts those samples, and `spent` is the seconds that
-        it really took. A setting that does not apply to a point is missing.
+        it really took. A setting that does not apply to a point is missing. Over `weights` or `model`,
+        `worst_case` is the least of the point's row in `regret()`, among the points with its k.
         """
         import pandas as pd
 
         shown_parts = ["parts"] if {"alpha", "engines"} & set(self.varied) else []
-        columns = {
-            name: pd.Series([_setting(result, name) for result in self], dtype=_DTYPES[OPTIONS[name].kind])
-            for name in dict.fromkeys([*self.varied, *shown_parts])
-        }
         one_pass = self._shares_samples()
         measures = pd.DataFrame([_measures(result, one_pass) for result in self])
-        return pd.concat([pd.DataFrame(columns), measures.astype({"guarantee": float})], axis=1)
+        if self._reaches:
+            measures.insert(3, "worst_case", self._regret().worst_cases())
+        settings = self._settings([*self.varied, *shown_parts])
+        return pd.concat([settings, measures.astype({"guarantee": float})], axis=1)
+
+    def regret(self) -> pd.DataFrame:
+        """What it costs to choose seeds under the wrong `weights` or `model`.
+
+        Cell (i, j) is the spread of point i's seeds under point j's assumptions, as a share of what j's own
+        seeds reach. Rows and columns are in the order of `results`, and named by the varied options. The
+        shares are measured, not proved, and one can pass 1 since j's own seeds need not be the very best.
+
+        >>> import imnb
+        >>> edges = [("hub", "a"), ("hub", "b"), ("top", 1), (1, 2), (2, 3), (3, 4), (4, 5)]
+        >>> imnb.sweep(edges, k=1, weights=[0.3, 1]).regret().round(1).values.tolist()
+        [[1.0, 0.5], [0.9, 1.0]]
+        """
+        return self._regret().to_frame()
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str | None:
         """Write `to_frame()` for a spreadsheet, or return the text if there is no path."""
         return spreadsheet.write_csv(self.to_frame(), path)
 
-    def plot(self, x: str | None = None) -> Figure:
-        """Quality against a varied option, with the cost beside it; over `engines`, strong scaling.
+    def plot(self, x: str | None = None, show: str | Sequence[str] | None = None) -> Figure:
+        """Quality and cost over the varied options; over `engines`, strong scaling; over `weights` or
+        `model`, the heat map of `regret()`.
 
         Args:
-            x: The option along the axis. The other varied options make the lines. By default there is a
-                block of panels for each of the first two that are numbers.
+            x: The option along the axis. The other varied options make the lines. By default a grid of
+                several options is drawn as heat maps.
+            show: "regret", or any of "spread", "certified", "guarantee", "seconds", "samples" and "bytes".
         """
         from imnb._figures.canvas import spread_unit
         from imnb._figures.sweep import draw_sweep
 
+        if show == "regret" and x is not None:
+            raise ValueError("x has no effect on the heat map of regret. Leave it out.")
+        if show == "regret" or (self._reaches and x is None and show is None):
+            return self._regret().plot(self._title())
         unit = spread_unit(self.results[0].settings)
-        return draw_sweep(self.to_frame(), self.varied, x, unit, self._title(), self._caveats())
+        return draw_sweep(
+            self.to_frame(), self.varied, x, unit, self._title(), self._caveats(), show, WORDING
+        )
 
     def __len__(self) -> int:
         return len(self.results)
@@ -108,10 +139,31 @@ class Sweep:
         return self.results[place]
 
     def __repr__(self) -> str:
-        return self._table().as_text()
+        tables = [self._table(), *(self._regret().tables() if self._reaches else [])]
+        return "\n".join(table.as_text() for table in tables)
 
     def _repr_html_(self) -> str:
         return self._table().as_html()
+
+    def _settings(self, names: Sequence[str]) -> pd.DataFrame:
+        import pandas as pd
+
+        def column(name: str) -> pd.Series:
+            values = self._weights if name == "weights" else [_setting(result, name) for result in self]
+            return pd.Series(values, dtype=_DTYPES[OPTIONS[name].kind])
+
+        return pd.DataFrame({name: column(name) for name in names})
+
+    def _lacks_regret(self) -> bool:
+        return len(set(self._groups)) > 1 and not self._reaches
+
+    def _regret(self) -> Regret:
+        if self._lacks_regret():
+            raise ValueError("This sweep was stopped before its regret was measured. Run it to its end.")
+        settings, seeds = self._settings(self.varied), [result.seeds for result in self]
+        if self._reaches:
+            return Regret(settings, seeds, self._groups, self._reaches)
+        return Regret(settings, seeds, [0] * len(self), [Reach(np.array([r.spread for r in self]), None)])
 
     def _table(self) -> Table:
         frame = self.to_frame().drop(columns=["reused", "spent"])
@@ -121,10 +173,11 @@ class Sweep:
 
     def _title(self) -> str:
         first = self.results[0]
-        facts = [first.settings["model"].upper()]
+        facts = [first.settings["model"].upper()] * ("model" not in self.varied)
         facts += [first.settings["algorithm"]] * ("algorithm" not in self.varied)
         facts += [f"k = {first.settings['k']:,}"] * ("k" not in self.varied)
-        return f"Sweep of {' × '.join(self.varied)} in {first.source['name']} ({', '.join(facts)})"
+        title = f"Sweep of {' × '.join(self.varied)} in {first.source['name']}"
+        return f"{title} ({', '.join(facts)})" if facts else title
 
     def _shares_samples(self) -> bool:
         return any(result.samples and result.details["cost"]["reused_samples"] for result in self)
@@ -134,6 +187,7 @@ class Sweep:
         caveats = []
         if not self.complete:
             caveats.append(f"Interrupted: {len(self)} of {self.planned} points were finished.")
+            caveats += ["Regret was not measured."] * bool(set(ASSUMPTIONS) & set(self.varied))
         held = dict(self.held)
         streamed = [result.settings for result in self if "alpha" in result.settings]
         if streamed and "alpha" in self.varied and "parts" not in self.varied:

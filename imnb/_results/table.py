@@ -18,13 +18,19 @@ WORDING: Mapping[str, Callable[[Any], str]] = {
     "lift": amount,
     "certified": percent_at_least,
     "guarantee": percent_at_least,
+    "worst_case": "{:.0%}".format,
     "overlap": "{:.2f}".format,
     "seconds": duration,
     "samples": "{:,}".format,
     "bytes": "{:,}".format,
     "cost": exactly,
 }
-_HEADINGS = {"seconds": "time", "low": "95% interval", "lift_low": "its 95% interval"}
+_HEADINGS = {
+    "worst_case": "worst case",
+    "seconds": "time",
+    "low": "95% interval",
+    "lift_low": "its 95% interval",
+}
 _INTERVALS = {"low": "high", "lift_low": "lift_high"}
 
 

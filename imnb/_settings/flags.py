@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
@@ -12,6 +13,10 @@ from imnb._settings.option import Option
 
 _ABOUT_LABELS = " Separate them with commas, or give @FILE with one on each line."
 _ABOUT_VALUES = " A line of that file may be LABEL,VALUE."
+# An item, a line break and what follows: a second parameter, or more of a column's name.
+_UNFINISHED_SCHEME = re.compile(
+    r"(?i)\s*((uniform|normal)\s*:[^,]*\n.*|(column|share)\s*:.*\n(?!\s*([\d.e-]+|wc|own|trivalency|\w+:.*)$).*)"
+)
 
 
 class Parser(argparse.ArgumentParser):
@@ -66,10 +71,20 @@ def given_flags(
     for name, option in options.items():
         if (text := getattr(parsed, name)) is not None:
             read = _reader(option)
-            given[name] = (
-                [read(item) for item in text.split(",")] if name in listable and "," in text else read(text)
-            )
+            items = _items(text) if name in listable else [text]
+            given[name] = [read(item) for item in items] if len(items) > 1 else read(text)
     return given
+
+
+def _items(text: str) -> list[str]:
+    """Split at commas, but not at those that are part of a scheme of weights."""
+    items: list[str] = []
+    for piece in text.split(","):
+        if items and _UNFINISHED_SCHEME.fullmatch(f"{items[-1]}\n{piece}"):
+            items[-1] += f",{piece}"
+        else:
+            items.append(piece)
+    return items
 
 
 def with_labels(graph: Graph, given: Mapping[str, Any]) -> dict[str, Any]:

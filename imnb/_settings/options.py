@@ -95,7 +95,8 @@ PRECISION = Option("precision", "number", 0.01, _share,
 # fmt: on
 
 OPTIONS = LOAD_OPTIONS | RUN_OPTIONS
-SWEEPABLE = ("k", "epsilon", "alpha", "delta", "parts", "selector", "algorithm", "engines")
+ASSUMPTIONS = ("weights", "model")  # what is taken for true, and a sweep can put in doubt
+SWEEPABLE = ("k", "epsilon", "alpha", "delta", "parts", "selector", "algorithm", "engines", *ASSUMPTIONS)
 # These change where and how fast an answer is found, never the answer.
 PLACEMENT = ("engines", "threads", "max_memory", "progress")
 

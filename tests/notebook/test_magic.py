@@ -82,6 +82,12 @@ def test_a_list_makes_a_sweep(kernel):
     assert "<img" in cell.shown("text/html")[0]
 
 
+def test_a_sweep_over_assumptions_shows_its_regret(kernel):
+    cell = kernel.run("%%influence karate -k 2 --out points --model ic,lt\nweights = ['share:weight', 0.05]")
+    assert kernel.value("points.regret().shape") == (4, 4)
+    assert "<img" in cell.shown("text/html")[0] and "best worst case" in cell.shown("text/html")[0]
+
+
 def test_a_sweep_takes_reuse(kernel):
     kernel.run("shared = %influence g -k 2 --epsilon 0.5,0.3")
     kernel.run("flag = %influence g -k 2 --epsilon 0.5,0.3 --no-reuse")

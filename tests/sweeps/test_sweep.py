@@ -118,7 +118,7 @@ def test_running_out_of_memory_keeps_the_finished_points(graph):
         ({"k": []}, "empty list"),
         ({"k": [1, 1000]}, "only 77 vertices"),
         ({"k": 2, "epsilon": [0.5, 2]}, "epsilon"),
-        ({"k": 2, "model": ["ic", "lt"]}, "cannot vary model"),
+        ({"k": 2, "seed": [1, 2]}, "cannot vary seed"),
         ({"k": 2, "alpha": [1, 0.5], "selector": "greedy"}, "alpha has no effect"),
         ({"k": 2, "epsilon": [0.5, 0.2], "algorithm": "degree"}, "epsilon has no effect"),
         ({"k": 2, "algorithm": ["imm", "degree"], "rounds": 2}, "rounds has no effect"),

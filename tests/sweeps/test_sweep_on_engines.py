@@ -32,3 +32,9 @@ def test_the_breakdown_names_each_rank_by_its_role(graph, engines_of):
     assert [[tick.get_text() for tick in ax.get_yticklabels()] for ax in figure.axes] == [lanes] * 3
     phases = {text.get_text().split(",")[0] for text in figure.legends[0].texts}
     assert phases >= {"sampling", "all-to-all", "sender selection", "receiver waiting", "bucket work"}
+
+
+def test_engines_give_the_same_regret(graph, engines_of):
+    options = {"k": 3, "weights": ["wc", 0.05], "model": ["ic", "lt"], "selector": "greedy"}
+    here, there = imnb.sweep(graph, **options), imnb.sweep(graph, **options, engines=engines_of(3))
+    assert here.regret().equals(there.regret()) and here.regret().min(axis=None) < 1

@@ -1,0 +1,53 @@
+"""Trying every point's seeds under one point's weights and model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from imnb._api.request import Request
+from imnb._engines.dispatch import run_job
+from imnb._jobs.simulate import Cascades, simulate_cascades
+from imnb._proof.concentration import Z_95
+from imnb._results.regret import Reach
+from imnb._runtime.control import Control
+
+_PRECISION = 0.01
+_PILOT, _ENOUGH_FOR_RARE_OUTBREAKS, _MOST_CASCADES = 200, 5_000, 200_000
+_CHEAP, _AFFORDABLE = 2**21, 2**25  # vertices reached, over all cascades from one choice of seeds
+
+
+def reach_of_each(
+    request: Request, point: Mapping[str, Any], orders: Sequence[np.ndarray], own: int, control: Control
+) -> Reach:
+    """What each choice of seeds reaches under this point's assumptions, in the same worlds.
+
+    Cascades run forward, since that costs what the seeds reach. Samples would cost n over that, which is
+    ruinous under the weak probabilities that such a sweep is meant to try.
+    """
+    network, distinct = request.graph._network, {np.sort(order).tobytes(): order for order in orders}
+
+    def run(order: np.ndarray, count: int) -> Cascades:
+        rounds, vertices = divmod(order, network.n)
+        schedule = [vertices[rounds == round_] for round_ in np.unique(rounds)]
+        campaign, settings = request.question(point)
+        arguments = schedule, campaign, replace(settings, simulations=count)
+        return run_job(simulate_cascades, network, arguments, engines=point.get("engines"), control=control)
+
+    pilot = run(orders[own], _PILOT)
+    count = _cascades_needed(pilot.sizes, pilot.counts.sum() / _PILOT)
+    reference, spreads, margin = run(orders[own], count).sizes, {}, 0.0
+    for key, order in distinct.items():
+        found = reference if key == np.sort(orders[own]).tobytes() else run(order, count).sizes
+        spreads[key] = found.mean()
+        if mean := reference.mean():
+            residuals = found / mean - spreads[key] / mean * reference / mean
+            margin = max(margin, Z_95 * residuals.std() / count**0.5)
+    return Reach(np.array([spreads[np.sort(order).tobytes()] for order in orders]), margin)
+
+
+def _cascades_needed(sizes: np.ndarray, reached: float) -> int:
+    for_precision = (Z_95 * sizes.std() / sizes.mean() / _PRECISION) ** 2 if sizes.any() else np.inf
+    least = min(_CHEAP / reached, _ENOUGH_FOR_RARE_OUTBREAKS)
+    return int(max(_PILOT, least, min(for_precision, _AFFORDABLE / reached, _MOST_CASCADES)))
