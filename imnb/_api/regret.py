@@ -15,18 +15,26 @@ from imnb._runtime.control import Control
 
 _PRECISION = 0.01
 _PILOT, _ENOUGH_FOR_RARE_OUTBREAKS, _MOST_CASCADES = 200, 5_000, 200_000
+_MOST_HELD = 2**24  # cascades' sizes
 _CHEAP, _AFFORDABLE = 2**21, 2**25  # vertices reached, over all cascades from one choice of seeds
 
 
 def reach_of_each(
-    request: Request, point: Mapping[str, Any], orders: Sequence[np.ndarray], own: int, control: Control
+    request: Request,
+    point: Mapping[str, Any],
+    orders: Sequence[np.ndarray],
+    own: Sequence[int],
+    control: Control,
 ) -> Reach:
     """What each choice of seeds reaches under this point's assumptions, in the same worlds.
+
+    `own` are the places of those that were chosen under them.
 
     Cascades run forward, since that costs what the seeds reach. Samples would cost n over that, which is
     ruinous under the weak probabilities that such a sweep is meant to try.
     """
-    network, distinct = request.graph._network, {np.sort(order).tobytes(): order for order in orders}
+    network, keys = request.graph._network, [np.sort(order).tobytes() for order in orders]
+    distinct = dict(zip(keys, orders, strict=True))
 
     def run(order: np.ndarray, count: int) -> Cascades:
         rounds, vertices = divmod(order, network.n)
@@ -35,16 +43,22 @@ def reach_of_each(
         arguments = schedule, campaign, replace(settings, simulations=count)
         return run_job(simulate_cascades, network, arguments, engines=point.get("engines"), control=control)
 
-    pilot = run(orders[own], _PILOT)
+    pilot = run(orders[own[0]], _PILOT)
     count = _cascades_needed(pilot.sizes, pilot.counts.sum() / _PILOT)
-    reference, spreads, margin = run(orders[own], count).sizes, {}, 0.0
-    for key, order in distinct.items():
-        found = reference if key == np.sort(orders[own]).tobytes() else run(order, count).sizes
-        spreads[key] = found.mean()
-        if mean := reference.mean():
-            residuals = found / mean - spreads[key] / mean * reference / mean
-            margin = max(margin, Z_95 * residuals.std() / count**0.5)
-    return Reach(np.array([spreads[np.sort(order).tobytes()] for order in orders]), margin)
+    count = min(count, max(_MOST_HELD // len(distinct), _PILOT))
+    sizes = np.array([run(order, count).sizes for order in distinct.values()])
+    row_of = {key: row for row, key in enumerate(distinct)}
+    rows = [row_of[key] for key in keys]
+    margin = max(_margin(sizes, sizes[row]) for row in {rows[at] for at in own})
+    return Reach(sizes.mean(axis=1)[rows], margin)
+
+
+def _margin(sizes: np.ndarray, own: np.ndarray) -> float:
+    """The widest half-width of the ratio of a row's mean to that of `own`, by the delta method."""
+    if not own.any():
+        return 0.0
+    deviation = max((row - row.mean() / own.mean() * own).std() for row in sizes)
+    return float(Z_95 * deviation / own.mean() / len(own) ** 0.5)
 
 
 def _cascades_needed(sizes: np.ndarray, reached: float) -> int:

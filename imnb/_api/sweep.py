@@ -126,10 +126,10 @@ class _Run:
         if len(self.groups) == 1:
             return
         orders = [done.order for _, done in sorted(self.outcomes.items())]
-        for number, (first, *_) in enumerate(self.groups, 1):
+        for number, own in enumerate(self.groups, 1):
             named = _Named(control, f"regret {number} of {len(self.groups)}")
             self.reaches.append(
-                reach_of_each(self.requests[first], self.grid.points[first], orders, first, named)
+                reach_of_each(self.requests[own[0]], self.grid.points[own[0]], orders, own, named)
             )
 
     def _warm_up(self, real: Request, points: list[Point], control: Control) -> None:

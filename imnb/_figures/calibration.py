@@ -50,7 +50,7 @@ def _rates(ax: Axes, groups: pd.DataFrame, names: Mapping[str, str]) -> None:
         axis.set_major_formatter(
             FuncFormatter(lambda rate, _: f"{100 * rate:.7f}".rstrip("0").rstrip(".") + "%")
         )
-    canvas.legend(ax, loc="lower right")
+    canvas.legend(ax, loc="best")
 
 
 def _losses(ax: Axes, losses: pd.Series, names: Mapping[str, str]) -> None:

@@ -43,7 +43,7 @@ def draw_sweep(
 def _checked(show: str | Sequence[str], frame: pd.DataFrame) -> list[str]:
     measures = list(show) if isinstance(show, list | tuple) else [show]
     if not measures or any(name not in list(MEASURES) for name in measures):
-        raise ValueError(f"show is {show!r}. Choose one or more of {', '.join(MEASURES)}.")
+        raise ValueError(f"show is {show!r}. Choose one or more of {', '.join(MEASURES)}; or regret alone.")
     for name in measures:
         if not frame[name].any():
             cure = " Bytes are sent only between engines: use engines=2 or more." * (name == "bytes")

@@ -45,7 +45,7 @@ class Regret(NamedTuple):
         return worst
 
     def verdicts(self) -> list[str]:
-        worst, names, sentences = self.worst_cases(), self._names(), []
+        worst, names, sentences = self.worst_cases(), self._names(list(self.settings)), []
         for at in self._safest():
             sentences.append(
                 f"The seeds with the best worst case are those of results[{at}] ({names[at]}): "
@@ -55,29 +55,45 @@ class Regret(NamedTuple):
         return [*sentences, *self._precision()]
 
     def tables(self) -> list[Table]:
-        """The frame in words, if it is narrow enough to print."""
-        if len(names := self._names()) > _MOST_PRINTED:
-            return []
-        frame = self.to_frame().map("{:.0%}".format).set_axis(names, axis=1).set_axis(names)
-        return [Table(_MEANING, frame.reset_index(names="seeds for"), [])]
+        """The blocks in words, if they are narrow enough to print."""
+        return [
+            Table(
+                _MEANING + (f" ({block.index.name})" if block.index.name else ""),
+                block.map("{:.0%}".format).reset_index(names="seeds for"),
+                [],
+            )
+            for block in self._blocks()
+            if len(block) <= _MOST_PRINTED
+        ]
 
     def plot(self, title: str) -> Figure:
         from imnb._figures.regret import draw_regret
 
-        names = self._names()
-        shares = self.to_frame().set_axis(names, axis=1).set_axis(names)
         notes = [f"{_MEANING}. The best worst case is framed.", *self._precision()]
-        return draw_regret(shares, self.worst_cases(), self._safest(), title, notes)
+        return draw_regret(self._blocks(), title, notes)
+
+    def _blocks(self) -> list[pd.DataFrame]:
+        import pandas as pd
+
+        asked = self._asked()
+        questions, names = self._names(asked), self._names([n for n in self.settings if n not in asked])
+        blocks = []
+        for places in self._rivals():
+            index = pd.Index([names[at] for at in places], name=questions[places[0]])
+            blocks.append(pd.DataFrame(self._shares(places), index, index))
+        return blocks
 
     def _shares(self, places: np.ndarray) -> np.ndarray:
         spreads = np.column_stack([self.reaches[self.groups[at]].spreads[places] for at in places])
         own = spreads.diagonal()
         return np.divide(spreads, own, out=np.ones(spreads.shape), where=own > 0)
 
+    def _asked(self) -> list[str]:
+        return [name for name in self.settings if name in CAMPAIGN_OPTIONS and name not in ASSUMPTIONS]
+
     def _rivals(self) -> list[np.ndarray]:
         """The points that answer the same question: more seeds would always look safer."""
-        asked = [name for name in self.settings if name in CAMPAIGN_OPTIONS and name not in ASSUMPTIONS]
-        if not asked:
+        if not (asked := self._asked()):
             return [np.arange(len(self.groups))]
         return [rows.index.to_numpy() for _, rows in self.settings.groupby(asked, sort=False, dropna=False)]
 
@@ -85,10 +101,10 @@ class Regret(NamedTuple):
         worst = self.worst_cases()
         return [int(places[worst[places].argmax()]) for places in self._rivals()]
 
-    def _names(self) -> list[str]:
+    def _names(self, options: list[str]) -> list[str]:
         from imnb._figures.sweep_words import described
 
-        return [described(row, list(self.settings)) for row in self.settings.to_dict("records")]
+        return [described(row, options) for row in self.settings.to_dict("records")]
 
     def _precision(self) -> list[str]:
         margins = [reach.margin for reach in self.reaches if reach.margin is not None]

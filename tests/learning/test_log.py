@@ -1,4 +1,5 @@
 import datetime
+import itertools
 
 import pandas as pd
 import plain_logs as plain
@@ -16,7 +17,7 @@ def read(log, keys=None, dayfirst=None):
     found = read_log(GRAPH, log, keys, None, dayfirst)
     starts, vertices, times, _ = found.cascades
     acts = list(zip(GRAPH._labels_of(vertices), times - times.min(), strict=True))
-    return [dict(acts[a:b]) for a, b in zip(starts[:-1], starts[1:], strict=True)], " ".join(found.notes)
+    return [dict(acts[a:b]) for a, b in itertools.pairwise(starts)], " ".join(found.notes)
 
 
 def file_of(tmp_path, text):
@@ -74,7 +75,7 @@ def test_a_date_and_a_time_column_are_joined(tmp_path):
 
 def test_dates_that_read_two_ways_need_dayfirst():
     log = {"user": ["ann", "bo"], "date": ["01/02/2024", "01/03/2024"]}
-    with pytest.raises(ValueError, match="day first or month first.*dayfirst=True"):
+    with pytest.raises(ValueError, match=r"day first or month first.*dayfirst=True"):
         read(log)
     assert [read(log, dayfirst=first)[0][0]["bo"] for first in (True, False)] == [29 * DAY, DAY]
 

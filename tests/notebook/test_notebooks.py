@@ -23,6 +23,8 @@ CLAIMS = {
     "assert min(spreads[['imm', 'opim', 'celf', 'degree']]) > 1.2 * spreads['imm, ignoring the audience']\n"
     "assert sum(200 <= s < 300 for s in weighted.seeds) > sum(200 <= s < 300 for s in plan.seeds)",
     "6-hpc-portal": "assert saved.seeds == result.seeds and result.details['ranks'] == 2",
+    "7-from-a-log": "assert reach['learned'] > 0.95 * reach['true'] > 1.2 * reach['weighted cascade']\n"
+    "assert fit.scores['log_loss'].idxmin() == 'learned' and points.regret().min(axis=None) < 0.9",
 }
 
 

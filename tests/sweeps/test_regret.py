@@ -59,6 +59,18 @@ def test_each_k_has_its_own_verdict():
     points = imnb.sweep(EDGES, [1, 2], weights=[0.1, 1])
     assert sum("best worst case" in note for note in points.notes) == 2
     assert points.to_frame()["worst_case"][0] == pytest.approx(6 / 20)
+    assert [ax.get_title() for ax in drawn(points.plot()).axes[::2]] == ["k = 1", "k = 2"]
+
+
+def test_the_stated_margin_is_that_of_the_error():
+    """Each seed reaches itself and a binomial number of leaves."""
+    edges = [*(("a", at, 0.1) for at in range(20)), *(("b", at, 0.9) for at in range(20, 25))]
+    errors, margins = [], []
+    for seed in range(30):
+        points = imnb.sweep(edges, 1, weights=[None, 1], seed=seed)
+        errors.append(points.regret().iloc[1, 0] - 3 / 5.5)
+        margins.append(points._reaches[0].margin)
+    assert 1.96 * np.sqrt(np.mean(np.square(errors))) == pytest.approx(np.mean(margins), rel=0.35)
 
 
 def test_the_audience_and_the_rounds_count():
