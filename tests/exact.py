@@ -25,20 +25,18 @@ def worlds(edges, model):
         yield math.prod(chance for chance, _ in world), [edge for _, live in world for edge in live]
 
 
-def ancestors(live, vertex):
-    found, waiting = {vertex}, [vertex]
-    while waiting:
-        target = waiting.pop()
-        new = {u for u, v in live if v == target} - found
-        found |= new
-        waiting += new
+def ancestors(live, vertex, steps=math.inf):
+    found, newest = {vertex}, {vertex}
+    while newest and steps > 0:
+        newest, steps = {u for u, v in live if v in newest} - found, steps - 1
+        found |= newest
     return frozenset(found)
 
 
 class Exact:
     """`audience` is labels or a value by label."""
 
-    def __init__(self, edges, model="ic", audience=None):
+    def __init__(self, edges, model="ic", audience=None, steps=math.inf):
         self.vertices = sorted({end for u, v, _ in edges for end in (u, v)})
         audience = self.vertices if audience is None else audience
         self.values = audience if isinstance(audience, dict) else dict.fromkeys(audience, 1)
@@ -46,7 +44,7 @@ class Exact:
         self.samples = {vertex: Counter() for vertex in self.vertices}
         for chance, live in worlds(edges, model):
             for vertex, chances in self.samples.items():
-                chances[ancestors(live, vertex)] += chance
+                chances[ancestors(live, vertex, steps)] += chance
 
     def reach(self, seeds, vertex):
         return sum(chance for sample, chance in self.samples[vertex].items() if not sample.isdisjoint(seeds))

@@ -37,4 +37,4 @@ def choose(growth: Growth) -> Choice:
     with phase("selection"):
         picks = WITHOUT_SAMPLES[name](rank)
     guarantee = climbing.guarantee(rank) if WITHOUT_SAMPLES[name] is climbing.choose else None
-    return Choice(campaign.filled(np.concatenate([campaign.include, picks])), guarantee)
+    return Choice(campaign.filled(np.concatenate([campaign.included, picks])), guarantee)

@@ -1,4 +1,4 @@
-"""Rules of thumb to measure the algorithms against: score each vertex once, and take the highest scores.
+"""Rules of thumb to measure the algorithms against: score each vertex once, and take the best that fit.
 
 Under an audience, each centrality weighs the vertices that are reached by their value.
 """
@@ -26,8 +26,8 @@ def choose(rank: Rank) -> np.ndarray:
     # Scores that differ only by rounding count as ties, and rank 0 settles any that remain.
     scores = _SCORES[algorithm](rank, values).astype(np.float32)
     ranking = np.argsort(-scores, kind="stable")
-    allowed = ranking[~np.isin(ranking, np.concatenate([campaign.include, campaign.exclude]))]
-    return rank.comm.broadcast(allowed[: campaign.k - len(campaign.include)].astype(np.int64))
+    in_turn = campaign.in_every_round(ranking).reshape(campaign.rounds, -1).T.ravel()
+    return rank.comm.broadcast(campaign.extended(campaign.included, in_turn)[len(campaign.included) :])
 
 
 def _degree(rank: Rank, values: np.ndarray) -> np.ndarray:

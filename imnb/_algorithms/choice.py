@@ -69,4 +69,5 @@ def promised(growth: Growth, ratio: float, proved: bool = True) -> float | None:
             "The allowed seeds reach so little of the audience that the samples were capped, so theory "
             "promises nothing in advance. The certified share still holds."
         )
-    return max(0.0, ratio) if proved and not growth.halted_by else None
+    holds = proved and not growth.halted_by and not growth.rank.campaign.has_rival_limits
+    return max(0.0, ratio) if holds else None

@@ -12,7 +12,7 @@ from imnb._proof.history import record_round
 from imnb._runtime.clock import phase
 from imnb._sampling.growth import Growth
 from imnb._sampling.pool import Pool
-from imnb._selection import greedy
+from imnb._selection import greedy_plus
 from imnb._selection.parts.lazy import Selection
 from imnb._selection.selectors import select, selector_ratio
 
@@ -114,5 +114,5 @@ def _hits(pool: Pool, picks: np.ndarray) -> int:
 
 
 def _samples_foreseen(pool: Pool, sizes: SampleSizes) -> int:
-    share = (pool.dropped + greedy.select(pool).cover) / pool.size
+    share = (pool.dropped + greedy_plus.select(pool).cover) / pool.size
     return int(max(sizes.final_hits, 2 * sizes.test_hits) * sizes.margin / share) if share else 0

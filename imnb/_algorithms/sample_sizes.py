@@ -4,16 +4,37 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from imnb._campaign.campaign import Campaign
+from imnb._campaign.room import Limit
 from imnb._proof.concentration import confidence
 from imnb._selection.selectors import exact_ratio
 
 
 def log_seed_sets(campaign: Campaign) -> float:
-    """ln of the number of answers that the campaign allows."""
+    """ln of the number of answers that the campaign allows, or more."""
+    if (budget := campaign.budget) is not None:
+        return _log_affordable_sets(campaign, budget)
     free = campaign.n - len(campaign.include) - len(campaign.exclude)
     k = campaign.k - len(campaign.include)
     return campaign.rounds * max(0.0, math.lgamma(free + 1) - math.lgamma(k + 1) - math.lgamma(free - k + 1))
+
+
+def _log_affordable_sets(campaign: Campaign, budget: Limit) -> float:
+    """Sets of any size count. For every t ≥ 0, at most exp(t·B)·Π(1 + exp(−t·cost)) cost B or less."""
+    assert budget.costs is not None
+    # Costs are rounded down to a few bits, which can only admit more sets.
+    rounded = (budget.costs[campaign.free].view(np.int64) >> 48 << 48).view(np.float64)
+    by_cost = _log_sets_within(*np.unique(rounded, return_counts=True), campaign.rounds, budget.capacity[0])
+    by_count = _log_sets_within(np.ones(1), np.array([len(rounded)]), campaign.rounds, campaign.picks)
+    return min(by_cost, by_count)
+
+
+def _log_sets_within(costs: np.ndarray, counts: np.ndarray, rounds: int, budget: float) -> float:
+    t = np.append(0, np.geomspace(1, 2**31, 128)) / (budget or 1)
+    with np.errstate(over="ignore"):
+        return float((t * budget + rounds * np.log1p(np.exp(-np.outer(t, costs))) @ counts).min())
 
 
 @dataclass(frozen=True)

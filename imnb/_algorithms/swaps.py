@@ -28,21 +28,12 @@ def improved(pool: Pool, guide: Guide, enough: float, passes: int) -> tuple[Guid
         ranking = rank.comm.broadcast(dual.candidates[np.lexsort((-dual.scores(1, 1), -relaxation.x))])
         del relaxation
         ranking = ranking[~np.isin(ranking, pool.stops)][: len(order) + _MOST_IN]
-        for start in (order[stops:], _rounded(pool, ranking)):
+        for start in (order[stops:], pool.room.taken_in_turn(ranking)):
             found, gains = _by_falling_gain(pool, _after_swaps(pool, start, ranking))
             if pool.dropped + gains.sum() > hits:
                 order = rank.campaign.filled(np.concatenate([pool.stops, found]))
                 hits = pool.dropped + int(gains.sum())
     return Guide.of(pool, order, hits), rank.agreed(int(2**40 * min(hits / max(bound, 1), 1))) / 2**40
-
-
-def _rounded(pool: Pool, ranking: np.ndarray) -> np.ndarray:
-    """Each element in turn that still fits."""
-    room, taken = pool.room, []
-    while len(ranking := ranking[room.fits(ranking)]):
-        taken.append(ranking[0])
-        room, ranking = room.after(ranking[:1]), ranking[1:]
-    return np.array(taken, np.int64)
 
 
 def _after_swaps(pool: Pool, seeds: np.ndarray, ranking: np.ndarray) -> np.ndarray:

@@ -4,21 +4,27 @@ from typing import Any
 import numpy as np
 
 from imnb._api.request import Request, options_named, takes
-from imnb._api.terms import TERMS, label_list, named
+from imnb._campaign.campaign import Campaign
+from imnb._graph.entries import label_list
+from imnb._graph.per_vertex import named
 from imnb._jobs.evaluate import judge_seeds
 from imnb._results.result import Result
+from imnb._settings.campaign_options import MEASURE
 from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.options import PLACEMENT, PRECISION
-from imnb._settings.settings import checked
+from imnb._settings.settings import checked, require_partners
 
+_LIMITS, _COLUMNS = ("include", "exclude", "budget", "per_group"), ("costs", "groups")
 JUDGING_OPTIONS = options_named(
-    ["model", "failure", *TERMS, "seed", "device", *PLACEMENT, *LOAD_OPTIONS], PRECISION
+    [*MEASURE, "failure", *_LIMITS, *_COLUMNS, "seed", "device", *PLACEMENT, *LOAD_OPTIONS], PRECISION
 )
 
 
 @takes(JUDGING_OPTIONS)
 def evaluate(graph: Any, seeds: Any, **options: Any) -> Result:
     """Measure seeds of your own, and prove how close they are to the best choice of as many.
+
+    Under `budget` or `per_group`, the proof is against the best choice within those.
 
     Args:
         graph: A `Graph`, or anything that `load` takes.
@@ -39,21 +45,24 @@ def judge(
 ) -> list[Result]:
     """`evaluate` for several seed lists, on common samples."""
     given = checked(options, JUDGING_OPTIONS)
-    given = _terms_of_results(candidates, given) | given
+    given = terms_of_results(candidates, given) | given
+    require_partners(given)
     precision = given.pop("precision", PRECISION.default)
     request = Request(graph, given)
-    placed = []
+    is_limited, orders, questions = "budget" in given or "per_group" in given, [], []
     for at, seeds in enumerate(candidates):
         try:
-            placed.append(_placed(request, seeds))
+            order, k, rounds = _placed(request, seeds)
+            cap = _cap_of_results(candidates) if is_limited else k
+            questions.append(request.question(given | {"k": cap, "rounds": rounds}))
+            orders.append(_within_limits(request, questions[-1].campaign, order))
         except ValueError as error:
             raise ValueError(f"In {names[at]!r}: {error}" if names else str(error)) from None
-    if len({rounds for _, _, rounds in placed}) > 1:
+    if len({question.campaign.rounds for question in questions}) > 1:
         raise ValueError(
             "These schedules differ in their number of rounds. Compare them one length at a time."
         )
-    questions = [request.question(given | {"k": k, "rounds": rounds}) for _, k, rounds in placed]
-    outcomes = request.run(judge_seeds, questions, [order for order, _, _ in placed], precision)
+    outcomes = request.run(judge_seeds, questions, orders, precision)
     results = [request.result(*answered) for answered in zip(questions, outcomes, strict=True)]
     for result in results:
         kept = ("k", "rounds", *JUDGING_OPTIONS)
@@ -67,25 +76,27 @@ def judge(
     return results
 
 
-def _terms_of_results(candidates: Sequence[Any], given: Mapping[str, Any]) -> dict[str, Any]:
-    """The model and the audience that the results agree on, and the `include` and `exclude` that all obey."""
+def terms_of_results(candidates: Sequence[Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """What the results mean by a spread, which they must agree on, and the limits that all share."""
     results, terms = [seeds for seeds in candidates if isinstance(seeds, Result)], {}
-    for name in ("model", *TERMS):
-        values = [result.settings.get(name) for result in results]
-        if name in given or not values:
-            continue
-        agreed = all(value == values[0] for value in values)
-        if name in ("model", "audience") and not agreed:
+    for name in (*MEASURE, *_LIMITS, *_COLUMNS) if results else ():
+        first, *others = (result.settings.get(name) for result in results)
+        agreed = all(other == first for other in others)
+        if name in MEASURE and not agreed and name not in given:
             raise ValueError(
                 f"These results differ in their {name}. Pass {name}= to say which to judge them by."
             )
-        if (
-            agreed
-            and values[0] is not None
-            and (name in ("model", "audience") or len(results) == len(candidates))
-        ):
-            terms[name] = values[0]
+        if agreed and first is not None and (name not in _LIMITS or len(results) == len(candidates)):
+            terms[name] = first
+    for name, partner in (("budget", "costs"), ("per_group", "groups")):
+        if partner in given or partner not in terms:
+            terms.pop(name, None)
     return terms
+
+
+def _cap_of_results(candidates: Sequence[Any]) -> int | None:
+    caps = {seeds.settings.get("k") if isinstance(seeds, Result) else None for seeds in candidates}
+    return caps.pop() if len(caps) == 1 else None
 
 
 def schedule_of(request: Request, seeds: Any) -> list[np.ndarray]:
@@ -122,3 +133,22 @@ def _placed(request: Request, seeds: Any) -> tuple[np.ndarray, int, int]:
             )
     order = np.concatenate([vertices + round_ * graph.n for round_, vertices in enumerate(schedule)])
     return order, max(map(len, schedule)), len(schedule)
+
+
+def _within_limits(request: Request, campaign: Campaign, order: np.ndarray) -> np.ndarray:
+    terms, (rounds, vertices) = request.terms, divmod(order, campaign.n)
+    for limit in campaign.limits:
+        if limit.costs is not None and (cost := limit.costs[vertices].sum()) > limit.capacity[0]:
+            raise ValueError(
+                f"seeds cost {cost:,.12g}, but budget is {terms.settings['budget']:,.12g}. "
+                "Raise it, or drop some."
+            )
+        if limit.groups is not None and terms.groups is not None:
+            counts = np.zeros((campaign.rounds, len(limit.capacity)), int)
+            np.add.at(counts, (rounds, limit.groups[vertices]), 1)
+            for group in np.flatnonzero(counts.max(axis=0) > limit.capacity):
+                raise ValueError(
+                    f"seeds holds {counts[:, group].max():,} from the group {terms.groups.names[group]!r}, "
+                    f"but per_group allows it {limit.capacity[group]:,.0f}. Raise that quota, or drop some."
+                )
+    return order

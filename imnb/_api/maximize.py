@@ -13,16 +13,17 @@ from imnb._results.result import Result
 from imnb._runtime.control import Control
 from imnb._runtime.errors import Cancelled
 from imnb._settings.options import OPTIONS, SWEEPABLE
-from imnb._settings.settings import checked, refuse_conflicts
+from imnb._settings.settings import checked, refuse_conflicts, require_size
 
 
 @takes(OPTIONS)
-def maximize(graph: Any, k: int, **options: Any) -> Result:
+def maximize(graph: Any, k: int | None = None, **options: Any) -> Result:
     """Find k seeds from which influence spreads furthest, and prove how close to the best they are.
 
     Args:
         graph: A `Graph`, or anything that `load` takes.
-        k: How many seeds to choose (in each round).
+        k: How many seeds to choose (in each round). It may be left out beside `budget`, `target` or
+            `per_group`, and is then a further cap.
         {options}
 
     Raises:
@@ -41,8 +42,12 @@ def maximize(graph: Any, k: int, **options: Any) -> Result:
 
 def maximize_under(control: Control | None, graph: Any, options: Mapping[str, Any]) -> Result:
     """`maximize` for a front end, which may bring its own control so as to watch and cancel the run."""
-    given = checked_for_run(options)
+    return choose_seeds(control, graph, checked_for_run(options))
+
+
+def choose_seeds(control: Control | None, graph: Any, given: Mapping[str, Any]) -> Result:
     request = Request(graph, given)
+    request.terms.require_costs()
     question = request.question(given)
     with watching(given.get("progress"), control) as control:
         try:
@@ -68,7 +73,6 @@ def checked_for_run(options: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(options.get(name), list | range):
             raise ValueError(f"{name} takes one value here. To try several, use imnb.sweep.")
     given = checked(options, OPTIONS)
-    if "k" not in given:
-        raise ValueError("k is missing. Say how many seeds to choose, such as k = 10.")
+    require_size(given)
     refuse_conflicts(given)
     return given

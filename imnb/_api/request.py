@@ -1,13 +1,16 @@
 """The steps that all public functions share: check the keywords, load the graph, label the answer."""
 
 import inspect
+import math
 import textwrap
 import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
+import numpy as np
+
 from imnb._api.progress import watching
-from imnb._api.terms import Terms
+from imnb._campaign.terms import Terms
 from imnb._engines.dispatch import check_engines, run_job
 from imnb._graph.graph import Graph
 from imnb._graph.load import load
@@ -45,6 +48,7 @@ class Request:
     def result(self, question: Question, outcome: Outcome, seconds: float | None = None) -> Result:
         graph, fields = self.graph, dict(outcome.fields)
         rounds, vertices = divmod(outcome.order, graph.n)
+        fields["details"] = fields["details"] | self._costs_of(vertices)
         return Result(
             seeds=graph._labels_of(vertices),
             seconds=time.perf_counter() - self.started if seconds is None else seconds,
@@ -56,11 +60,18 @@ class Request:
                 "fingerprint": graph._fingerprint,
                 "load": graph._options,
             },
-            notes=[*graph.notes, *fields.pop("notes")],
+            notes=[*graph.notes, *self.terms.notes, *fields.pop("notes")],
             _rounds=rounds.tolist(),
             _graph=graph,
             **fields,
         )
+
+    def _costs_of(self, seeds: np.ndarray) -> dict[str, Any]:
+        if self.terms.costs is None or np.isnan(costs := self.terms.costs[seeds]).any():
+            return {}
+        # Decimal costs should add up as they do on paper.
+        total = min(float(f"{math.fsum(costs):.15g}"), self.terms.settings.get("budget", math.inf))
+        return {"seed_costs": costs.tolist(), "cost_of_seeds": total}
 
 
 def options_named(names: Iterable[str], *extra: Option) -> dict[str, Option]:

@@ -6,6 +6,7 @@ from imnb._api.request import Request, options_named, takes
 from imnb._jobs.simulate import Cascades, simulate_cascades
 from imnb._results.result import Result
 from imnb._results.simulation import Simulation
+from imnb._settings.campaign_options import MEASURE
 from imnb._settings.checks import whole
 from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.option import Option
@@ -13,7 +14,7 @@ from imnb._settings.options import PLACEMENT
 from imnb._settings.settings import checked
 
 SIMULATION_OPTIONS = options_named(
-    ["model", "audience", "seed", *PLACEMENT, *LOAD_OPTIONS],
+    [*MEASURE, "seed", *PLACEMENT, *LOAD_OPTIONS],
     Option("simulations", "whole", 1000, whole(1), "How many cascades to run."),
 )
 
@@ -27,7 +28,7 @@ def simulate(graph: Any, seeds: Any, **options: Any) -> Simulation:
     Args:
         graph: A `Graph`, or anything that `load` takes.
         seeds: Labels; or a schedule, which is a list of lists of labels, one a round; or a `Result`, whose
-            model and audience then are the defaults.
+            model, audience and steps then are the defaults.
         {options}
 
     >>> import imnb
@@ -37,9 +38,7 @@ def simulate(graph: Any, seeds: Any, **options: Any) -> Simulation:
     """
     given = checked(options, SIMULATION_OPTIONS)
     if isinstance(seeds, Result):
-        given = {
-            name: seeds.settings[name] for name in ("model", "audience") if name in seeds.settings
-        } | given
+        given = {name: seeds.settings[name] for name in MEASURE if name in seeds.settings} | given
     request = Request(graph, given)
     schedule = schedule_of(request, seeds)
     settings = {
@@ -53,7 +52,7 @@ def simulate(graph: Any, seeds: Any, **options: Any) -> Simulation:
         schedule=[request.graph._labels_of(vertices) for vertices in schedule],
         seconds=time.perf_counter() - request.started,
         settings=settings | request.terms.settings,
-        notes=request.graph.notes + cascades.notes,
+        notes=request.graph.notes + request.terms.notes + cascades.notes,
         _graph=request.graph,
         _values=request.terms.values,
         _reach=cascades.counts / len(cascades.sizes),

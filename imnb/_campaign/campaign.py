@@ -1,11 +1,14 @@
 """The question being asked, in vertex numbers."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
-from imnb._campaign.room import Limit, Room
+from imnb._campaign.room import Limit, Room, budget_limit
+
+NO_DEADLINE = 2**31 - 1  # more steps than any cascade takes
 
 
 def no_elements() -> np.ndarray:
@@ -14,16 +17,20 @@ def no_elements() -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Campaign:
-    """Choose k vertices in each round. An *element* is a vertex in a round, numbered `round * n + vertex`."""
+    """Choose up to k vertices in each round. An *element* is a vertex in a round: `round * n + vertex`."""
 
     n: int
-    k: int
+    k: int  # the user's `cap`, or the most that the limits leave room for
     model: str = "ic"
     rounds: int = 1
     include: np.ndarray = field(default_factory=no_elements)  # vertices that are seeds in every round
     exclude: np.ndarray = field(default_factory=no_elements)  # vertices that are seeds in none
     values: np.ndarray | None = None  # float64: what reaching each vertex is worth; None is 1 each
-    limits: tuple[Limit, ...] = ()  # on the seeds, besides k
+    limits: tuple[Limit, ...] = ()  # on the seeds, besides k; a budget comes last
+    steps: int = NO_DEADLINE
+    costs: np.ndarray | None = None  # float64: what each vertex costs as a seed
+    target: float | None = None  # a spread to reach with few or cheap seeds, in place of the largest spread
+    cap: int | None = None
 
     @property
     def elements(self) -> int:
@@ -39,33 +46,103 @@ class Campaign:
 
     @cached_property
     def included(self) -> np.ndarray:
-        return self._in_every_round(self.include)
+        return self.in_every_round(self.include)
 
     @cached_property
     def excluded(self) -> np.ndarray:
-        return self._in_every_round(self.exclude)
+        return self.in_every_round(self.exclude)
+
+    @cached_property
+    def free(self) -> np.ndarray:
+        """The vertices that are neither included nor excluded."""
+        return np.delete(np.arange(self.n), np.concatenate([self.include, self.exclude]))
+
+    @cached_property
+    def element_costs(self) -> np.ndarray:
+        """Without costs, each seed counts as 1."""
+        return np.ones(self.elements) if self.costs is None else np.tile(self.costs, self.rounds)
+
+    @property
+    def budget(self) -> Limit | None:
+        return next((limit for limit in self.limits if limit.costs is not None), None)
+
+    @property
+    def has_rival_limits(self) -> bool:
+        """Whether seeds can run out of both money and places. Greedy then has no ratio known in advance."""
+        if (budget := self.budget) is None:
+            return False
+        return len(self.limits) > 1 or self.k < self._most_under(budget)
+
+    @property
+    def is_limited(self) -> bool:
+        return bool(self.limits) or self.k < self.n - len(self.exclude)
+
+    @property
+    def target_share(self) -> float:
+        return (self.target or 0) / self.total_value
+
+    def is_reached_by(self, spread: Any) -> Any:
+        return spread >= (self.target or 0) * (1 - 1e-12)
+
+    def spending(self, amount: float) -> Self:
+        """With a budget of this amount in place of a larger one. Without costs it counts seeds."""
+        if self.costs is None and self.rounds == 1:
+            return replace(self, k=min(self.k, round(amount)))
+        others = replace(self, limits=tuple(limit for limit in self.limits if limit.costs is None))
+        return others.under(budget_limit(amount, self.element_costs[: self.n]))
+
+    def room_within(self, amount: float) -> Room:
+        """The room beside `include` of `spending(amount)`, or more. It has the same rows as this one's."""
+        if self.budget is None:
+            return self.spending(amount).room(self.included)
+        limits = (*self.limits[:-1], budget_limit(amount, self.budget.costs))
+        return replace(self, limits=limits).room(self.included)
+
+    def in_every_round(self, vertices: np.ndarray) -> np.ndarray:
+        return (vertices + self.n * np.arange(self.rounds)[:, None]).ravel()
+
+    def under(self, limit: Limit) -> Self:
+        """With one more limit, which `include` keeps to."""
+        return replace(self, k=min(self.k, self._most_under(limit)), limits=(*self.limits, limit))
 
     def room(self, chosen: np.ndarray) -> Room:
         """What may still be added to these elements."""
         limits = (Limit(np.array([float(self.k)])), *self.limits)
         return Room.whole(self.n, self.rounds, limits, self.excluded).after(chosen)
 
+    def extended(self, chosen: np.ndarray, ranking: np.ndarray) -> np.ndarray:
+        """`chosen`, then each other element of the ranking that still fits when its turn comes."""
+        return np.concatenate([chosen, self.room(chosen).taken_in_turn(ranking[~np.isin(ranking, chosen)])])
+
     def filled(self, chosen: np.ndarray) -> np.ndarray:
-        """`chosen`, then the lowest-numbered allowed elements until every round has its k."""
-        pieces = [chosen]
-        for round_, room in enumerate(self.room(chosen).by_round):
-            if room:
-                lowest = round_ * self.n + np.arange(min(self.n, self.k + len(self.exclude)))
-                pieces.append(lowest[~np.isin(lowest, np.concatenate([chosen, self.excluded]))][:room])
-        return np.concatenate(pieces)
+        """`chosen`, then the lowest-numbered elements that fit. Money is spent only on a first seed."""
+        if self.budget is not None:
+            return chosen if len(chosen) else self.extended(chosen, self.by_own_value())[:1]
+        if not self.room(chosen).most:
+            return chosen
+        enough = self.n if self.limits else min(self.n, self.k + len(self.exclude))
+        return self.extended(chosen, self.in_every_round(np.arange(enough)))
 
     def assured_spread(self) -> float:
-        """A floor under the best spread: what the most valuable allowed seeds are worth themselves."""
-        if self.values is None:
+        """A floor under the best spread: what some valuable allowed seeds are worth themselves."""
+        if self.values is None and self.budget is None:
             return float(self.k)
-        others = np.delete(self.values, np.concatenate([self.include, self.exclude]))
-        best = np.sort(others)[::-1][: self.k - len(self.include)]
-        return float(self.values[self.include].sum() + best.sum())
+        vertices = np.unique(self.extended(self.included, self.by_own_value()) % self.n)
+        return float(len(vertices) if self.values is None else self.values[vertices].sum())
 
-    def _in_every_round(self, vertices: np.ndarray) -> np.ndarray:
-        return (vertices + self.n * np.arange(self.rounds)[:, None]).ravel()
+    def by_own_value(self) -> np.ndarray:
+        """The free vertices, by what each is worth itself for its cost."""
+        rates = np.ones(len(self.free)) if self.values is None else self.values[self.free]
+        if self.costs is not None and (self.budget is not None or self.target):
+            with np.errstate(over="ignore"):
+                rates = rates / np.maximum(self.costs[self.free], 1e-300)
+        return self.free[np.argsort(-rates)]
+
+    def _most_under(self, limit: Limit) -> int:
+        """How many seeds one round can hold under this limit alone."""
+        if limit.groups is not None:
+            eligible = np.bincount(np.delete(limit.groups, self.exclude), minlength=len(limit.capacity))
+            return int(np.minimum(eligible, limit.capacity).sum())
+        costs = np.ones(self.n) if limit.costs is None else limit.costs
+        left = limit.capacity[0] - self.rounds * costs[self.include].sum()
+        return len(self.include) + int(np.searchsorted(np.sort(costs[self.free]).cumsum(), left, "right"))

@@ -9,7 +9,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from imnb._runtime.jit import inline
+from imnb._runtime.jit import inline, kernel
+
+_ROUNDING = 1e-12  # so that three seeds at 0.1 fit a budget of 0.3
 
 
 class Limit(NamedTuple):
@@ -19,6 +21,10 @@ class Limit(NamedTuple):
     groups: np.ndarray | None = None  # each vertex's; None is one group for all
     costs: np.ndarray | None = None  # float64: each vertex's; None is 1 each
     each_round: bool = True  # or once, for all rounds together
+
+
+def budget_limit(budget: float, costs: np.ndarray | None) -> Limit:
+    return Limit(np.array([budget * (1 + _ROUNDING)]), costs=costs, each_round=False)
 
 
 class Uses(NamedTuple):
@@ -81,6 +87,28 @@ class Room:
         rows, amounts, left = self.uses(elements)
         return (amounts <= left[rows]).all(axis=0) & ~np.isin(elements, self.barred)
 
+    def taken_in_turn(self, ranking: np.ndarray) -> np.ndarray:
+        """Those of these distinct elements that still fit when their turn comes."""
+        ranking = ranking[~np.isin(ranking, self.barred)]
+        taken = np.zeros(len(ranking), np.bool_)
+        _take_in_turn(self.uses(ranking), taken)
+        return ranking[taken]
+
+    def longest_prefixes(self, picks: np.ndarray, others: np.ndarray) -> np.ndarray:
+        """For each of the `others`, which fit now: after how many of the picks it still does."""
+        lengths = np.full(len(others), len(picks))
+        taken, wanted = self.uses(picks), self.uses(others)
+        for rows, amounts, other_rows, other_amounts in zip(*taken[:2], *wanted[:2], strict=True):
+            by_row = np.argsort(rows, kind="stable")
+            rows, used = rows[by_row], np.append(0, amounts[by_row].cumsum())
+            start, end = (np.searchsorted(rows, other_rows, side) for side in ("left", "right"))
+            spare = np.maximum(self.left[other_rows] - other_amounts, 0)
+            too_many = np.searchsorted(used, used[start] + spare, "right") - 1
+            lengths = np.minimum(
+                lengths, np.append(by_row, len(picks))[np.where(too_many < end, too_many, -1)]
+            )
+        return lengths
+
     def close(self, counts: np.ndarray) -> np.ndarray:
         """Set to 0, in a count for every element, those that do not fit."""
         counts[self.barred] = 0
@@ -129,3 +157,11 @@ def slot_fits(uses: Uses, slot: int) -> bool:
 def take_slot(uses: Uses, slot: int) -> None:
     for limit in range(len(uses.rows)):
         uses.left[uses.rows[limit, slot]] -= uses.amounts[limit, slot]
+
+
+@kernel
+def _take_in_turn(uses: Uses, taken: np.ndarray) -> None:
+    for slot in range(len(taken)):
+        if slot_fits(uses, slot):
+            take_slot(uses, slot)
+            taken[slot] = True

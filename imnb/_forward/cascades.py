@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from imnb._campaign.campaign import NO_DEADLINE
 from imnb._forward.edges import Edges, out_edges
 from imnb._forward.shifts import SHIFT, in_shifts
 from imnb._forward.walk import add, new_queue, remove_all, walk, words_for
@@ -16,6 +17,7 @@ from imnb._runtime.workers import Workers
 BYTES_PER_VERTEX = 21  # for each thread
 _SECOND_OF_WORK = 2**28
 _MOST_FOR_A_PICTURE = 10_000
+_NO_GROUPS = np.empty(0, np.int64)
 
 
 class Plan(NamedTuple):
@@ -24,6 +26,8 @@ class Plan(NamedTuple):
     seeds: np.ndarray  # uint32, round after round
     borders: np.ndarray  # int64: where each round's seeds start, then their number
     values: np.ndarray  # float64 by vertex; empty where each is worth 1
+    steps: int
+    groups: np.ndarray = _NO_GROUPS  # int64 by vertex, if the value reached in each is wanted
 
 
 class _Tally(NamedTuple):
@@ -34,10 +38,17 @@ class _Tally(NamedTuple):
     queue: np.ndarray
     ever_reached: np.ndarray
     members: np.ndarray
+    by_group: np.ndarray  # the value reached in this cascade
+    squares: np.ndarray  # by group: the sum of its squares
 
 
 def plan_for(
-    network: Network, schedule: Sequence[np.ndarray], model: str, seed: int, values: np.ndarray | None = None
+    network: Network,
+    schedule: Sequence[np.ndarray],
+    model: str,
+    seed: int,
+    values: np.ndarray | None = None,
+    steps: int = NO_DEADLINE,
 ) -> Plan:
     return Plan(
         out_edges(network, model),
@@ -45,44 +56,72 @@ def plan_for(
         np.concatenate(schedule).astype(np.uint32),
         np.cumsum([0, *map(len, schedule)], dtype=np.int64),
         np.empty(0) if values is None else np.array(values, np.float64),
+        min(steps, NO_DEADLINE),
     )
 
 
-def run_cascades(plan: Plan, numbers: range, workers: Workers) -> tuple[np.ndarray, np.ndarray]:
-    """The value that each of these cascades reaches, and for each vertex how many of them reach it."""
-    n = len(plan.edges.offsets) - 1
-    sizes, tallies = np.zeros(len(numbers)), [_new_tally(n) for _ in range(workers.count)]
+def run_cascades(plan: Plan, numbers: range, workers: Workers) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each cascade's value, how many reach each vertex, and each group's sum of squared values."""
+    sizes, tallies = np.zeros(len(numbers)), [_new_tally(plan) for _ in range(workers.count)]
 
     def shift(worker: int, start: int, stop: int) -> int:
         first = numbers[start]
         return start + _run(plan, first, numbers.step, sizes[start:stop], tallies[worker], SHIFT)
 
     in_shifts(workers, len(numbers), shift, len(numbers) * len(plan.edges.ends), "running cascades")
-    return sizes, np.sum([tally.counts for tally in tallies], axis=0)
+    return (
+        sizes,
+        np.sum([tally.counts for tally in tallies], axis=0),
+        np.sum([t.squares for t in tallies], axis=0),
+    )
+
+
+def cascades_within(plan: Plan, work: int, most: int) -> int:
+    """How many cascades it takes to look at this many vertices and edges."""
+    return _run(plan, 0, 1, np.zeros(most), _new_tally(plan), work)
 
 
 def reach_within_budget(
-    network: Network, schedule: Sequence[np.ndarray], model: str, seed: int = 0, work: int = _SECOND_OF_WORK
+    network: Network,
+    schedule: Sequence[np.ndarray],
+    model: str,
+    seed: int = 0,
+    work: int = _SECOND_OF_WORK,
+    steps: int | None = None,
 ) -> np.ndarray:
     """Each vertex's chance of being reached, from as many cascades as `work` allows.
 
     `schedule` holds the seeds' vertex numbers, one array a round; `[seeds]` is a plain campaign.
     """
-    tally, sizes = _new_tally(network.n), np.zeros(_MOST_FOR_A_PICTURE)
-    done = _run(plan_for(network, schedule, model, seed), 0, 1, sizes, tally, work)
+    plan = plan_for(network, schedule, model, seed, steps=NO_DEADLINE if steps is None else steps)
+    tally = _new_tally(plan)
+    done = _run(plan, 0, 1, np.zeros(_MOST_FOR_A_PICTURE), tally, work)
     return tally.counts / done
 
 
-def _new_tally(n: int) -> _Tally:
+def _new_tally(plan: Plan) -> _Tally:
+    n, by_group = len(plan.edges.offsets) - 1, np.zeros((2, plan.groups.max(initial=-1) + 1))
     reached, ever_reached = np.zeros(
         (2, words_for(n) + 8), np.uint64
     )  # padded away from other threads' lines
-    return _Tally(np.zeros(n, np.int64), reached, new_queue(n), ever_reached, np.empty(n + 1, np.uint32))
+    return _Tally(
+        np.zeros(n, np.int64), reached, new_queue(n), ever_reached, np.empty(n + 1, np.uint32), *by_group
+    )
 
 
 @inline
 def world_of(plan: Plan, cascade: int, round_: int) -> np.uint64:
     return draw(draw(plan.key, cascade), round_)
+
+
+@inline
+def _add_squares(plan: Plan, tally: _Tally, reached: np.ndarray) -> None:
+    for vertex in reached:
+        tally.by_group[plan.groups[vertex]] += plan.values[vertex] if len(plan.values) else 1.0
+    for vertex in reached:
+        group = plan.groups[vertex]
+        tally.squares[group] += tally.by_group[group] ** 2
+        tally.by_group[group] = 0
 
 
 @kernel
@@ -95,7 +134,7 @@ def _run(plan: Plan, first: int, step: int, sizes: np.ndarray, tally: _Tally, bu
             for at in range(len(seeds)):
                 tally.queue[at] = seeds[at]
             world = world_of(plan, first + done * step, round_)
-            found, work = walk(plan.edges, world, tally.reached, tally.queue, len(seeds))
+            found, work = walk(plan.edges, world, tally.reached, tally.queue, len(seeds), plan.steps)
             budget -= work
             remove_all(tally.reached, tally.queue, found)
             for vertex in tally.queue[:found]:
@@ -107,6 +146,8 @@ def _run(plan: Plan, first: int, step: int, sizes: np.ndarray, tally: _Tally, bu
             tally.counts[vertex] += 1
             value += plan.values[vertex] if len(plan.values) else 1.0
         sizes[done] = value
+        if len(plan.groups):
+            _add_squares(plan, tally, tally.members[:size])
         if budget <= 0:
             return done + 1
     return len(sizes)

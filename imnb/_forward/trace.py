@@ -39,7 +39,7 @@ def _follow(
     for seed in plan.seeds[plan.borders[round_] : plan.borders[round_ + 1]]:
         queue[size], depths[seed], steps[seed] = seed, 0, 0
         size += 1
-    while head < size:
+    while head < size and depths[queue[head]] < plan.steps:
         source = queue[head]
         head += 1
         for target in queue[size : append_live(plan.edges, source, world, queue, size)]:

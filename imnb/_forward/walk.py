@@ -44,21 +44,24 @@ def remove_all(bits: np.ndarray, vertices: np.ndarray, size: int) -> None:
 
 @inline
 def walk(
-    edges: Edges, world: np.uint64, reached: np.ndarray, queue: np.ndarray, starts: int
+    edges: Edges, world: np.uint64, reached: np.ndarray, queue: np.ndarray, starts: int, steps: int
 ) -> tuple[int, int]:
     """Spread from the first `starts` vertices of `queue` to all that are not yet in `reached`, adding them.
 
-    Returns how many were added, which then lead the queue, and the work: vertices and edges looked at.
+    It takes at most this many steps. Returns how many were added, which then lead the queue, and the
+    work: vertices and edges looked at.
     """
-    head, size, end, work = 0, 0, starts, 1
+    head, size, end, work, level_end = 0, 0, starts, 1, 0
     while True:
         for vertex in queue[size:end]:
             queue[np.uint64(size)] = vertex
             size += add(reached, vertex)
-        if head == size:
+        if head == level_end:
+            level_end, steps = size, steps - 1
+        if head == size or steps < 0:
             return size, work + size
         end = size
-        while head < size and end < size + _BATCH:
+        while head < level_end and end < size + _BATCH:
             prefetch_row(edges, queue[np.uint64(head + _AHEAD)])
             vertex = queue[np.uint64(head)]
             work += edges.offsets[vertex + 1] - edges.offsets[vertex]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from imnb._campaign.campaign import NO_DEADLINE
 from imnb._forward import components, edges
 from imnb._forward.credit import FLOW_BYTES_PER_VERTEX, Flow, credit, new_flow
 from imnb._forward.edges import Edges
@@ -118,7 +119,7 @@ def _try_each(shared: _Shared, own: _Own, at: int, stop: int, vertices: np.ndarr
         reached, world = shared.reached[at], draw(shared.key, shared.numbers[at])
         for vertex in vertices:
             own.queue[0] = vertex
-            count, steps = walk(shared.outward, world, reached, own.queue, 1)
+            count, steps = walk(shared.outward, world, reached, own.queue, 1, NO_DEADLINE)
             remove_all(reached, own.queue, count)
             for target in own.queue[:count]:
                 own.totals[vertex] += shared.values[target]
@@ -132,7 +133,7 @@ def _plant(shared: _Shared, own: _Own, at: int, stop: int, seed: int, count_loss
     work = 0
     while at < stop and work < SHIFT:
         own.queue[0], world = seed, draw(shared.key, shared.numbers[at])
-        count, steps = walk(shared.outward, world, shared.reached[at], own.queue, 1)
+        count, steps = walk(shared.outward, world, shared.reached[at], own.queue, 1, NO_DEADLINE)
         work += steps
         if count_losses:
             work += credit(shared.inward, world, own.queue[:count], shared.values, own.flow, own.totals)

@@ -12,6 +12,7 @@ from imnb._jobs.questions import Question, ranks_for
 from imnb._proof.certificate import prove
 from imnb._proof.fresh import draw_fresh, size_to_judge
 from imnb._proof.guide import greedy_guide
+from imnb._proof.lift import paired_lift
 from imnb._proof.scoring import size_for_precision
 from imnb._runtime.site import Site
 from imnb._sampling.growth import Growth
@@ -30,7 +31,7 @@ def judge_seeds(
     """Score given seeds on common fresh samples, and certify each against the best answer to its question."""
     outcomes = []
     with ranks_for(network, site, questions) as ranks:
-        guides, fresh = {}, None
+        guides, fresh, first = {}, None, None
         for rank, order in zip(ranks, orders, strict=True):
             with timed(rank):
                 if rank.campaign.k not in guides:
@@ -40,5 +41,9 @@ def judge_seeds(
                     precise = max(size_for_precision(rank, guide, each, precision) for each in orders)
                     fresh = draw_fresh(rank, guide, size_to_judge(guide), precise)
                 fresh.pool.rank = rank
-                outcomes.append(conclude(rank, Choice(order), guide, prove(fresh, order, guide, _SPLIT_WORK)))
+                certificate = prove(fresh, order, guide, _SPLIT_WORK)
+                first = first or (order, certificate.score)
+                lift = paired_lift(rank, fresh.pool.purpose, first, (order, certificate.score))
+                rank.findings.details.update({"lift": lift} if len(orders) > 1 else {})
+                outcomes.append(conclude(rank, Choice(order), guide, certificate))
     return outcomes

@@ -15,7 +15,7 @@ from imnb._runtime.clock import current_clock, phase
 from imnb._runtime.site import Site
 from imnb._sampling.pool import Pool
 from imnb._sampling.rank import Rank
-from imnb._selection import greedy
+from imnb._selection import greedy_plus
 from imnb._settings.option import SAMPLING
 
 _FIRST_OFFER_SECONDS, _OFFER_SPACING = 1.0, 6
@@ -29,7 +29,7 @@ def offering_now_and_then(rank: Rank) -> Callable[[Pool], None]:
         nonlocal due
         if rank.settings.algorithm in SAMPLING and rank.agreed(current_clock().now() > due):
             with phase("certificate"):
-                offered(pool, greedy.select(pool))
+                offered(pool, greedy_plus.select(pool))
             due = _OFFER_SPACING * current_clock().now()
 
     return on_step

@@ -8,6 +8,7 @@ from imnb._jobs.accounts import Ledger, timed
 from imnb._jobs.interrupted import offering_now_and_then
 from imnb._jobs.outcome import Outcome, conclude
 from imnb._jobs.questions import Question, ranks_for
+from imnb._jobs.target import reach_target
 from imnb._proof.certificate import prove
 from imnb._proof.fresh import draw_fresh, size_after_selection, size_to_judge
 from imnb._proof.guide import Guide, greedy_guide
@@ -32,6 +33,10 @@ def find_seeds(
     with ranks_for(network, site, questions) as ranks:
         growth, ledger, fresh = None, Ledger(), None
         for rank, following in zip(ranks, [*ranks[1:], None], strict=True):
+            if rank.campaign.target:
+                outcomes.append(reach_target(rank))
+                _deliver(site, outcomes[-1], len(questions))
+                continue
             with timed(rank) as clock:
                 if growth is None:
                     growth, ledger = Growth(rank, selection_bytes), Ledger()
@@ -48,9 +53,13 @@ def find_seeds(
                     fresh.pool.rank = rank
                     certificate = prove(fresh, choice.order, guide)
                 outcomes.append(conclude(rank, choice, guide, certificate))
-            if len(questions) > 1 and site.comm.rank == 0:
-                site.control.deliver(outcomes[-1])
+            _deliver(site, outcomes[-1], len(questions))
     return outcomes
+
+
+def _deliver(site: Site, outcome: Outcome, questions: int) -> None:
+    if questions > 1 and site.comm.rank == 0:
+        site.control.deliver(outcome)
 
 
 def _may_share_pool(earlier: Rank, later: Rank) -> bool:

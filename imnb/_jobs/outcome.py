@@ -54,6 +54,7 @@ def conclude(rank: Rank, choice: Choice, guide: Guide, certificate: Certificate)
             "scoring_samples": score.samples,
             "sentinels": guide.sentinels if sampled else 0,
             "members": guide.members,
+            "work": guide.work,
             "ranks": rank.comm.size,
             "threads": rank.workers.count,
             **{name: value() if callable(value) else value for name, value in rank.findings.details.items()},

@@ -38,10 +38,10 @@ def simulate_cascades(
     need = BYTES_PER_EDGE * network.m + (48 + (BYTES_PER_VERTEX + 8) * threads) * network.n + 32 * count
     cure = "fewer simulations" if 64 * count > need else "fewer threads" if threads > 1 else ""
     require_room(need, settings.max_memory or site.memory, f"{count:,} cascades", cure)
-    plan = plan_for(network, schedule, campaign.model, settings.seed, campaign.values)
+    plan = plan_for(network, schedule, campaign.model, settings.seed, campaign.values, campaign.steps)
     sizes = np.zeros(count)
     with Workers(threads, site.control) as workers:
-        sizes[comm.rank :: comm.size], counts = run_cascades(
+        sizes[comm.rank :: comm.size], counts, _ = run_cascades(
             plan, range(comm.rank, count, comm.size), workers
         )
     sizes, counts = comm.sum(sizes), comm.sum(counts)

@@ -7,7 +7,7 @@ import numpy as np
 from imnb._runtime.clock import phase
 from imnb._sampling.growth import Growth
 from imnb._sampling.pool import Pool
-from imnb._selection import greedy
+from imnb._selection import greedy_plus
 
 _LEAST_HITS, _HITS_PER_SEED = 200, 10  # enough for greedy to come within a few percent
 _MOST_SAMPLES = 2**24
@@ -47,7 +47,7 @@ def greedy_guide(growth: Growth) -> Guide:
     while True:
         growth.to(size)
         with phase("certificate"):
-            selection = greedy.select(pool)
+            selection = greedy_plus.select(pool)
         hits = pool.dropped + selection.cover
         if hits >= wanted or pool.size >= _MOST_SAMPLES or growth.halted_by:
             return Guide.of(pool, np.concatenate([pool.stops, selection.picks]), hits)

@@ -49,16 +49,40 @@ class Comparison:
         `low` and `high` are the spread's 95% interval. `certified` is against the best `k` seeds.
         `seconds` is what choosing the seeds took, and is missing for a plain list. `overlap` is the
         rank-biased overlap with the seeds of `best`: 1 for the same order, 0 for none in common.
+        `lift` is the first candidate's spread less this one's. Its 95% interval, `lift_low` to `lift_high`,
+        is paired on the common samples. Under `costs` there is a column `cost`.
         """
         import pandas as pd
 
         best = _ranking(self.results[self.best])
         rows = [
-            (r.settings["k"], r.spread, *r.spread_interval, r.certified, seconds, overlap(_ranking(r), best))
+            (
+                _size(r),
+                r.spread,
+                *r.spread_interval,
+                r.certified,
+                seconds,
+                overlap(_ranking(r), best),
+                *r.details.get("lift", (0.0, 0.0, 0.0)),
+            )
             for r, seconds in zip(self.results.values(), self._seconds, strict=True)
         ]
-        columns = ["k", "spread", "low", "high", "certified", "seconds", "overlap"]
-        return pd.DataFrame(rows, pd.Index(self.results, name="name"), columns).astype({"seconds": float})
+        columns = [
+            "k",
+            "spread",
+            "low",
+            "high",
+            "certified",
+            "seconds",
+            "overlap",
+            "lift",
+            "lift_low",
+            "lift_high",
+        ]
+        frame = pd.DataFrame(rows, pd.Index(self.results, name="name"), columns).astype({"seconds": float})
+        if any(costs := [result.cost for result in self.results.values()]):
+            frame["cost"] = pd.Series(costs, frame.index, float)
+        return frame
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str | None:
         """Write `to_frame()` for a spreadsheet, or return the text if there is no path."""
@@ -87,8 +111,11 @@ class Comparison:
         caveats = [
             f"All are measured on the same {samples:,} fresh samples.",
             f"Overlap is rank-biased, with the seeds of {self.best}.",
+            f"Lift is how much more {next(iter(self.results))} reaches.",
         ]
-        if len({result.settings["k"] for result in self.results.values()}) > 1:
+        if self.results[self.best].settings.keys() & {"budget", "per_group"}:
+            caveats.append("Each is certified against the best choice under the same terms.")
+        elif len(set(map(_size, self.results.values()))) > 1:
             caveats.append("They differ in size; each is certified against the best choice of as many seeds.")
         return caveats
 
@@ -108,6 +135,10 @@ def overlap(first: Sequence[Hashable], second: Sequence[Hashable], persistence: 
         agreement = (common + at_end_of_short * max(depth - len(short), 0)) / depth
         shortfall += (1 - agreement) * (1 - persistence) * persistence ** (depth - 1)
     return round(max(0.0, 1 - shortfall - (1 - agreement) * persistence ** len(long)), 12)
+
+
+def _size(result: Result) -> int:
+    return max(map(len, result.schedule))
 
 
 def _ranking(result: Result) -> list[Hashable]:

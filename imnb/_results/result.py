@@ -12,6 +12,7 @@ from imnb._runtime.files import atomic_write
 if TYPE_CHECKING:
     import igraph
     import networkx
+    import pandas as pd
 
     from imnb._graph.graph import Graph
     from imnb._results.result_plots import ResultPlots
@@ -28,6 +29,8 @@ class Result(ResultData):
         spread_interval: Its 95% interval, from samples that played no part in the choice.
         certified: Proved for these seeds: they reach at least this share of the best possible spread,
             except with the chance `settings["failure"]`.
+        cost: Under `costs`, what the seeds cost together.
+        needed: Under `target`, proved: no answer reaches it with fewer seeds or, under `costs`, for less.
         guarantee: The share that theory promises in advance for these settings, or None.
         samples: The size of the pool that the seeds were selected on; 0 if they were not.
         seconds: The whole call.
@@ -48,10 +51,48 @@ class Result(ResultData):
 
     @property
     def plot(self) -> ResultPlots:
-        """Figures: `plot.seeds()`, `plot.gains()`, `plot.breakdown()` and `plot.convergence()`."""
+        """Figures: `plot.seeds()`, `plot.gains()`, `plot.by_group()`, `plot.convergence()` and more."""
         from imnb._results.result_plots import ResultPlots
 
         return ResultPlots(self)
+
+    def by_group(self, groups: Any = None, *, graph: Any = None) -> pd.DataFrame:
+        """Who is reached and who is left out: a row for each group, and "(no group)" for the rest.
+
+        `size` is the group's vertices, or their value under `audience`. `reached` is how much of that the
+        seeds reach on average, and `share` the same as a share, with its 95% interval from `low` to `high`.
+
+        Args:
+            groups: A vertex attribute's name, a mapping or Series by label, or a file. By default the run's.
+            graph: After `Result.load`, the graph that the result came from.
+
+        >>> import imnb
+        >>> result = imnb.maximize([("a", "b", 1.0), ("c", "d", 0.0)], k=1)
+        >>> result.by_group({"a": "north", "b": "north", "c": "south"})["share"].to_dict()
+        {'north': 1.0, 'south': 0.0, '(no group)': 0.0}
+        """
+        from imnb._results import follow_ups
+
+        return follow_ups.by_group(self, groups, graph)
+
+    def explain(self, *, graph: Any = None) -> pd.DataFrame:
+        """Why each `seed`, and whom to ask if that one declines.
+
+        `alone` is its spread by itself, and `loss` what the spread falls by if it drops out. Its
+        `substitute` is the best vertex that the terms allow in its place, or None if none would add
+        anything. `loss_with_substitute` is the fall after that exchange. All are estimates from samples.
+
+        Args:
+            graph: After `Result.load`, the graph that the result came from.
+
+        >>> import imnb
+        >>> result = imnb.maximize([("a", "b", 1.0), ("b", "c", 1.0)], k=1)
+        >>> result.explain().round().values.tolist()
+        [['a', 3.0, 3.0, 'b', 1.0]]
+        """
+        from imnb._results import follow_ups
+
+        return follow_ups.explain(self, graph)
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str | None:
         """Write `to_frame()` for a spreadsheet, or return the text if there is no path.

@@ -81,3 +81,16 @@ class ResultData:
         if self._graph is None:
             raise ValueError("A saved result does not hold its graph. Pass it as graph=imnb.load(...).")
         return self._graph
+
+    def _own_graph(self, source: Any) -> Graph:
+        """The graph that this result came from, and no other."""
+        graph = self._graph_or(source)
+        if graph is not self._graph and graph._fingerprint != self.source["fingerprint"]:
+            given = {n: v for n, v in self.source["load"].items() if n != "source" and v is not None}
+            options = "".join(f", {name}={value!r}" for name, value in given.items())
+            raise ValueError(
+                f"graph differs in its labels, edges or probabilities from {self.source['name']}, which "
+                f"this result came from. Load it as before: imnb.load(...{options}). To see these seeds on "
+                "another graph, use imnb.evaluate(graph, result) or imnb.simulate(graph, result)."
+            )
+        return graph

@@ -1,4 +1,7 @@
-"""A result's file: one JSON object with `format`, `version`, and the fields of `Result`."""
+"""A result's file: one JSON object with `format`, `version`, and the fields of `Result`.
+
+Version 2 added the settings of costs, budgets, targets, steps and groups. Version 1 reads the same way.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +18,10 @@ from imnb._version import __version__
 if TYPE_CHECKING:
     from imnb._results.result import Result
 
-FORMAT, VERSION = "imnb-result", 1
+FORMAT, VERSION = "imnb-result", 2
+
+# Settings that may hold labels. A mapping is saved as its keys, with its values beside the settings.
+_LABELLED = ("include", "exclude", "audience", "costs", "groups", "per_group")
 
 _NUMBER = (int, float)
 _FIELDS: dict[str, Any] = {
@@ -42,8 +48,9 @@ def as_json(result: Result) -> str:
     fields = {name: getattr(result, name) for name in _FIELDS}
     fields["seeds"] = [encode_label(seed) for seed in result.seeds]
     fields["settings"] = _with_labels(result.settings, encode_label)
-    if isinstance(audience := result.settings.get("audience"), dict):
-        fields["audience_values"] = list(audience.values())
+    for name in _LABELLED:
+        if isinstance(table := result.settings.get(name), dict):
+            fields[f"{name}_values"] = [encode_label(v) if name == "groups" else v for v in table.values()]
     header = {"format": FORMAT, "version": VERSION, "imnb": __version__}
     return json.dumps(header | fields | {"seed_rounds": result._rounds}, allow_nan=False)
 
@@ -71,10 +78,10 @@ def _parsed(path: str | os.PathLike[str]) -> dict[str, Any]:
         saved = None
     if not isinstance(saved, dict) or saved.get("format") != FORMAT:
         raise ValueError(f"{path} is not a whole imnb result. Give a file that Result.save wrote.")
-    if saved.get("version") != VERSION:
+    if saved.get("version") not in range(1, VERSION + 1):
         raise ValueError(
-            f"{path} has format version {saved.get('version')!r}, and this imnb reads version {VERSION}. "
-            "Upgrade imnb."
+            f"{path} has format version {saved.get('version')!r}, and this imnb reads up to "
+            f"version {VERSION}. Upgrade imnb."
         )
     return saved
 
@@ -86,8 +93,10 @@ def _fields_of(saved: dict[str, Any]) -> dict[str, Any]:
     if not len(saved["seeds"]) == len(saved["gains"]) == len(saved["seed_rounds"]):
         raise ValueError("seeds and gains differ in number")
     settings = _with_labels(saved["settings"], decode_label)
-    if "audience_values" in saved:
-        settings["audience"] = dict(zip(settings["audience"], saved["audience_values"], strict=True))
+    for name in _LABELLED:
+        if (values := saved.get(f"{name}_values")) is not None:
+            values = map(decode_label, values) if name == "groups" else values
+            settings[name] = dict(zip(settings[name], values, strict=True))
     return {name: saved[name] for name in _FIELDS} | {
         "seeds": [decode_label(seed) for seed in saved["seeds"]],
         "spread_interval": tuple(saved["spread_interval"]),
@@ -97,5 +106,5 @@ def _fields_of(saved: dict[str, Any]) -> dict[str, Any]:
 
 
 def _with_labels(settings: dict[str, Any], convert: Callable[[Any], Any]) -> dict[str, Any]:
-    labelled = settings.keys() & {"include", "exclude", "audience"}
+    labelled = [name for name in _LABELLED if isinstance(settings.get(name), list | dict)]
     return settings | {name: [convert(label) for label in settings[name]] for name in labelled}

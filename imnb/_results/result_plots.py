@@ -7,11 +7,12 @@ from matplotlib.figure import Figure
 
 from imnb._figures import breakdown, buckets, convergence, gains
 from imnb._figures.canvas import spread_unit
+from imnb._figures.groups import draw_groups
 from imnb._figures.interactive import sigma_view
 from imnb._figures.reach import draw_reach
 from imnb._figures.scene import Scene
 from imnb._forward.cascades import reach_within_budget
-from imnb._results import summary
+from imnb._results import follow_ups, summary
 from imnb._results.result_data import ResultData
 from imnb._results.wording import duration, percent_at_least
 from imnb._settings.checks import whole
@@ -36,7 +37,10 @@ class ResultPlots:
         return self.gains(ax=ax)
 
     def __repr__(self) -> str:
-        return "Figures: seeds(), gains(), convergence(), breakdown(), timeline(), buckets(), interactive()"
+        return (
+            "Figures: seeds(), gains(), by_group(), convergence(), breakdown(), timeline(), buckets(), "
+            "interactive()"
+        )
 
     def seeds(
         self,
@@ -63,6 +67,10 @@ class ResultPlots:
     def gains(self, *, ax: Axes | None = None) -> Figure:
         """Spread against the number of seeds, with its 95% band, and each seed's gain."""
         return gains.draw_gains(self._result.to_frame(), self._unit, self._title, ax)
+
+    def by_group(self, groups: Any = None, *, graph: Any = None, ax: Axes | None = None) -> Figure:
+        """The share of each group that is reached, as in `Result.by_group`."""
+        return draw_groups(follow_ups.by_group(self._result, groups, graph), self._unit, self._title, ax)
 
     def convergence(self, *, ax: Axes | None = None) -> Figure:
         """The proved share of the best, round by round, above the bounds. On `ax`, the share alone."""
@@ -97,19 +105,9 @@ class ResultPlots:
         if isinstance(source, Axes):
             raise ValueError("The first argument is the graph. Pass the panel as ax=.")
         result = self._result
-        graph = result._graph_or(source)
-        if graph is not result._graph and graph._fingerprint != result.source["fingerprint"]:
-            options = "".join(
-                f", {name}={value!r}"
-                for name, value in result.source["load"].items()
-                if name != "source" and value is not None
-            )
-            raise ValueError(
-                f"graph differs in its labels, edges or probabilities from {result.source['name']}, which "
-                f"this result came from. Load it as before: imnb.load(...{options}). To see these seeds on "
-                "another graph, use imnb.simulate(graph, result).plot.reach()."
-            )
+        graph = result._own_graph(source)
         schedule = [graph._numbers(seeds, "the result's seeds") for seeds in result.schedule]
-        reach = reach_within_budget(graph._network, schedule, result.settings["model"], work=_CASCADE_WORK)
+        model, steps = result.settings["model"], result.settings.get("steps")
+        reach = reach_within_budget(graph._network, schedule, model, work=_CASCADE_WORK, steps=steps)
         seeds = graph._numbers(list(dict.fromkeys(result.seeds)), "the result's seeds")
         return Scene(graph, seeds, reach, self._title)

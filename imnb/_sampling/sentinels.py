@@ -30,14 +30,36 @@ def has_large_samples(pool: Pool) -> bool:
 def adopt_sentinels(pool: Pool, most: int) -> None:
     """Take greedy's next picks as sentinels while samples are large and the evidence for the pick is good."""
     rank = pool.rank
-    # A hasty pick can cost one seed of k, so few seeds ask for much more evidence.
-    least_hits = max(24, 4096 // (rank.campaign.k - len(rank.campaign.include) or 1) ** 1.25)
+    least_hits = _least_hits(rank.campaign.k - len(rank.campaign.include))
     with phase("sampling"):
         while pool.sentinels < most and has_large_samples(pool) and pool.members > _WORTH_CUTTING:
             counts = pool.room.close(rank.comm.sum(pool.store.marginals().counts()))
+            if rank.campaign.budget is not None:
+                counts = _good_value(pool, counts)
             if counts.max() < least_hits:
                 return
             pool.add_stops(_met_soonest(rank.network, counts))
+
+
+def _good_value(pool: Pool, counts: np.ndarray) -> np.ndarray:
+    """Under a budget, only the count of the element that cuts most for its cost, of those that cut much."""
+    budget = pool.rank.campaign.budget
+    assert budget is not None
+    costs, common = pool.rank.campaign.element_costs, np.flatnonzero(counts >= max(counts.max() / 3, 1))
+    kept = np.zeros_like(counts)
+    if len(common):
+        # The root of a count is taken off, since the best of many rates is partly luck.
+        best = common[((counts[common] - 2 * np.sqrt(counts[common])) / (costs[common] + 1e-100)).argmax()]
+        spent = costs[pool.stops[len(pool.stops) - pool.sentinels :]].sum() + costs[best]
+        places = budget.capacity[0] / max(spent, 1e-100)  # the k at which a plain run would risk as much
+        if counts[best] >= _least_hits(places) and (places >= 10 or not pool.sentinels):
+            kept[best] = counts[best]
+    return kept
+
+
+def _least_hits(places: float) -> float:
+    """A hasty pick can cost one seed of k, so few seeds ask for much more evidence."""
+    return max(24, 4096 // min(max(places, 1), 1e9) ** 1.25)
 
 
 def _met_soonest(network: Network, counts: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from imnb._campaign.campaign import Campaign
 from imnb._runtime.clock import phase
 from imnb._sampling.pool import Pool
 from imnb._sampling.rank import Rank
-from imnb._selection import diimm, greediris, greedy, randgreedi, ripples
+from imnb._selection import diimm, greediris, greedy, greedy_plus, randgreedi, ripples
 from imnb._selection.parts.buckets import GROUP, bucket_count
 from imnb._selection.parts.lazy import NOTHING, Selection
 from imnb._settings.option import EXACT_SELECTORS
@@ -15,7 +15,7 @@ from imnb._settings.option import EXACT_SELECTORS
 GREEDY_RATIO = 1 - 1 / math.e
 
 _SELECTORS: dict[str, Callable[[Pool], Selection]] = {
-    "greedy": greedy.select,
+    "greedy": greedy_plus.select,
     "greediris": greediris.select,
     "randgreedi": randgreedi.select,
     "ripples": ripples.select,
@@ -33,8 +33,8 @@ def select(pool: Pool) -> Selection:
 
 
 def exact_ratio(campaign: Campaign) -> float:
-    """The share of the best cover that exact greedy is sure of. A quota for each round lowers it."""
-    return GREEDY_RATIO if campaign.rounds == 1 else 0.5
+    """The share of the best cover that exact greedy is sure of. Rounds, quotas or a budget lower it."""
+    return GREEDY_RATIO if campaign.rounds == 1 and not campaign.limits else 0.5
 
 
 def selector_ratio(rank: Rank) -> float:

@@ -4,11 +4,16 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
+from imnb._settings.campaign_options import SIZES
 from imnb._settings.checks import suggestion
 from imnb._settings.option import EXACT_SELECTORS, SAMPLING, Option
 from imnb._settings.options import PLACEMENT, RUN_OPTIONS, Settings, default_selector
 
 _STREAMING_ONLY = ("alpha", "delta", "polish", "prune")
+_NEEDS = {
+    "budget": ("costs", "what each seed costs"),
+    "per_group": ("groups", "each vertex's group"),
+}
 
 
 def checked(given: Mapping[str, Any], known: Mapping[str, Option]) -> dict[str, Any]:
@@ -28,12 +33,28 @@ def chosen_algorithm(given: Mapping[str, Any]) -> str:
     return given.get("algorithm", "opim" if "certify" in given else "imm")
 
 
+def require_size(given: Mapping[str, Any]) -> None:
+    if not given.keys() & SIZES:
+        raise ValueError(
+            "k is missing. Say how many seeds to choose, such as k = 10, "
+            "or give a budget, a target or per_group."
+        )
+
+
+def require_partners(given: Mapping[str, Any]) -> None:
+    for name, (partner, meaning) in _NEEDS.items():
+        if name in given and partner not in given:
+            raise ValueError(
+                f"{name} needs {partner}: {meaning}, as a vertex attribute's name, a mapping or a file."
+            )
+
+
 def chosen_selector(given: Mapping[str, Any], ranks: int) -> str | None:
     if chosen_algorithm(given) not in SAMPLING:
         return None
     if "selector" in given:
         return given["selector"]
-    if given.get("rounds", 1) > 1:
+    if _greedy_terms(given):
         return "greedy"
     streams = any(name in given for name in (*_STREAMING_ONLY, "parts"))
     return "greediris" if streams else default_selector(ranks)
@@ -44,6 +65,12 @@ def refuse_conflicts(given: Mapping[str, Any]) -> None:
     algorithm, selector = chosen_algorithm(given), chosen_selector(given, ranks=1)
     if "certify" in given and "epsilon" in given:
         raise ValueError("certify takes the place of epsilon in saying when to stop. Leave out one of them.")
+    require_partners(given)
+    if "target" in given and "certify" in given:
+        raise ValueError(
+            "certify cannot be combined with target, whose proof is Result.needed. Leave it out, and lower "
+            "epsilon for a closer one."
+        )
     if given.get("rounds", 1) > 1 and selector not in (None, *EXACT_SELECTORS):
         raise ValueError(
             f"The selector {selector!r} cannot keep k seeds to each of several rounds. "
@@ -58,7 +85,9 @@ def refuse_conflicts(given: Mapping[str, Any]) -> None:
         elif "selector" in given:
             culprit, cure = f"selector={selector!r}", f"the selector {_either(option.selectors)}"
         else:
-            culprit, cure = "a campaign of several rounds", "one round"
+            culprit, cure = _greedy_terms(given)[0], "k alone in one round"
+        if name in ("steps", *SIZES):
+            raise ValueError(f"{culprit} cannot honour {name}. Use {cure}.")
         raise ValueError(f"{name} has no effect with {culprit}. Leave it out, or use {cure}.")
     if "parts" in given and given.get("partitioner") == "grappolo":
         raise ValueError(
@@ -86,6 +115,12 @@ def keywords_of(settings: Settings, terms: Mapping[str, Any]) -> dict[str, Any]:
         if name in values and name not in PLACEMENT and option.applies(settings.algorithm, settings.selector)
         if name in terms or values[name] or option.default is not None
     }
+
+
+def _greedy_terms(given: Mapping[str, Any]) -> list[str]:
+    """Those that the streaming selectors cannot honour, in words."""
+    rounds = ["a campaign of several rounds"] if given.get("rounds", 1) > 1 else []
+    return rounds + [name for name in SIZES[1:] if name in given]
 
 
 def _either(names: tuple[str, ...]) -> str:

@@ -51,8 +51,8 @@ def _fill_records(offsets: np.ndarray, bounds: np.ndarray, records: np.ndarray) 
 
 
 class Drawer:
-    def __init__(self, edges: Edges, roots: Roots, rounds: int, workers: Workers) -> None:
-        self._model = (edges, roots, rounds)
+    def __init__(self, edges: Edges, roots: Roots, rounds: int, steps: int, workers: Workers) -> None:
+        self._model = (edges, roots, rounds, steps)
         self._workers = workers
         largest = len(edges.bounds) * rounds + 2
         self._in_lanes = max(LANES * min(LANE_CAPACITY, largest), largest)
@@ -65,7 +65,7 @@ class Drawer:
         edges, length = self._model[0], self._in_lanes + 2 * LANES
         records = np.empty(len(edges.bounds) + 1, RECORD)
         _fill_records(edges.offsets, edges.bounds, records)
-        per_lane = (*np.zeros((4, LANES), np.uint64), *np.zeros((3, LANES), np.int64))
+        per_lane = (*np.zeros((5, LANES), np.uint64), *np.zeros((4, LANES), np.int64))
         return Scratch(
             records,
             Lanes(on_demand(self._in_lanes, np.uint32), *per_lane),

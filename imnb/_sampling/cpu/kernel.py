@@ -3,6 +3,9 @@
 Each sample runs in a lane, which starts the next one as soon as it is free. Bit `lane` of a vertex's mark
 says that it is in that lane's sample; bit 63 says that it is a watched seed. Every random draw is a hash of
 the stream, the sample's number, the round and the edge, so a sample is the same whoever draws it.
+
+Under a deadline a sample is drawn breadth first: its members wait until the lane has nothing else to do, and
+then all get their cursors together, as one more step.
 """
 
 from typing import NamedTuple
@@ -10,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
+from imnb._campaign.campaign import NO_DEADLINE
 from imnb._runtime.intrinsics import lowest_bit
 from imnb._runtime.jit import inline, kernel
 from imnb._runtime.streams import draw
@@ -38,9 +42,11 @@ class Lanes(NamedTuple):
     tails: np.ndarray  # uint64, like the rest one a lane: where its next member goes
     heads: np.ndarray  # uint64: where its present round starts
     limits: np.ndarray  # uint64: where its room ends
+    waiting: np.ndarray  # uint64: under a deadline, the first member that has had no cursor
     keys: np.ndarray  # uint64
     numbers: np.ndarray  # int64
     rounds: np.ndarray  # int64
+    depths: np.ndarray  # int64: under a deadline, the steps taken in this round
     earliest: np.ndarray  # int64: the lowest place among the seeds met, or _OVERFLOWED
 
 
@@ -67,6 +73,7 @@ def draw_samples(
     edges: Edges,
     roots: Roots,
     rounds: int,
+    steps: int,
     stream: uint64,
     numbers: tuple[int, int, int],
     watch: Watch,
@@ -87,12 +94,17 @@ def draw_samples(
     idle = (ONE << uint64(lane_count)) - ONE
     busy = halted = working = open_cursors = arrived = queued = used = stored = work = spent = uint64(0)
     overflows = first_number = 0
+    at_once = uint64(steps == NO_DEADLINE)
     while True:
         done = busy & ~working
         while done:
             lane = lowest_bit(done)
             bit, first = ONE << lane, lane * capacity
             done ^= bit
+            if not at_once and lanes.depths[lane] < steps and not halted & bit:
+                before, open_cursors = open_cursors, _next_step(scratch, lane, open_cursors)
+                if open_cursors > before:
+                    continue
             if lanes.rounds[lane] + 1 < rounds and not halted & bit:
                 _next_round(records, lanes, lane)
                 arrivals.keys[arrived], arrivals.vertices[arrived] = lanes.keys[lane], lanes.members[first]
@@ -133,7 +145,7 @@ def draw_samples(
                 )
         if not busy:
             break
-        open_cursors, halted = _visit(watch, scratch, arrived, open_cursors, halted)
+        open_cursors, halted = _visit(watch, scratch, arrived, open_cursors, halted, at_once)
         open_cursors, arrived, working = step(edges, records, cursors, open_cursors, halted, arrivals)
     for element in watch.elements:
         records[element % n].mark = 0
@@ -144,10 +156,23 @@ def draw_samples(
 
 @inline
 def _start(lanes: Lanes, lane: uint64, capacity: uint64, key: uint64, number: int, unmet: int) -> None:
-    lanes.heads[lane] = lanes.tails[lane] = lane * capacity
+    lanes.heads[lane] = lanes.tails[lane] = lanes.waiting[lane] = lane * capacity
     lanes.limits[lane] = lane * capacity + capacity - ONE
     lanes.keys[lane], lanes.numbers[lane] = key | lane, number
-    lanes.rounds[lane], lanes.earliest[lane] = 0, unmet
+    lanes.rounds[lane], lanes.depths[lane], lanes.earliest[lane] = 0, 0, unmet
+
+
+@inline
+def _next_step(scratch: Scratch, lane: uint64, open_cursors: uint64) -> uint64:
+    """Open a cursor for each member that the last step added."""
+    records, lanes, cursors, _, _ = scratch
+    for at in range(lanes.waiting[lane], lanes.tails[lane]):
+        open_cursors += open_cursor(
+            records, cursors, open_cursors, lanes.keys[lane], uint64(lanes.members[at])
+        )
+    lanes.waiting[lane] = lanes.tails[lane]
+    lanes.depths[lane] += 1
+    return open_cursors
 
 
 @inline
@@ -159,7 +184,8 @@ def _next_round(records: np.ndarray, lanes: Lanes, lane: uint64) -> None:
         records[vertex].mark ^= ONE << lane
         lanes.members[at] = vertex + shift
     lanes.rounds[lane] += 1
-    lanes.heads[lane] = lanes.tails[lane]
+    lanes.heads[lane] = lanes.waiting[lane] = lanes.tails[lane]
+    lanes.depths[lane] = 0
     lanes.keys[lane] = draw(lanes.keys[lane] | LANE_BITS, -1) & ~LANE_BITS | lane
 
 
@@ -181,9 +207,9 @@ def _finish(
 
 @inline
 def _visit(
-    watch: Watch, scratch: Scratch, arrived: uint64, open_cursors: uint64, halted: uint64
+    watch: Watch, scratch: Scratch, arrived: uint64, open_cursors: uint64, halted: uint64, at_once: uint64
 ) -> tuple[uint64, uint64]:
-    """Add each arrival that is new to its sample, and open a cursor on its in-edges."""
+    """Add each arrival that is new to its sample, and open a cursor on its in-edges if `at_once`."""
     records, lanes, cursors, arrivals, _ = scratch
     for i in range(arrived):
         key, vertex = arrivals.keys[i], uint64(arrivals.vertices[i])
@@ -201,7 +227,7 @@ def _visit(
         records[vertex].mark = mark | ONE << lane
         lanes.members[tail] = vertex
         lanes.tails[lane] = tail + is_new
-        open_cursors += is_new & open_cursor(records, cursors, open_cursors, key, vertex)
+        open_cursors += is_new & at_once & open_cursor(records, cursors, open_cursors, key, vertex)
     return open_cursors, halted
 
 

@@ -17,7 +17,9 @@ class CpuSampler:
         edges, roots = edges_for(network, campaign.model), roots_for(campaign.values)
         self.elements = campaign.elements
         self.workers = workers
-        self.drawers = [Drawer(edges, roots, campaign.rounds, workers) for _ in range(workers.count)]
+        self.drawers = [
+            Drawer(edges, roots, campaign.rounds, campaign.steps, workers) for _ in range(workers.count)
+        ]
 
     def store(self, stream: np.uint64, memory: int) -> CpuStore:
         return CpuStore(self.drawers, self.workers, self.elements, stream, memory)

@@ -85,7 +85,7 @@ def _model_of(network: Network, campaign: Campaign) -> Model:
         network.table(running_sums) if edges.linear_threshold and not edges.even else np.empty(0, np.uint32)
     )
     tables = (edges.offsets, edges.sources, probabilities, bounds, sums, roots.vertices, roots.sums)
-    sizes = (len(roots.sums), int(network.n), int(campaign.rounds))
+    sizes = (len(roots.sums), int(network.n), int(campaign.rounds), int(campaign.steps))
     return Model._make((*map(uploaded, tables), *sizes, bool(edges.even), bool(edges.linear_threshold)))
 
 

@@ -2,7 +2,8 @@
 
 The frontier is a ring in shared memory. When one more step might overflow it, its newest vertices move to a
 reservoir in global memory, and they come back when it runs dry. Every coin is a hash of the round's key and
-the edge, and lanes take their slots by rank in a vote, so even the order of the walk is repeatable.
+the edge, and lanes take their slots by rank in a vote, so even the order of the walk is repeatable. Under a
+deadline the order must be breadth first, so the frontier is then read from the sample's own members instead.
 
 Races: all arrays written here belong to this block, and all lengths live in registers, where each lane
 works them out from the same votes. A row has no repeats, so the lanes of a step hold distinct vertices and
@@ -18,6 +19,7 @@ import numpy as np
 from numba import cuda
 from numpy import int64, uint64
 
+from imnb._campaign.campaign import NO_DEADLINE
 from imnb._sampling.cuda.block import NONE, DeviceArray, count_of, device, draw, first_above, index_of, vote
 from imnb._sampling.cuda.tables import LT_SCALE
 
@@ -37,6 +39,7 @@ class Model(NamedTuple):
     audience: int  # how many vertices count, or 0 if all count alike
     n: int
     rounds: int
+    steps: int
     even: bool
     linear_threshold: bool
 
@@ -91,7 +94,8 @@ def walk(
     ballot, earliest, ring = shared.ballot, shared.earliest, shared.ring
     lane, lanes, wrap = cuda.threadIdx.x, cuda.blockDim.x, scratch.queue - 1
     first, reservoir = size, cuda.blockIdx.x * scratch.room + lane
-    head = tail = spilled = edge = end = 0
+    head = tail = spilled = edge = end = depth = level_end = 0
+    by_level = model.steps < NO_DEADLINE
     source, outgrown = root if lane == 0 else NONE, False
     while True:
         is_new = source != NONE and not _is_marked(scratch, source)
@@ -109,7 +113,7 @@ def walk(
             cuda.syncthreads()
             if earliest[0] < watch.stop_below:
                 break
-            if tail - head > scratch.queue - lanes:
+            if not by_level and tail - head > scratch.queue - lanes:
                 tail -= lanes
                 scratch.reservoir[reservoir + spilled] = ring[(tail + lane) & wrap]
                 spilled += lanes
@@ -121,7 +125,14 @@ def walk(
                 ring[(tail + lane) & wrap] = scratch.reservoir[reservoir + spilled]
                 tail += lanes
                 cuda.syncthreads()
-            vertex = int64(ring[head & wrap])
+            if by_level:
+                if head == level_end:
+                    depth, level_end = depth + 1, tail
+                if depth > model.steps:
+                    break
+                vertex = int64(scratch.members[cuda.blockIdx.x * scratch.room + first + head]) - shift
+            else:
+                vertex = int64(ring[head & wrap])
             head += 1
             edge, end = model.offsets[vertex], model.offsets[vertex + 1]
         if model.linear_threshold:

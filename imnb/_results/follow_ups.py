@@ -1,0 +1,78 @@
+"""Questions about a finished result that take its graph and a little more work, done in this process."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from imnb._campaign.terms import Terms
+from imnb._engines.dispatch import run_job
+from imnb._graph.per_vertex import vertex_categories
+from imnb._jobs.by_group import reach_by_group
+from imnb._jobs.explain import NOBODY, explain_seeds
+from imnb._jobs.questions import Question
+from imnb._results.result_data import ResultData
+from imnb._runtime.control import Control
+from imnb._settings.options import Settings
+
+NO_GROUP = "(no group)"
+_LEAST_WORK = 2**20  # members of samples: some milliseconds
+_EDGES_PER_MEMBER = 8  # a cascade looks at about this many in the time that a sample's member takes
+
+
+def by_group(result: ResultData, groups: Any, source: Any) -> pd.DataFrame:
+    graph = result._own_graph(source)
+    if groups is None and (groups := result.settings.get("groups")) is None:
+        example = next(iter(graph._attributes), None)
+        raise ValueError(
+            "This run had no groups. Pass a mapping from label to group, or a vertex attribute's name"
+            + (f", as in by_group({example!r})." if example else ".")
+        )
+    codes, names = vertex_categories(graph, groups, "groups", [])
+    if (codes < 0).any():
+        codes, names = np.where(codes < 0, len(names), codes), [*names, NO_GROUP]
+    question = _question(
+        result, Terms(graph, {n: v for n, v in result.settings.items() if n in ("audience", "steps")})
+    )
+    schedule = [graph._numbers(seeds, "the result's seeds") for seeds in result.schedule]
+    reach = _run(reach_by_group, graph, question, schedule, codes, _EDGES_PER_MEMBER * _work(result))
+    name = groups.removeprefix("column:") if isinstance(groups, str) else getattr(groups, "name", None)
+    index = pd.Index(names, name=name if isinstance(name, str) else "group", tupleize_cols=False)
+    frame = pd.DataFrame(reach._asdict(), index)
+    frame.insert(1, "seeds", np.bincount(codes[np.concatenate(schedule)], minlength=len(names)))
+    return frame if isinstance(result.settings.get("audience"), dict) else frame.astype({"size": int})
+
+
+def explain(result: ResultData, source: Any) -> pd.DataFrame:
+    graph = result._own_graph(source)
+    unused = {"costs"} - ({"costs"} if "budget" in result.settings else set()) | {"target"}
+    if "per_group" not in result.settings:
+        unused.add("groups")
+    question = _question(result, Terms(graph, {n: v for n, v in result.settings.items() if n not in unused}))
+    order = graph._numbers(result.seeds, "the result's seeds") + graph.n * np.array(result._rounds)
+    found = _run(explain_seeds, graph, question, order, _work(result))
+    labels = graph._labels_of(found.substitutes % graph.n)
+    substitutes = [
+        None if element == NOBODY else label for element, label in zip(found.substitutes, labels, strict=True)
+    ]
+    frame = result.to_frame().filter(["seed", "round"])
+    return frame.assign(
+        alone=found.alone,
+        loss=found.loss,
+        substitute=pd.Series(substitutes, frame.index, dtype=object),
+        loss_with_substitute=found.loss_with_substitute,
+    )
+
+
+def _question(result: ResultData, terms: Terms) -> Question:
+    return Question(terms.campaign(result.settings), Settings(seed=result.settings.get("seed", 0)))
+
+
+def _work(result: ResultData) -> int:
+    """Somewhat less than the run spent on samples, so that a follow-up takes no longer."""
+    return max(int(0.6 * result.details.get("work", result.details["members"])), _LEAST_WORK)
+
+
+def _run(job: Callable[..., Any], graph: Any, *arguments: Any) -> Any:
+    return run_job(job, graph._network, arguments, engines=None, control=Control())
