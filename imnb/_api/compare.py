@@ -137,8 +137,8 @@ def _named(entries: list[tuple[str | None, Any]]) -> dict[str, Any]:
 
 def _described(result: Result, others: list[Result]) -> str:
     """Its method, and the settings that set it apart from other results of that method."""
-    settings, method = result.settings, [result.settings.get(name) for name in _METHOD]
-    alike = [other.settings for other in others if [other.settings.get(name) for name in _METHOD] == method]
+    settings, method = _keywords(result), [result.settings.get(name) for name in _METHOD]
+    alike = [_keywords(other) for other in others if [other.settings.get(name) for name in _METHOD] == method]
     differences = [
         f"{name}={value}"
         for name, value in settings.items()
@@ -146,6 +146,10 @@ def _described(result: Result, others: list[Result]) -> str:
     ]
     words = " + ".join(word for word in method if word not in (None, "greedy")) or "own choice"
     return ", ".join([words, *differences])
+
+
+def _keywords(result: Result) -> dict[str, Any]:
+    return {"weights": result.source["load"].get("weights")} | result.settings
 
 
 def _seconds_to_choose(candidate: Any) -> float | None:

@@ -14,7 +14,7 @@ from imnb._results.regret import Reach
 from imnb._runtime.control import Control
 
 _PRECISION = 0.01
-_PILOT, _ENOUGH_FOR_RARE_OUTBREAKS, _MOST_CASCADES = 200, 5_000, 200_000
+_FEWEST, _ENOUGH_FOR_RARE_OUTBREAKS, _MOST_CASCADES = 50, 5_000, 200_000
 _MOST_HELD = 2**24  # cascades' sizes
 _CHEAP, _AFFORDABLE = 2**21, 2**25  # vertices reached, over all cascades from one choice of seeds
 
@@ -43,9 +43,10 @@ def reach_of_each(
         arguments = schedule, campaign, replace(settings, simulations=count)
         return run_job(simulate_cascades, network, arguments, engines=point.get("engines"), control=control)
 
-    pilot = run(orders[own[0]], _PILOT)
-    count = _cascades_needed(pilot.sizes, pilot.counts.sum() / _PILOT)
-    count = min(count, max(_MOST_HELD // len(distinct), _PILOT))
+    count = _cascades_needed(run(orders[own[0]], _FEWEST))
+    if count > 10 * _FEWEST:  # so few cascades show their variance poorly
+        count = _cascades_needed(run(orders[own[0]], count // 5))
+    count = min(count, max(_MOST_HELD // len(distinct), _FEWEST))
     sizes = np.array([run(order, count).sizes for order in distinct.values()])
     row_of = {key: row for row, key in enumerate(distinct)}
     rows = [row_of[key] for key in keys]
@@ -61,7 +62,8 @@ def _margin(sizes: np.ndarray, own: np.ndarray) -> float:
     return float(Z_95 * deviation / own.mean() / len(own) ** 0.5)
 
 
-def _cascades_needed(sizes: np.ndarray, reached: float) -> int:
+def _cascades_needed(pilot: Cascades) -> int:
+    sizes, reached = pilot.sizes, pilot.counts.sum() / len(pilot.sizes)
     for_precision = (Z_95 * sizes.std() / sizes.mean() / _PRECISION) ** 2 if sizes.any() else np.inf
     least = min(_CHEAP / reached, _ENOUGH_FOR_RARE_OUTBREAKS)
-    return int(max(_PILOT, least, min(for_precision, _AFFORDABLE / reached, _MOST_CASCADES)))
+    return int(max(_FEWEST, least, min(for_precision, _AFFORDABLE / reached, _MOST_CASCADES)))

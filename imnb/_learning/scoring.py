@@ -83,7 +83,7 @@ def clearly_better(first: Score, second: Score) -> bool:
 def calibration(scored: Score) -> list[tuple[int, float, float, float, float]]:
     """Groups of like prediction: their exposures, predicted and observed rates, and Wilson's 95% interval.
 
-    Each group but the last expects or sees enough followers for its rate to mean something.
+    Each group expects or sees enough followers for its rate to mean something.
     """
     enough = max(_FEWEST_IN_GROUP, scored.bins[:, 2].sum() / _MOST_GROUPS)
     groups, group, first = [], np.zeros(3), 0
@@ -93,6 +93,8 @@ def calibration(scored: Score) -> list[tuple[int, float, float, float, float]]:
         if group[1:].max() >= enough and place - first >= _BINS_A_DECADE // 5 - 1:
             groups.append(group)
             group = np.zeros(3)
+    if groups and group[1:].max() < _FEWEST_IN_GROUP / 2:
+        group = group + groups.pop()
     rows = []
     for size, predicted, observed in [*groups, group] if group[0] else groups:
         centre, total = observed + _Z**2 / 2, size + _Z**2

@@ -55,6 +55,10 @@ def test_the_heat_map_writes_each_share_and_frames_the_safest(points):
     assert drawn(points.plot("weights")).axes[0].get_xlabel() == "Weights"
 
 
+def test_compare_names_the_points_by_their_weights(points):
+    assert list(imnb.compare(EDGES, points).results) == [f"imm, weights={p}" for p in (0.1, 1.0, 0.7)]
+
+
 def test_each_k_has_its_own_verdict():
     points = imnb.sweep(EDGES, [1, 2], weights=[0.1, 1])
     assert sum("best worst case" in note for note in points.notes) == 2
@@ -62,6 +66,7 @@ def test_each_k_has_its_own_verdict():
     assert [ax.get_title() for ax in drawn(points.plot()).axes[::2]] == ["k = 1", "k = 2"]
 
 
+@pytest.mark.slow
 def test_the_stated_margin_is_that_of_the_error():
     """Each seed reaches itself and a binomial number of leaves."""
     edges = [*(("a", at, 0.1) for at in range(20)), *(("b", at, 0.9) for at in range(20, 25))]
