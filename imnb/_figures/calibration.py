@@ -1,6 +1,7 @@
 """Predicted against observed rates of acting, and the log losses that sum them up."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -40,7 +41,14 @@ def _rates(ax: Axes, groups: pd.DataFrame, names: Mapping[str, str]) -> None:
         rows = groups.loc[[name]]
         # A group in which nobody acted sits on the axis.
         observed, low, high = (rows[column].clip(lower=least) for column in ("observed", "low", "high"))
-        look = {"color": colour, "marker": marker, "ms": 4.5, "lw": 1, "zorder": 5 - rank, "clip_on": False}
+        look: dict[str, Any] = {
+            "color": colour,
+            "marker": marker,
+            "ms": 4.5,
+            "lw": 1,
+            "zorder": 5 - rank,
+            "clip_on": False,
+        }
         errors = [observed - low, high.clip(upper=most) - observed]
         ax.errorbar(rows["predicted"], observed, errors, label=names[name], **look)
     ax.set(xscale="log", yscale="log", xlim=(least, most), ylim=(least, most))

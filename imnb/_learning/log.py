@@ -84,7 +84,7 @@ def _vertices(graph: Graph, table: Table, column: Column, notes: list[str]) -> n
     vertices = found[places]
     if len(strangers):
         notes.append(
-            f"Left out {counted(np.count_nonzero(vertices < 0), 'row')} of "
+            f"Left out {counted(int((vertices < 0).sum()), 'row')} of "
             f"{counted(len(strangers), 'person who is', 'people who are')} not in the graph, such as "
             f"{examples}."
         )

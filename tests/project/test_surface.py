@@ -34,7 +34,10 @@ CLASSES = {
 
 def test_only_the_deliberate_names_are_public():
     assert set(imnb.__all__) == {*FUNCTIONS, *CLASSES, "datasets"}
-    assert [m.name for m in pkgutil.iter_modules(imnb.__path__) if not m.name.startswith("_")] == ["datasets"]
+    assert [m.name for m in pkgutil.iter_modules(imnb.__path__) if not m.name.startswith("_")] == [
+        "datasets",
+        "lesson",
+    ]
     assert all(getattr(imnb, name).__doc__ for name in imnb.__all__)
 
 
