@@ -12,7 +12,7 @@ from imnb._sampling.rank import Rank
 LEAST_SAMPLES, _LEAST_HITS = 1024, 2000
 _HITS_PER_SEED = 64  # with fewer, seeds that fit the fresh pool's noise cover much more than the optimum
 _LEAST_HITS_TO_JUDGE, _HITS_PER_SEED_TO_JUDGE = 10_000, 200
-_AFFORDABLE_WHOLE = 2**21  # members; a sentinel costs the certificate about one seed's gain
+_AFFORDABLE_WHOLE = 2**24  # members times seeds: a sentinel costs the certificate about one seed's gain
 _MOST_MEMBERS_TO_JUDGE = 2**26
 _MOMENT = 2**22  # vertices visited
 
@@ -51,7 +51,7 @@ def draw_fresh(
 ) -> Fresh:
     """`size` samples, or as many as fit the memory. They are cut at sentinels only if they are giant."""
     unlimited = dataclasses.replace(rank.settings, max_samples=0, time_limit=0)
-    whole = whole or size * guide.whole_sample_work <= _AFFORDABLE_WHOLE
+    whole = whole or size * guide.whole_sample_work * len(guide.order) <= _AFFORDABLE_WHOLE
     stops = rank.campaign.included if whole else guide.stops
     growth = Growth(dataclasses.replace(rank, settings=unlimited), proof_bytes, purpose, stops)
     if whole:

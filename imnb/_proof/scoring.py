@@ -14,6 +14,7 @@ from imnb._sampling.pool import Pool
 from imnb._sampling.rank import Rank
 
 _LEAST_SPLIT = 128
+_SPLIT_PER_CUT_WORK = 2  # a sample that stops at the first sentinel alone, to one that stops at any
 _PILOT_HITS = 2000
 _MOST_PRECISE_WORK = 2**30  # for each rank: some seconds
 
@@ -47,7 +48,10 @@ def score(fresh: Pool, order: np.ndarray, guide: Guide, size: int, split_work: f
         hits, unsplit = rank.score(fresh.purpose, fresh.size, order, everyone).astype(float), everyone
     cut_hits = int(hits.sum() - stored_hits.sum())
     work = max(split_work, guide.work / 16, rank.sampler().free_work)
-    split_size = min(max(_LEAST_SPLIT, int(work / guide.whole_sample_work)), size)
+    sample_work = guide.whole_sample_work
+    if guide.sentinels and order[0] == guide.stops[0]:
+        work, sample_work = max(work, guide.work / 8), _SPLIT_PER_CUT_WORK * guide.work / guide.samples
+    split_size = min(max(_LEAST_SPLIT, int(work / sample_work)), size)
     placed = max(fresh.size, split_size)
     if placed > fresh.size:
         hits += rank.score(fresh.purpose, placed, order, 1, start=fresh.size)

@@ -12,7 +12,7 @@ from imnb._sampling.pool import Pool
 from imnb._sampling.rank import Rank
 from imnb._sampling.sentinels import adopt_sentinels, has_large_samples, most_sentinels
 
-_FIRST_STEP = 64
+_FIRST_STEP = 8
 _WORK_PER_STEP = 2**25  # for each thread: some tenths of a second
 _ENOUGH_TO_FORECAST = 2**18
 _MOST_SAMPLES = 2**31 - 1
@@ -77,7 +77,8 @@ class Growth:
     def _next_size(self) -> int:
         """A power of two, whatever the ranks and threads, so that the sentinels do not depend on them."""
         careful = self.rank.settings.time_limit or self._may_adopt()
-        return max(_FIRST_STEP, 2 ** (self.pool.size.bit_length() + (0 if careful else 3)))
+        factor = 1 if careful else 4 if self.pool.sentinels else 8
+        return max(_FIRST_STEP, factor * 2 ** self.pool.size.bit_length())
 
     def _may_adopt(self) -> bool:
         return has_large_samples(self.pool) and self.pool.sentinels < self.most_sentinels

@@ -26,6 +26,7 @@ class Pool:
         self.size = self.stored = self.members = self.first_id = 0
         self.work = 0  # vertices visited
         self.whole_sample_work = 1.0  # on average, before any sentinel cut samples short
+        self.latest_sample_work = 0.0  # on average, in the last step
         self._derived: dict[Hashable, Any] = {}
 
     @property
@@ -44,7 +45,9 @@ class Pool:
     @phase("sampling")
     def grow(self, size: int) -> None:
         self._derived.clear()
+        before = self.work
         self._tally(self.store.extend(self.rank.share_of(self.size, size), self.stops))
+        self.latest_sample_work = (self.work - before) / max(size - self.size, 1)
         self.size = size
         if not self.sentinels:
             self.whole_sample_work = self.work / size

@@ -15,7 +15,8 @@ from imnb._runtime.jit import kernel
 from imnb._sampling.pool import Pool
 
 _LARGE_SAMPLE = 64  # stored members for each sample drawn
-_WORTH_CUTTING = 2**18  # members
+_WORTH_CUTTING = 2**23  # members times the size of a sample: the larger they are, the sooner cutting pays
+_LONG_WALK, _WORTH_SHORTENING = 128, 2**16  # vertices visited: by a sample, and by the pool
 
 
 def most_sentinels(campaign: Campaign) -> int:
@@ -28,11 +29,12 @@ def has_large_samples(pool: Pool) -> bool:
 
 
 def adopt_sentinels(pool: Pool, most: int) -> None:
-    """Take greedy's next picks as sentinels while samples are large and the evidence for the pick is good."""
+    """Take greedy's next picks as sentinels while they save work and the evidence for the pick is good."""
     rank = pool.rank
     least_hits = _least_hits(rank.campaign.k - len(rank.campaign.include))
+    shortening = pool.sentinels + 2 if _walks_far(pool) else 0
     with phase("sampling"):
-        while pool.sentinels < most and has_large_samples(pool) and pool.members > _WORTH_CUTTING:
+        while pool.sentinels < most and (pool.sentinels < shortening or _worth_cutting(pool)):
             counts = pool.room.close(rank.comm.sum(pool.store.marginals().counts()))
             if rank.campaign.budget is not None:
                 counts = _good_value(pool, counts)
@@ -59,7 +61,17 @@ def _good_value(pool: Pool, counts: np.ndarray) -> np.ndarray:
 
 def _least_hits(places: float) -> float:
     """A hasty pick can cost one seed of k, so few seeds ask for much more evidence."""
-    return max(24, 4096 // min(max(places, 1), 1e9) ** 1.25)
+    return max(4, 4096 // min(max(places, 1), 1e9) ** 1.75)
+
+
+def _worth_cutting(pool: Pool) -> bool:
+    return has_large_samples(pool) and pool.members**2 > _WORTH_CUTTING * pool.size
+
+
+def _walks_far(pool: Pool) -> bool:
+    """Whether giant samples are long in meeting the sentinels. Two more about halve that walk."""
+    walk = pool.latest_sample_work
+    return pool.sentinels > 0 and walk > _LONG_WALK and walk * pool.size > _WORTH_SHORTENING
 
 
 def _met_soonest(network: Network, counts: np.ndarray) -> np.ndarray:
