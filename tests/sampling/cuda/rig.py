@@ -80,9 +80,5 @@ def _split_mix(key, counter):
 
 
 def make_runs_affordable(patch):
-    """Public calls get a quick simulated GPU, and draw no extra samples on the ground that they are cheap."""
+    """Public calls get a simulated GPU that is quicker than numba's own."""
     patch.setattr("imnb._sampling.cuda.gpu._simulated", lambda: Interleaved(blocks=2, lanes=1))
-    patch.setattr("imnb._proof.scoring._FREE_WORK", 1)
-    patch.setattr("imnb._proof.scoring._LEAST_SAMPLES", 300)
-    patch.setattr("imnb._proof.scoring._PILOT_HITS", 50)
-    patch.setattr("imnb._proof.reference._LEAST_HITS", 1)

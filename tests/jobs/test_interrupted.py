@@ -1,0 +1,53 @@
+import itertools
+
+import pytest
+from exact import Exact, random_edges
+
+import imnb
+
+EDGES = random_edges(1)
+
+
+def interrupted(graph, k, at, **options):
+    """The run's answer after an interrupt at its `at`-th report of progress; False if it ended sooner."""
+    reports = itertools.count()
+
+    def interrupt(progress):
+        if next(reports) == at:
+            raise KeyboardInterrupt
+
+    try:
+        imnb.maximize(graph, k, progress=interrupt, **options)
+    except KeyboardInterrupt as stop:
+        return stop.result
+    return False
+
+
+@pytest.mark.parametrize("options", [{}, {"algorithm": "opim", "epsilon": 0.01}, {"certify": 0.99}], ids=str)
+def test_an_interrupt_at_any_point_leaves_nothing_or_a_true_certificate(options):
+    exact = Exact(EDGES)
+    answers = (interrupted(EDGES, 2, at, failure=1e-4, **options) for at in itertools.count())
+    answers = list(itertools.takewhile(lambda answer: answer is not False, answers))
+    assert answers[0] is None and answers[-1].certified > 0.85
+    for result in filter(None, answers):
+        assert len(result.seeds) == 2 and result.guarantee is None
+        assert result.certified <= exact.spread(result.seeds) / exact.optimum(2) + 1e-9
+        assert any(note.startswith("Interrupted") for note in result.notes)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("options", [{"epsilon": 0.01}, {"certify": 0.999}], ids=str)
+def test_engines_hand_back_their_best_answer_and_stay_usable(engines_of, options, tmp_path):
+    graph, engines = imnb.datasets.barabasi_albert(2000), engines_of(2)
+
+    def interrupt(progress):
+        if progress.phase == "sampling" and progress.done > 5e5:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as stop:
+        imnb.maximize(graph, 10, engines=engines, progress=interrupt, **options)
+    result = stop.value.result
+    usual = imnb.maximize(graph, 10, engines=engines)
+    assert result.certified > 0.9 and result.spread == pytest.approx(usual.spread, rel=0.05)
+    result.save(tmp_path / "so-far.json")
+    assert imnb.Result.load(tmp_path / "so-far.json").seeds == result.seeds
