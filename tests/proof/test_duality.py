@@ -57,7 +57,7 @@ class Instance:
         return max(self.weights @ self.holds[:, each].any(axis=1) for each in allowed)
 
     def best_by_highs(self):
-        """The linear relaxation: no sample is covered more than once, nor more than its members are chosen."""
+        """The relaxation: a sample is covered at most once, and only as far as its members are chosen."""
         holds, uses, count = self.holds[:, self.free], self.uses[:, self.free], len(self.holds)
         rows = np.block([[-1.0 * holds, np.eye(count)], [uses, np.zeros((len(uses), count))]])
         gains = np.append(np.zeros(len(self.free)), self.weights)
