@@ -11,7 +11,7 @@ from imnb._engines.dispatch import check_engines
 from imnb._runtime.resources import usable_cores
 from imnb._settings.option import SAMPLING
 from imnb._settings.options import ASSUMPTIONS, OPTIONS, RUN_OPTIONS, SWEEPABLE, default_parts
-from imnb._settings.settings import checked, chosen_algorithm, chosen_selector, refuse_conflicts
+from imnb._settings.settings import checked, chosen_algorithm, chosen_selector, refuse_conflicts, require_size
 
 Point = dict[str, Any]
 
@@ -33,8 +33,12 @@ class Grid:
         _refuse_other_lists(options)
         self.varied = {n: _values(n, v) for n, v in options.items() if n in SWEEPABLE and _is_list(v)}
         self.fixed = checked({n: v for n, v in options.items() if n not in self.varied}, OPTIONS)
-        if "k" not in self.varied | self.fixed:
-            raise ValueError("k is missing. Say how many seeds to choose, such as k = 10.")
+        require_size(self.varied | self.fixed)
+        if "target" in self.fixed:
+            raise ValueError(
+                "A sweep compares what seeds reach, and under target they all reach the same. Give k or a "
+                "budget, or call maximize for each setting."
+            )
         if not self.varied:
             raise ValueError(
                 f"There is nothing to sweep. Give a list for any of {', '.join(SWEEPABLE)}, such as "
@@ -109,7 +113,13 @@ def _applicable(combination: Point) -> Point:
 def _turn(point: Point) -> tuple[Any, ...]:
     algorithm = chosen_algorithm(point)
     pool_kind = algorithm if algorithm in SAMPLING else "~"
-    return pool_kind, point["k"], -point.get("epsilon", 0), point.get("parts", 0), -point.get("alpha", 1)
+    return (
+        pool_kind,
+        point.get("k", 0),
+        -point.get("epsilon", 0),
+        point.get("parts", 0),
+        -point.get("alpha", 1),
+    )
 
 
 def _is_list(value: Any) -> bool:

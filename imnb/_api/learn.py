@@ -28,7 +28,7 @@ from imnb._settings.settings import checked
 def _checked_columns(name: str, value: Any) -> Keys:
     keys = [key.strip() or None for key in value.split(",")] if isinstance(value, str) else value
     if isinstance(keys, list | tuple) and len(keys) in (2, 3):
-        cascade, vertex, time = keys if len(keys) == 3 else (None, *keys)
+        cascade, vertex, time = keys[0] if len(keys) == 3 else None, keys[-2], keys[-1]
         if all(isinstance(key, str | numbers.Integral) for key in (cascade or "", vertex, time)):
             return cascade, vertex, time
     raise ValueError(

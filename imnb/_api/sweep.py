@@ -28,7 +28,7 @@ _RING = [(vertex, (vertex + 1) % 16, 0.5) for vertex in range(16)]
 
 
 @takes(OPTIONS)
-def sweep(graph: Any, k: Any, *, reuse: bool = True, **options: Any) -> Sweep:
+def sweep(graph: Any, k: Any = None, *, reuse: bool = True, **options: Any) -> Sweep:
     """Run `maximize` at every combination of some settings, and score all answers on the same fresh samples.
 
     Give a list for any of `k`, `epsilon`, `alpha`, `delta`, `parts`, `selector`, `algorithm`, `engines`,
@@ -47,7 +47,8 @@ def sweep(graph: Any, k: Any, *, reuse: bool = True, **options: Any) -> Sweep:
 
     Args:
         graph: A `Graph`, or anything that `load` takes.
-        k: How many seeds to choose, or a list of such numbers.
+        k: How many seeds to choose, or a list of such numbers. It may be left out beside `budget` or
+            `per_group`.
         reuse: Let a point inherit the samples of an earlier one. Its bounds still hold, but its samples
             and seeds may differ from those of `maximize`. False runs and times each point from scratch.
         {options}
@@ -100,6 +101,7 @@ class _Run:
         self.grid, self.reuse = grid, reuse
         terms = {name: value for name, value in grid.fixed.items() if name not in LOAD_OPTIONS}
         by_weights = {weights: Request(graph, terms) for weights, graph in graphs.items()}
+        next(iter(by_weights.values())).terms.require_costs()
         self.requests = [by_weights[point.get("weights")] for point in grid.points]
         self.questions = [self.requests[at].question(point) for at, point in enumerate(grid.points)]
         self.groups = grid.by_assumption()

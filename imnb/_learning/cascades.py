@@ -35,7 +35,7 @@ class Part:
         """In random order, but cascades by size, so that every k-th of them is a stratified sample."""
         random, sizes = np.random.default_rng(seed), log.sizes
         cascades = np.lexsort((random.random(len(sizes)), sizes))
-        return cls(cascades, random.permutation(n), np.count_nonzero(sizes > 1) >= _FEWEST_CASCADES)
+        return cls(cascades, random.permutation(n), int((sizes > 1).sum()) >= _FEWEST_CASCADES)
 
     @property
     def units(self) -> np.ndarray:

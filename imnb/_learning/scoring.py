@@ -87,7 +87,7 @@ def calibration(scored: Score) -> list[tuple[int, float, float, float, float]]:
     """
     enough = max(_FEWEST_IN_GROUP, scored.bins[:, 2].sum() / _MOST_GROUPS)
     groups, group, first = [], np.zeros(3), 0
-    for place in np.flatnonzero(scored.bins[:, 0]):
+    for place in np.flatnonzero(scored.bins[:, 0]).tolist():
         first = first if group[0] else place
         group = group + scored.bins[place]
         if group[1:].max() >= enough and place - first >= _BINS_A_DECADE // 5 - 1:

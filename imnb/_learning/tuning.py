@@ -10,7 +10,7 @@ from imnb._learning.prior import Strengths
 from imnb._learning.scoring import total_loss
 
 _LADDER = (0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 10_000.0)
-_FIRST = (3, 3, 3)  # rungs
+_FIRST: tuple[int, ...] = (3, 3, 3)  # rungs
 _TOLL = 0.3  # the loss, in nats, that each weaker rung must save: where the log is silent, the prior decides
 _FOLDS = 5
 _ENOUGH_WORK = 2_000_000  # edges visited to judge a trial; a large log needs only one fold, or part of one

@@ -13,6 +13,7 @@ from imnb._results import spreadsheet
 from imnb._results.regret import Reach, Regret
 from imnb._results.result import Result
 from imnb._results.table import WORDING, Table
+from imnb._results.wording import exactly
 from imnb._settings.options import ASSUMPTIONS, OPTIONS
 
 if TYPE_CHECKING:
@@ -175,7 +176,8 @@ class Sweep:
         first = self.results[0]
         facts = [first.settings["model"].upper()] * ("model" not in self.varied)
         facts += [first.settings["algorithm"]] * ("algorithm" not in self.varied)
-        facts += [f"k = {first.settings['k']:,}"] * ("k" not in self.varied)
+        sizes = [name for name in ("k", "budget") if name in first.settings and name not in self.varied]
+        facts += [f"{name} = {exactly(first.settings[name])}" for name in sizes]
         title = f"Sweep of {' × '.join(self.varied)} in {first.source['name']}"
         return f"{title} ({', '.join(facts)})" if facts else title
 

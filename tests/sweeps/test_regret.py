@@ -85,6 +85,13 @@ def test_the_audience_and_the_rounds_count():
     assert points.regret().iloc[0, 1] == pytest.approx(3 / 5)
 
 
+def test_a_budget_and_a_deadline_count():
+    costs = {vertex: 1 for edge in EDGES for vertex in edge}
+    points = imnb.sweep(EDGES, budget=1.5, costs=costs, steps=2, weights=[0.1, 1], epsilon=0.05)
+    assert [result.seeds for result in points] == [["hub"], ["fork"]] and "budget = 1.5" in repr(points)
+    assert points.regret().iloc[0, 1] == pytest.approx(6 / 9)
+
+
 def test_without_assumptions_regret_compares_the_spreads():
     points = imnb.sweep(EDGES, 1, algorithm=["imm", "degree"], weights=1)
     assert points.regret().loc["degree", "imm"] == points[1].spread / points[0].spread < 0.5
@@ -123,6 +130,7 @@ def test_an_interrupt_keeps_the_points_and_claims_no_regret(phase):
         ({"weights": [0.1, 5]}, "not a probability"),
         ({"weights": np.linspace(0, 1, 78)}, "in a column"),
         ({"model": ["ic", "sir"]}, "model"),
+        ({"model": ["ic", "lt"], "target": 5}, "Give k or a budget"),
     ],
 )
 def test_bad_assumptions_are_refused_before_the_graph_is_read(options, words):
