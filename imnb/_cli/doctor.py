@@ -8,7 +8,6 @@ import sys
 from collections.abc import Iterator
 
 import imnb
-from imnb._algorithms.memory import readable
 from imnb._engines.dispatch import run_job
 from imnb._engines.launch import mpi_library as library
 from imnb._engines.launch.rank_command import srun_wiring
@@ -17,6 +16,7 @@ from imnb._runtime.control import Control
 from imnb._runtime.errors import EngineError
 from imnb._runtime.resources import usable_cores, usable_memory
 from imnb._runtime.site import Site
+from imnb._sampling.memory import readable
 
 Finding = tuple[str, str]
 

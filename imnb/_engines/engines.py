@@ -18,7 +18,7 @@ from imnb._engines.client.connection import Connection
 from imnb._engines.client.pending_job import TICK
 from imnb._engines.launch.batch import launcher_for
 from imnb._engines.launch.local import Local
-from imnb._engines.launch.request import checked, seconds
+from imnb._engines.launch.request import Request, checked, seconds
 from imnb._runtime.control import Control, Progress
 from imnb._runtime.errors import EngineError
 from imnb._settings.checks import progress_target, suggestion
@@ -107,7 +107,7 @@ class Engines:
     ) -> None:
         keywords = {name: value for name, value in locals().items() if name not in _NOT_REQUESTED}
         request = checked(keywords)
-        opener = partial(Cluster, request.n, launcher_for(request), address, seconds("timeout", timeout))
+        opener = partial(Cluster, request, launcher_for(request), seconds("timeout", timeout))
         self._open(opener, _start_control(progress_target("progress", progress)))
 
     @classmethod
@@ -168,7 +168,7 @@ class Engines:
 
     @classmethod
     def _local(cls, n: int, control: Control) -> Self:
-        return cls.__new__(cls)._open(partial(Cluster, n, Local(n, None), None, _START_TIMEOUT), control)
+        return cls.__new__(cls)._open(partial(Cluster, Request(n), Local(n, None), _START_TIMEOUT), control)
 
     @classmethod
     def _of_client(cls, client: Any, control: Control) -> Self:

@@ -10,6 +10,8 @@ from pathlib import Path, PurePosixPath
 
 import psutil
 
+ENGINE_CORES, ENGINE_MEBIBYTES = "IMNB_ENGINE_CORES", "IMNB_ENGINE_MEBIBYTES"  # `Engines` sets these
+
 _PROC = Path("/proc/self")
 _MEBIBYTE = 2**20
 _NO_LIMIT = 2**60  # cgroups v1 write a number near 2**63 for "none"
@@ -40,7 +42,7 @@ def core_share(host_cpus: Sequence[frozenset[int]] = ()) -> float:
     claims = Counter(cpu for cpus in host_cpus for cpu in cpus)
     shares = [math.fsum(1 / max(claims[cpu], 1) for cpu in mine)]
     shares += [limit / max(len(host_cpus), 1) for limit in _host_core_limits()]
-    shares += _numbers("SLURM_CPUS_PER_TASK")
+    shares += _numbers("SLURM_CPUS_PER_TASK", ENGINE_CORES)
     return round(min(shares), 6)
 
 
@@ -48,8 +50,9 @@ def usable_memory(host_ranks: int = 1) -> int:
     """This rank's share, in bytes, of the memory that can still be allocated."""
     rooms = [psutil.virtual_memory().available, *_cgroup_rooms()]
     shares = [room / host_ranks for room in rooms]
-    if granted := _granted_memory():
-        shares.append(min(granted) / host_ranks - psutil.Process().memory_info().rss)
+    granted = [size / host_ranks for size in _granted_memory()]
+    if granted := granted + [size * _MEBIBYTE for size in _numbers(ENGINE_MEBIBYTES)]:
+        shares.append(min(granted) - psutil.Process().memory_info().rss)
     return max(0, int(min([*shares, *_address_space_rooms()])))
 
 
@@ -91,9 +94,11 @@ def _cgroup_quotas() -> Iterator[float]:
 
 def _cgroup_rooms() -> Iterator[int]:
     for folder in _cgroups(_PROC, "memory"):
-        limit = _words(folder, "memory.max") or _words(folder, "memory.limit_in_bytes")
-        if limit and limit[0].isdecimal() and int(limit[0]) < _NO_LIMIT:
-            yield int(limit[0]) - _cgroup_usage(folder)
+        # Past memory.high a process is not killed, but is slowed almost to a stop.
+        for name in ("memory.max", "memory.high", "memory.limit_in_bytes"):
+            limit = _text(folder, name).strip()
+            if limit.isdecimal() and int(limit) < _NO_LIMIT:
+                yield int(limit) - _cgroup_usage(folder)
 
 
 def _cgroup_usage(folder: str) -> int:

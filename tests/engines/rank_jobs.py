@@ -22,6 +22,7 @@ from imnb._runtime.control import Control
 IMNB = Path(sysconfig.get_path("scripts"), "imnb")
 TESTS = str(Path(__file__).parents[1])
 PYTHONPATH = os.pathsep.join(filter(None, [TESTS, os.environ.get("PYTHONPATH")]))
+WORLD_SIZE = "from imnb._engines.rank.mpi_program import *; print((world := launched_world()) and world.size)"
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 

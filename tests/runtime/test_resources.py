@@ -49,7 +49,8 @@ def test_granted_memory_is_divided_and_what_is_held_is_taken_off(monkeypatch):
     assert usable_memory(2) == pytest.approx(128 * 2**20, rel=0.1)
 
 
-def test_a_limit_on_a_parent_cgroup_binds_and_file_cache_is_free(host):
+@pytest.mark.parametrize(("binding", "other"), [("max", "high"), ("high", "max")])
+def test_a_limit_on_a_parent_cgroup_binds_and_file_cache_is_free(host, binding, other):
     host(
         {
             "cgroup": "0::/job/step\n",
@@ -57,7 +58,8 @@ def test_a_limit_on_a_parent_cgroup_binds_and_file_cache_is_free(host):
             "fs/job/step/cpu.max": "max 100000",
             "fs/job/step/memory.max": "max",
             "fs/job/cpu.max": "400000 100000",
-            "fs/job/memory.max": GIB,
+            f"fs/job/memory.{binding}": GIB,
+            f"fs/job/memory.{other}": 2 * GIB,
             "fs/job/memory.current": GIB * 3 // 4,
             "fs/job/memory.stat": f"anon 5\ninactive_file {GIB // 4}\n",
         }

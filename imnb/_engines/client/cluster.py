@@ -5,8 +5,9 @@ import json
 import math
 import os
 import socket
-import sys
 import time
+import warnings
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -15,38 +16,39 @@ import psutil
 from imnb._engines.client.attached import LEASE, connect
 from imnb._engines.client.connection import Connection
 from imnb._engines.client.handshake import introduce
-from imnb._engines.launch import controller
 from imnb._engines.launch.local import Launcher, inherited_environment
+from imnb._engines.launch.request import Request
 from imnb._engines.launch.watchdog import alive
 from imnb._engines.launch.workspace import Workspace
 from imnb._engines.rank import ipengine
 from imnb._runtime.control import Control
 from imnb._runtime.errors import EngineError
+from imnb._runtime.resources import ENGINE_CORES, ENGINE_MEBIBYTES
 
 STARTING = "starting engines"
 
 _HEARTBEAT = 0.5  # seconds; an engine counts as registered at its first beat
 _SILENCE = 30.0  # seconds after which the controller gives up an engine, and an engine its controller
-_START_LIMIT = 120.0  # seconds for engines that have their resources to register
+_START_LIMIT = 120.0  # seconds for engines that have their resources to register, and then to answer
 
 
 class Cluster:
-    def __init__(
-        self, count: int, launcher: Launcher, address: str | None, timeout: float, control: Control
-    ) -> None:
-        self._count, self._launcher, self._timeout, self._control = count, launcher, timeout, control
+    def __init__(self, request: Request, launcher: Launcher, timeout: float, control: Control) -> None:
+        self._count, self._launcher, self._timeout, self._control = request.n, launcher, timeout, control
+        self._start_limit = min(timeout, _START_LIMIT + request.n)
         self._ranks: dict[int, psutil.Process] = {}
-        control.report(STARTING, 0, count)
+        control.report(STARTING, 0, request.n)
         with contextlib.ExitStack() as cleanup:
             self._workspace = cleanup.enter_context(contextlib.closing(Workspace(launcher.folder)))
-            self._start_controller(address)
+            self._start_controller(request.address)
             information = self._await_controller()
-            launcher.start(self._workspace, self._engine_command())
+            launcher.start(self._workspace, self._engine_command(request))
             client = connect(information, ipython_dir=str(self._workspace.folder))
             cleanup.callback(client.close, linger=0)
             self._await_queue()
             self._await_engines(client)
-            members = introduce(client, _START_LIMIT, self._check_start)
+            members = introduce(client, self._start_limit, self._check_start, new=True)
+            _check_placement(request, [member.host for member in members])
             client[:].apply_async(ipengine.unname_shared_memory).wait(_SILENCE)
             if launcher.one_host:
                 self._watch({member.rank: member.pid for member in members})
@@ -64,7 +66,7 @@ class Cluster:
         if not self._launcher.one_host:
             listening = [f"--ip={address or '0.0.0.0'}", f"--location={address or socket.gethostname()}"]
         command = [
-            *self._python("-P", controller.__file__),
+            *self._python("imnb._engines.launch.controller", IMNB_PARENT=str(os.getpid())),
             *listening,
             "--nodb",
             "--usethreads",
@@ -75,12 +77,15 @@ class Cluster:
             f"--HeartMonitor.period={_HEARTBEAT * 1000:.0f}",
             f"--HeartMonitor.max_heartmonitor_misses={_SILENCE / _HEARTBEAT:.0f}",
         ]
-        environment = inherited_environment(self._workspace) | {"IMNB_PARENT": str(os.getpid())}
-        self._controller = self._workspace.spawn("controller", command, environment)
+        self._controller = self._workspace.spawn("controller", command, inherited_environment())
 
-    def _engine_command(self) -> list[str]:
+    def _engine_command(self, request: Request) -> list[str]:
+        # Outside Slurm, nothing else may tell an engine that it was given only a part of its host.
+        granted = {ENGINE_CORES: request.cores, ENGINE_MEBIBYTES: request.memory}
         return [
-            *self._python("-m", "ipyparallel.engine"),
+            *self._python(
+                "ipyparallel.engine", **{name: str(value or "") for name, value in granted.items()}
+            ),
             "--mpi",
             f"--timeout={_SILENCE}",
             "--IPEngine.enable_nanny=False",
@@ -89,8 +94,9 @@ class Cluster:
             "--IPEngine.startup_command=import signal; signal.signal(signal.SIGTERM, signal.SIG_DFL)",
         ]
 
-    def _python(self, *program: str) -> list[str]:
-        return [sys.executable, *program, f"--profile-dir={self._workspace.folder}", "--log-level=ERROR"]
+    def _python(self, module: str, **variables: str) -> list[str]:
+        arguments = f"--profile-dir={self._workspace.folder}", "--log-level=ERROR"
+        return self._workspace.python(module, *arguments, **variables)
 
     def _await_controller(self) -> dict[str, Any]:
         def read(role: str) -> dict[str, Any] | None:
@@ -119,7 +125,7 @@ class Cluster:
             self._control.report(STARTING, len(client.ids), self._count)
             return len(client.ids) >= self._count
 
-        limit = min(self._timeout, _START_LIMIT + self._count)
+        limit = self._start_limit
         if not self._wait(registered, limit, self._trouble):
             cure = (
                 "" if self._launcher.one_host else " They must see `folder` and reach this host at `address`."
@@ -170,3 +176,15 @@ class Cluster:
         if ending := self._launcher.ended():
             return f"The engines are gone: {ending}.{self._last_words()}"
         return self._controller_trouble()
+
+
+def _check_placement(request: Request, hosts: list[str]) -> None:
+    counts = Counter(hosts)
+    if request.nodes and set(counts.values()) != {request.per_node}:
+        found = ", ".join(f"{count} on {host}" for host, count in counts.items())
+        warnings.warn(
+            f"nodes={request.nodes} asks for {request.per_node} of the engines on each host, but there are "
+            f"{found}. They work, but may share cores and memory. Check `options`, `template` and `mpiexec`, "
+            "which can override the placement.",
+            stacklevel=1,
+        )

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from imnb._engines.launch.mpi_library import INSTALL_MPI, SIZE_VARIABLES, launched_size
+from imnb._engines.launch.mpi_library import INSTALL_MPI, LAUNCH_VARIABLES, least_size
 from imnb._runtime.errors import EngineError
 from imnb._version import __version__
 
@@ -26,6 +26,15 @@ except Exception as error:
 _RUN = "exec(source, scope) or scope['facts']"
 _HAS_MPI = "'mpi4py.MPI' in __import__('sys').modules"
 
+_NO_MPI = (
+    "The engines did not start MPI within {:g} s. Start them with `ipengine --mpi` under the mpiexec of "
+    "mpi4py's own MPI library, which `imnb doctor` shows."
+)
+_SILENT = (
+    "The engines registered, but did not answer within {:g} s. ipyparallel before 9.0.2 does this with "
+    "ipykernel 7, so upgrade it. If their file system is slow, give a longer `timeout`."
+)
+
 
 class Member(NamedTuple):
     engine: int
@@ -40,19 +49,21 @@ class Member(NamedTuple):
 
 def expected_engines(client: Any, tick: Callable[[], object]) -> int:
     """How many engines were launched with the first. Starting MPI on only some of them would hang those."""
-    question = f"list(map(__import__('os').environ.get, {SIZE_VARIABLES}))"
-    [values] = _answers(client[client.ids[:1]].apply_async(eval, question, {}), math.inf, tick)
-    return launched_size(values)
+    question = f"dict(each for each in __import__('os').environ.items() if each[0] in {LAUNCH_VARIABLES})"
+    [environment] = _answers(client[client.ids[:1]].apply_async(eval, question, {}), math.inf, tick, _SILENT)
+    return least_size(environment)
 
 
-def introduce(client: Any, timeout: float, tick: Callable[[], object]) -> list[Member]:
+def introduce(client: Any, timeout: float, tick: Callable[[], object], *, new: bool = False) -> list[Member]:
     """The client's engines in the order of their ranks. `tick` is called while waiting, and may raise."""
     engines = list(client.ids)
     view = client[engines]
-    # Busy engines are waited for like any queue. Only the start of MPI can hang, so only that is timed.
-    started = all(_answers(view.apply_async(eval, _HAS_MPI, {}), math.inf, tick))
+    # Busy engines are waited for like any queue. `new` ones have nothing else to do.
+    started = all(_answers(view.apply_async(eval, _HAS_MPI, {}), timeout if new else math.inf, tick, _SILENT))
     replies = view.apply_async(eval, _RUN, {"source": _INTRODUCE, "scope": {}})
-    answers = _answers(replies, math.inf if started else timeout, tick)
+    answers = _answers(
+        replies, math.inf if started and not new else timeout, tick, _SILENT if started else _NO_MPI
+    )
     members = [Member(engine, **facts) for engine, facts in zip(engines, answers, strict=True)]
     for member in members:
         _check_software(member)
@@ -60,15 +71,12 @@ def introduce(client: Any, timeout: float, tick: Callable[[], object]) -> list[M
     return sorted(members, key=lambda member: member.rank)
 
 
-def _answers(replies: Any, timeout: float, tick: Callable[[], object]) -> list[Any]:
+def _answers(replies: Any, timeout: float, tick: Callable[[], object], complaint: str) -> list[Any]:
     deadline = time.monotonic() + timeout
     while not replies.wait(0.05):
         tick()
         if time.monotonic() > deadline:
-            raise EngineError(
-                f"The engines did not start MPI within {timeout:g} s. Start them with `ipengine --mpi` under "
-                "the mpiexec of mpi4py's own MPI library, which `imnb doctor` shows."
-            )
+            raise EngineError(complaint.format(timeout))
     try:
         return replies.get()
     except Exception as error:

@@ -5,15 +5,14 @@ import os
 import re
 import shlex
 import subprocess
-import sys
 import time
 from pathlib import Path
 from typing import Any
 
-from imnb._engines.launch.local import Launcher, Local, inherited_environment, own_variables
+from imnb._engines.launch.local import Launcher, Local, inherited_environment
 from imnb._engines.launch.mpi_library import counted, find_library
 from imnb._engines.launch.request import ENGINES_GO_HERE, Request
-from imnb._engines.launch.schedulers import SCHEDULERS, Scheduler, slurm_shape
+from imnb._engines.launch.schedulers import SCHEDULERS, Scheduler, slurm_cores
 from imnb._engines.launch.workspace import Workspace
 from imnb._runtime.errors import EngineError
 
@@ -22,9 +21,9 @@ _SHAPE = ("nodes", "memory", "options")
 
 # What describes the kernel's own step of an allocation, and would be taken as a request for the next step.
 _OUTER_STEP = ("SLURM_CPU_BIND", "SLURM_CPUS_PER_TASK", "SLURM_TRES_PER_TASK", "SLURM_NTASKS", "SLURM_NPROCS")
-_SITE_SETTINGS = re.compile(
-    r"SLURM_(CONF|JWT|CLUSTERS|MPI_TYPE)|PBS_(CONF|DEFAULT|SERVER)|LSB_(CONF|SHARE|DEFAULT)"
-)
+# A user's defaults for listing and cancelling jobs, which could hide this one.
+_JOB_FILTERS = "SQUEUE_|SCANCEL_|LSB_BJOBS_"
+_SHELL_HEADER = re.compile(r"(#!.*\b(ba|da|k|z)?sh\b.*\n|(?!#!))([ \t]*(#.*)?\n)*")  # up to the first command
 _SUBMIT_LIMIT = 120.0  # seconds
 _LONGEST_PAUSE = 15.0  # seconds between questions to a scheduler that all of a site's users share
 
@@ -59,24 +58,26 @@ class _Scripted:
         self._request, self.place = request, place
         self.folder: Path | None = request.folder or Path("~/.cache/imnb").expanduser()
 
-    def _write_script(self, workspace: Workspace, engine: list[str], srun_flags: list[str]) -> Path:
-        """The job's script. It marks its start and its end with files, which cost the scheduler nothing."""
+    def _write_script(self, workspace: Workspace, engine: list[str], shape: tuple[str, ...]) -> Path:
+        """The job's script. It marks its start and its end with files, which cost the scheduler nothing.
+
+        `shape` names the keywords that the command which starts the ranks must honour.
+        """
         request, self._folder = self._request, workspace.folder
         if not request.given(("setup", "template", "mpiexec")):
             find_library()  # fail now rather than after the queue
-        wanted = [request.launcher, request.n, request.cores or 0, request.nodes or 0, srun_flags]
-        asking = [sys.executable, "-m", "imnb._engines.launch.rank_command", json.dumps(wanted)]
+        wanted = {name: getattr(request, name) for name in ("launcher", "n", "cores", *shape)}
+        wanted |= {"cores": slurm_cores(request)} if request.launcher == "slurm" else {}
+        asking = workspace.python("imnb._engines.launch.rank_command", json.dumps(wanted))
         starter = f"$({shlex.join(asking)})"
         if request.mpiexec:
             starter = shlex.quote(shlex.join(counted(shlex.split(request.mpiexec), request.n)))
-        variables = own_variables(workspace)
         lines = [
             f"cd {shlex.quote(str(workspace.folder))} || exit",
             "exec >>engines.log 2>&1",
             "trap 'echo $? >status && mv status ended' EXIT",
             "trap 'exit 143' TERM",
             ": >started",
-            *(f"export {name}={shlex.quote(value)}" for name, value in variables.items()),
             f"starter={starter} || exit",
             f'eval "$starter" {shlex.quote(shlex.join(engine))}',
         ]
@@ -92,12 +93,10 @@ class _Scripted:
 
 class AtHand(_Scripted):
     def start(self, workspace: Workspace, engine: list[str]) -> None:
-        script = self._write_script(workspace, engine, slurm_shape(self._request))
+        script = self._write_script(workspace, engine, _SHAPE)
         dropped = (*_OUTER_STEP, "SLURM_MEM_PER_") if self._request.memory else _OUTER_STEP
         shell = ["bash", "-l"] if self._request.setup else ["sh"]  # the folder may forbid executing its files
-        self._process = workspace.spawn(
-            "engines", [*shell, str(script)], inherited_environment(workspace, *dropped)
-        )
+        self._process = workspace.spawn("engines", [*shell, str(script)], inherited_environment(*dropped))
 
     def queued(self) -> str | None:
         return None
@@ -113,17 +112,17 @@ class Batch(_Scripted):
         self._scheduler = scheduler
 
     def start(self, workspace: Workspace, engine: list[str]) -> None:
-        scheduler, script = self._scheduler, self._write_script(workspace, engine, [])
-        command = [
-            *scheduler.command("submit"),
-            *scheduler.submission(self._request, script, workspace.log("job")),
-        ]
-        settings = {name: value for name, value in os.environ.items() if _SITE_SETTINGS.match(name)}
-        environment = inherited_environment(workspace, *scheduler.inherited) | settings
+        scheduler, log = self._scheduler, workspace.log("job")
+        script = self._write_script(workspace, engine, ())
+        if scheduler.late_log:
+            script.write_text(_logging_to(log, script.read_text()))
+            log = Path(os.devnull)
+        command = [scheduler.submit, *scheduler.submission(self._request, script, log)]
+        # Variables can choose the cluster, so asking about the job and deleting it get the very same ones.
+        outer_job = [scheduler.job_variables] if scheduler.inside in os.environ else []
+        self._environment = inherited_environment(_JOB_FILTERS, *outer_job)
         try:
-            said = _run(
-                command, _SUBMIT_LIMIT, input=script.read_text(), env=environment, cwd=workspace.folder
-            )
+            said = self._run(command, _SUBMIT_LIMIT, input=script.read_text(), cwd=workspace.folder)
         except FileNotFoundError:
             raise EngineError(
                 f"There is no {command[0]} on the PATH. Is {scheduler.name} used here?"
@@ -133,8 +132,9 @@ class Batch(_Scripted):
         found = re.search(scheduler.job_id, said.stdout)
         if said.returncode or not found:
             raise EngineError(f"{scheduler.name} refused the job: {(said.stderr + said.stdout).strip()}")
-        self._job = found[1]
-        workspace.entrust(commands=[[*scheduler.command("delete"), self._job]])
+        self._job, route = found[1], scheduler.route(self._request, said.stdout)
+        self._question = [scheduler.status[0], *route, *scheduler.status[1:], self._job]
+        workspace.entrust(commands=[([scheduler.delete, *route, self._job], self._environment)])
         self.place = f"in {scheduler.name} job {self._job}"
         self._submitted = self._next_question = time.monotonic()
         self._state: str | None = ""
@@ -157,15 +157,24 @@ class Batch(_Scripted):
 
     def _ask(self) -> None:
         try:
-            said = _run([*self._scheduler.status, self._job], 5)
+            said = self._run(self._question, 5)
         except (OSError, subprocess.TimeoutExpired):
             pass  # a busy scheduler says nothing about the job
         else:
-            gone = re.search(self._scheduler.gone, said.stdout + said.stderr)
-            self._state = None if gone else said.stdout.strip()
+            state = re.sub(r"(?m)^CLUSTER: .*", "", said.stdout).strip()  # squeue's heading for `--clusters`
+            words = state + said.stderr.strip() or ("no answer" if said.returncode else "")
+            self._state = None if re.search(self._scheduler.gone, words) else state
         now = time.monotonic()
         self._next_question = now + min(1 + (now - self._submitted) / 5, _LONGEST_PAUSE)
 
+    def _run(self, command: list[str], limit: float, **how: Any) -> subprocess.CompletedProcess[str]:
+        return subprocess.run(
+            command, env=self._environment, capture_output=True, text=True, timeout=limit, check=False, **how
+        )
 
-def _run(command: list[str], limit: float, **how: Any) -> subprocess.CompletedProcess[str]:
-    return subprocess.run(command, capture_output=True, text=True, timeout=limit, check=False, **how)
+
+def _logging_to(log: Path, script: str) -> str:
+    """The script, made to write its own log from its first command on, if it is in a Bourne shell."""
+    if not (header := _SHELL_HEADER.match(script)):
+        return script
+    return f"{header[0]}exec >>{shlex.quote(str(log))} 2>&1\n{script[header.end() :]}"

@@ -1,4 +1,4 @@
-"""ipyparallel's controller, made to end with its parent. It is run by path and imports nothing of imnb's.
+"""ipyparallel's controller, made to end with its parent.
 
 Engines give up when its heartbeat stops, which is what ends a batch job after even the watchdog was killed.
 """

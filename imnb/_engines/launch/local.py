@@ -1,8 +1,8 @@
 """What a launcher of engines does, and the one for this machine."""
 
 import os
+import re
 import subprocess
-import sys
 from pathlib import Path
 from typing import Protocol
 
@@ -10,8 +10,8 @@ from imnb._engines.launch.mpi_library import OPEN_MPI, counted, find_library, ma
 from imnb._engines.launch.workspace import Workspace
 
 # What an outer launcher left for the kernel itself, and would mislead the ranks of a new world.
-_OUTER_WORLD = ("PMI_", "PMIX_", "OMPI_COMM_WORLD_", "IPP_", "JPY_")
-_OUTER_JOB = ("SLURM_JOBID", "SLURM_JOB_ID", "SLURM_NODELIST", "SLURM_STEP", "PBS_", "LSB_", "PE_HOSTFILE")
+_OUTER_WORLD = "PMI_|PMIX_(?!MCA_)|OMPI_COMM_WORLD_|PALS_(RANKID|LOCAL_)|IPP_|JPY_"
+_OUTER_JOB = "SLURM_(JOB_?ID|NODELIST|STEP)|PBS_|LSB_|PE_HOSTFILE"
 
 # Shared memory and loopback only. The user's own settings of these come first.
 _ONE_HOST = {
@@ -54,7 +54,7 @@ class Local:
         command, family = matching_mpiexec(find_library(), self._mpiexec, one_host=True)
         if family == OPEN_MPI:
             command[1:1] = ["--oversubscribe", "--bind-to", "none"]
-        environment = _ONE_HOST | inherited_environment(workspace, *_OUTER_JOB)
+        environment = _ONE_HOST | inherited_environment(_OUTER_JOB)
         self._process = workspace.spawn("engines", [*counted(command, self._count), *engine], environment)
 
     def queued(self) -> str | None:
@@ -65,17 +65,7 @@ class Local:
         return None if status is None else f"mpiexec ended with status {status}"
 
 
-def inherited_environment(workspace: Workspace, *dropped: str) -> dict[str, str]:
-    """This process's environment for its children, less the variables with the `dropped` prefixes."""
-    kept = {name: value for name, value in os.environ.items() if not name.startswith(_OUTER_WORLD + dropped)}
-    return kept | own_variables(workspace)
-
-
-def own_variables(workspace: Workspace) -> dict[str, str]:
-    """For children that must import what this process does, and write nothing at home."""
-    return {
-        "PYTHONPATH": os.pathsep.join(os.path.abspath(folder) for folder in sys.path if folder),
-        "IPYTHONDIR": str(workspace.folder),
-        "MPI4PY_RC_THREAD_LEVEL": "funneled",  # all that imnb needs, and often a library's faster path
-        "OPENBLAS_NUM_THREADS": "1",  # imnb does no linear algebra, and every rank would start a full pool
-    }
+def inherited_environment(*dropped: str) -> dict[str, str]:
+    """This process's environment for its children, less the variables that start with a `dropped` pattern."""
+    unwanted = re.compile("|".join([_OUTER_WORLD, *dropped]))
+    return {name: value for name, value in os.environ.items() if not unwanted.match(name)}

@@ -7,7 +7,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
-from collections.abc import Iterable
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,15 +20,13 @@ INSTALL_MPI = (
 OPEN_MPI = "Open MPI"
 
 # SLURM_NTASKS is not among them: a batch script has it too, and is one process.
-SIZE_VARIABLES = (
-    "OMPI_COMM_WORLD_SIZE",
-    "PMI_SIZE",
-    "MV2_COMM_WORLD_SIZE",
-    "PALS_LOCAL_SIZE",
-    "SLURM_STEP_NUM_TASKS",
-)
+_SIZE_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
+_RANK_VARIABLES = ("PALS_RANKID", "PMIX_RANK")
+LAUNCH_VARIABLES = (*_SIZE_VARIABLES, *_RANK_VARIABLES, "PALS_LOCAL_SIZE")
 
 _PROBE = """
+import sys
+sys.path[:] = sys.argv[1:]
 import json, os, re, mpi4py, psutil
 mpi4py.rc.initialize = False
 from mpi4py import MPI
@@ -49,13 +47,22 @@ class Library(NamedTuple):
         return bool(self.path) and Path(self.path).is_relative_to(Path(sys.prefix, "lib").resolve())
 
 
-def launched_size(values: Iterable[str | None]) -> int:
-    """How many ranks a process's launcher started, from its values of `SIZE_VARIABLES`."""
-    return next((int(value) for value in values if value and value.isdecimal()), 1)
+def launched_size(environment: Mapping[str, str]) -> int | None:
+    """How many ranks a process's launcher started, or None if it does not say, as Cray's PALS does not."""
+    sizes = (environment.get(name, "") for name in _SIZE_VARIABLES)
+    unsaid = None if any(name in environment for name in _RANK_VARIABLES) else 1
+    return next((int(size) for size in sizes if size.isdecimal()), unsaid)
+
+
+def least_size(environment: Mapping[str, str]) -> int:
+    """`launched_size`, or else as many ranks as this process's own rank and its host's count prove."""
+    proved = [int(environment.get(name, 0)) + 1 for name in _RANK_VARIABLES]
+    return launched_size(environment) or max(*proved, int(environment.get("PALS_LOCAL_SIZE", 1)))
 
 
 def find_library() -> Library:
-    probe = subprocess.run([sys.executable, "-P", "-c", _PROBE], capture_output=True, text=True, check=False)
+    command = [sys.executable, "-P", "-c", _PROBE, *map(str, filter(None, sys.path))]
+    probe = subprocess.run(command, capture_output=True, text=True, check=False)
     if probe.returncode:
         lines = probe.stderr.splitlines()
         cause = next((line for line in reversed(lines) if "Error: " in line), f"status {probe.returncode}")

@@ -44,6 +44,10 @@ class Request:
     def per_node(self) -> int:
         return math.ceil(self.n / (self.nodes or self.n))
 
+    @property
+    def slots(self) -> int:
+        return self.n * (self.cores or 1)
+
     def given(self, names: Sequence[str]) -> list[str]:
         return [name for name in names if getattr(self, name)]
 

@@ -1,7 +1,7 @@
 """A small process that cleans up after engines, even if the process that started them is killed.
 
 It reads what to clean from its standard input, one JSON object a line, and acts when it is told to or its
-parent dies. It is run by path and imports nothing of imnb's.
+parent dies.
 """
 
 import contextlib
@@ -26,7 +26,7 @@ def main() -> None:
             signal.signal(getattr(signal, name), signal.SIG_IGN)
     launchers: list[psutil.Process] = []
     ranks: list[psutil.Process] = []
-    commands: list[list[str]] = []
+    commands: list[tuple[list[str], dict[str, str]]] = []
 
     def listen() -> None:
         for line in sys.stdin:
@@ -43,9 +43,9 @@ def main() -> None:
     while listener.is_alive() and any(map(alive, owner)):  # a forked child can hold the pipe open
         listener.join(0.5)
     listener.join(0.5)
-    for command in commands:
+    for command, environment in commands:
         with contextlib.suppress(OSError, subprocess.TimeoutExpired):
-            subprocess.run(command, timeout=30, check=False)
+            subprocess.run(command, env=environment, timeout=30, check=False)
     _end(launchers, ranks)
     shutil.rmtree(folder, ignore_errors=True)
     os._exit(0)  # the listener may hold the lock of standard input

@@ -5,14 +5,23 @@ import json
 import os
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from imnb._engines.launch import watchdog
 from imnb._runtime.errors import EngineError
 
 _LOG_LINES = 12
+
+# Runs a module with the caller's import path. PYTHONPATH would also reach every other Python on the way, such
+# as conda's or a wrapper of sbatch, and some launchers pass no variables to other hosts.
+_RUN_MODULE = """
+import os, runpy, sys
+sys.path[:] = dict.fromkeys([*{before!a}, *sys.path, *{after!a}])
+os.environ.update({variables!a})
+runpy.run_module(sys.argv.pop(1), run_name="__main__", alter_sys=True)
+"""
 
 
 class Workspace:
@@ -26,13 +35,25 @@ class Workspace:
             raise EngineError(f"Engines need a folder for their connection files: {error}. {cure}") from None
         self._children: list[subprocess.Popen[bytes]] = []
         self._watchdog = subprocess.Popen(
-            [sys.executable, "-P", watchdog.__file__, str(os.getpid()), str(self.folder)],
+            self.python("imnb._engines.launch.watchdog", str(os.getpid()), str(self.folder)),
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             bufsize=0,
             start_new_session=True,
         )
+
+    def python(self, module: str, *arguments: str, **variables: str) -> list[str]:
+        """The command that runs a module, with this process's import path and no writing at home."""
+        variables |= {
+            "IPYTHONDIR": str(self.folder),
+            "MPI4PY_RC_THREAD_LEVEL": "funneled",  # all that imnb needs, and often a library's faster path
+            "OPENBLAS_NUM_THREADS": "1",  # imnb does no linear algebra, and each rank would start a full pool
+        }
+        before, after = _import_path()
+        script = self.folder / f"run_{module.rpartition('.')[2]}.py"
+        script.write_text(_RUN_MODULE.format(before=before, after=after, variables=variables))
+        return [sys.executable, "-P", str(script), module, *arguments]
 
     def spawn(
         self, name: str, command: Sequence[str], environment: Mapping[str, str]
@@ -56,7 +77,7 @@ class Workspace:
         return child
 
     def entrust(self, **duty: Sequence[object]) -> None:
-        """Give the watchdog `launchers` or `ranks` to end, by process id, or `commands` to run."""
+        """Give the watchdog `launchers` or `ranks` to end, by id, or `commands` with their variables."""
         assert self._watchdog.stdin is not None
         with contextlib.suppress(BrokenPipeError):
             self._watchdog.stdin.write(json.dumps(duty).encode() + b"\n")
@@ -79,3 +100,13 @@ class Workspace:
         for child in self._children:
             child.kill()  # does nothing, unless the watchdog itself was killed
             child.wait()
+
+
+def _import_path() -> tuple[list[str], list[str]]:
+    """The folders that this process searches before the standard library, and after it."""
+    folders = [os.path.abspath(folder) for folder in sys.path if folder]
+    library = Path(os.path.abspath(sysconfig.get_path("stdlib")))
+    archive = library.with_name(f"python{sysconfig.get_config_var('py_version_nodot')}.zip")
+    standard = {str(library), str(library / "lib-dynload"), str(archive)}
+    first = next((place for place, folder in enumerate(folders) if folder in standard), len(folders))
+    return folders[:first], [folder for folder in folders[first:] if folder not in standard]

@@ -11,6 +11,7 @@ While rank 0 is inside `on_rank_zero`, the other ranks serve the jobs that it ru
 function's value or raises its error, so a function that prints its own errors and returns a status is best.
 """
 
+import contextlib
 import os
 import pickle
 import time
@@ -18,7 +19,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from imnb._engines.launch.mpi_library import INSTALL_MPI, SIZE_VARIABLES, launched_size
+import psutil
+
+from imnb._engines.launch.mpi_library import INSTALL_MPI, launched_size, least_size
 from imnb._engines.rank import graph_cache, messages
 from imnb._engines.rank.messages import Failure
 from imnb._graph.network import Network
@@ -27,6 +30,7 @@ from imnb._runtime.errors import EngineError
 
 Value = TypeVar("Value")
 
+_LAUNCHERS = ("mpiexec", "mpirun", "orte", "prte", "hydra_")  # how their processes' names start
 _TAG = 7301
 _NAP = 2e-3  # seconds; rank 0 may be reading a large file, and should have the cores
 
@@ -47,8 +51,7 @@ class Followers:
 
 def launched_world() -> Any:
     """mpi4py's world if a launcher started this process as one of several ranks, else None."""
-    size = launched_size(map(os.environ.get, SIZE_VARIABLES))
-    if size < 2:
+    if launched_size(os.environ) == 1 or _typed_in_srun_shell():
         return None
     try:
         from mpi4py import MPI
@@ -56,13 +59,28 @@ def launched_world() -> Any:
         raise EngineError(
             f"mpi4py could not load MPI ({str(error).splitlines()[0]}). {INSTALL_MPI}"
         ) from None
-    if MPI.COMM_WORLD.Get_size() == 1:
+    if MPI.COMM_WORLD.Get_size() > 1:
+        return MPI.COMM_WORLD
+    if (size := least_size(os.environ)) > 1:
         raise EngineError(
             f"The launcher started {size} processes, but each is an MPI world of its own. Use the mpiexec of "
             "mpi4py's own MPI library, which `imnb doctor` shows. With srun, add --mpi=pmi2 for MPICH or "
             "--mpi=pmix for Open MPI."
         )
-    return MPI.COMM_WORLD
+    return None
+
+
+def _typed_in_srun_shell() -> bool:
+    """The shell of `srun -n 4 --pty bash` has the variables of one rank in four, but runs commands alone."""
+    if "SLURM_PTY_PORT" not in os.environ:
+        return False
+    with contextlib.suppress(KeyError, ValueError, OSError, psutil.Error):
+        if any(parent.name().startswith(_LAUNCHERS) for parent in psutil.Process().parents()):
+            return False
+        # A task that srun starts from that shell has no terminal, or is in the same process group as this.
+        task = psutil.Process(int(os.environ["SLURM_TASK_PID"]))
+        return task.terminal() is not None and os.getpgid(task.pid) != os.getpgrp()
+    return True
 
 
 def on_rank_zero(world: Any, function: Callable[[], Value]) -> Value:

@@ -40,9 +40,19 @@ class Gpu:
 
 @contextlib.contextmanager
 def opened(number: int) -> Iterator[Gpu]:
-    """Make GPU `number` this thread's, with enough blocks to fill it."""
-    with cuda.gpus[number]:
-        yield _simulated() if SIMULATED else _measured(cuda.current_context())
+    """Make GPU `number` this thread's, with enough blocks to fill it.
+
+    It stays so afterwards. A traceback or a reference cycle can keep an array past the end of a job, and
+    freeing that array needs its context.
+    """
+    if SIMULATED:
+        yield _simulated()
+        return
+    if cuda.gpus.current is not cuda.gpus[number]:  # selecting adds to the driver's stack of contexts
+        cuda.select_device(number)
+    context = cuda.current_context()
+    yield _measured(context)
+    context.memory_manager.deallocations.clear()  # other processes may share the GPU
 
 
 def _measured(context: Any) -> Gpu:

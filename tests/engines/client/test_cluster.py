@@ -3,6 +3,7 @@
 import ipaddress
 import json
 import os
+import shlex
 import shutil
 import stat
 from pathlib import Path
@@ -13,6 +14,8 @@ from engines.rank_jobs import PYTHONPATH, all_end, environment, on_linux, python
 from jupyter_client.manager import start_new_kernel
 
 import imnb
+from imnb._engines.client import cluster
+from imnb._engines.launch.mpi_library import find_library, find_mpiexec
 from imnb._runtime.resources import usable_cores
 
 pytestmark = pytest.mark.slow
@@ -119,6 +122,18 @@ def test_a_failed_start_is_explained_and_leaves_nothing(tmp_path, script, timeou
     with pytest.raises(imnb.EngineError, match=message):
         imnb.Engines(2, mpiexec=str(launcher), timeout=timeout, progress=False)
     assert set(psutil.Process().children(recursive=True)) <= set(before)
+
+
+def test_engines_that_register_and_never_answer_are_given_up(tmp_path, monkeypatch):
+    (tmp_path / "deaf.py").write_text("import time; time.sleep(600)")
+    mpiexec = shlex.join(find_mpiexec(find_library(), one_host=True))
+    deaf = f"""{mpiexec} -n {{n}} sh -c 'exec "$@" -s {tmp_path}/deaf.py' sh"""
+    introduce = cluster.introduce
+    monkeypatch.setattr(
+        cluster, "introduce", lambda client, _, *more, **new: introduce(client, 2, *more, **new)
+    )
+    with pytest.raises(imnb.EngineError, match="registered, but did not answer within 2 s"):
+        imnb.Engines(1, mpiexec=deaf, progress=False)
 
 
 @pytest.mark.parametrize("writable", [True, False], ids=["one-empty-cache", "nothing-writable"])

@@ -7,7 +7,7 @@ import sys
 
 import psutil
 import pytest
-from engines.rank_jobs import IMNB, all_end, environment, finished, python
+from engines.rank_jobs import IMNB, WORLD_SIZE, all_end, environment, finished, python
 
 import imnb
 from imnb._engines.launch.mpi_library import find_library, find_mpiexec
@@ -47,9 +47,30 @@ def test_bad_input_is_told_once(mpiexec, tmp_path):
     assert done.stderr.count("absent.txt") == 1 and "Traceback" not in done.stderr
 
 
-def test_a_launcher_of_separate_worlds_is_refused(file):
-    done = finished(IMNB, "run", file, "-k", 5, env=environment(SLURM_STEP_NUM_TASKS="4"))
-    assert done.returncode != 0 and "MPI world of its own" in done.stderr
+@pytest.mark.parametrize(
+    "variables", [{"SLURM_STEP_NUM_TASKS": "4"}, {"PALS_RANKID": "3", "PALS_LOCAL_SIZE": "1"}]
+)
+def test_a_launcher_of_separate_worlds_is_refused(file, variables):
+    done = finished(IMNB, "run", file, "-k", 5, env=environment(**variables))
+    assert done.returncode != 0 and "4 processes, but each is an MPI world of its own" in done.stderr
+
+
+def test_the_shell_of_an_srun_step_runs_alone_or_with_its_own_mpiexec(mpiexec):
+    shell = environment(SLURM_STEP_NUM_TASKS="4", SLURM_PTY_PORT="40000")
+    assert python(WORLD_SIZE, env=shell) == "None\n"
+    assert python(WORLD_SIZE, *mpiexec, 2, env=shell).count("2") == 2
+
+
+def test_a_launcher_that_counts_only_a_hosts_ranks_still_makes_one_world(mpiexec):
+    as_under_pals = """
+import os
+from mpi4py import MPI
+for name in ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE"):
+    os.environ.pop(name, None)
+os.environ.update(PALS_RANKID=str(MPI.COMM_WORLD.rank), PALS_LOCAL_SIZE="1")
+"""
+    assert python(as_under_pals + WORLD_SIZE, *mpiexec, 2).count("2") == 2
+    assert python(as_under_pals + WORLD_SIZE, *mpiexec, 1) == "None\n"
 
 
 @pytest.mark.parametrize(

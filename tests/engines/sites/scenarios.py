@@ -1,6 +1,8 @@
 """What a user does at a site. test_sites.py runs each in a process of its own, on the host "north"."""
 
 import os
+import re
+import shlex
 import subprocess
 import sys
 import sysconfig
@@ -9,10 +11,21 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
-from engines.rank_jobs import count_ranks, die_on, eventually, finished, forever, graph_copies, run, shares
+from engines.rank_jobs import (
+    WORLD_SIZE,
+    count_ranks,
+    die_on,
+    eventually,
+    finished,
+    forever,
+    graph_copies,
+    run,
+    shares,
+)
 from engines.sites.two_hosts import bytes_sent
 
 import imnb
+from imnb._engines.launch.mpi_library import find_library, find_mpiexec
 from imnb._runtime.control import Control
 
 
@@ -51,8 +64,10 @@ def batch_job():
 
 
 def closed_queue():
+    os.environ |= {"SQUEUE_PARTITION": "main", "SQUEUE_STATES": "running", "SCANCEL_PARTITION": "main"}
     with pytest.raises(imnb.EngineError, match=r"Still waiting in the queue .*PartitionDown"):
-        imnb.Engines(2, "slurm", queue="closed", timeout=8)
+        imnb.Engines(2, "slurm", queue="closed", timeout=5)
+    del os.environ["SQUEUE_PARTITION"], os.environ["SQUEUE_STATES"]
     assert eventually(lambda: not queue())
     with pytest.raises(imnb.EngineError, match=r"refused the job.*partition"):
         imnb.Engines(2, "slurm", queue="absent")
@@ -61,9 +76,60 @@ def closed_queue():
 def inside_an_allocation(**wanted):
     with imnb.Engines(2, "slurm", setup="export PREPARED=1", **wanted) as engines:
         assert "allocation" in repr(engines) and len(queue().splitlines()) == 1
-        assert "PREPARED" in psutil.Process(engines.pids[0]).environ()
+        variables = psutil.Process(engines.pids[0]).environ()
+        assert "PREPARED" in variables and variables["SLURM_CPUS_PER_TASK"] == "2"
+        assert not wanted or variables["SLURM_MEM_PER_CPU"] == "954"  # half of 2 GB, in MiB
         same_seeds_as_one_process(engines)
     same_seeds_as_one_process(2)
+
+
+def in_an_srun_shell():
+    """PMI's variables are there too, as at a site whose default it is, so starting MPI would hang."""
+    ask = shlex.join([sys.executable, "-c", WORLD_SIZE])
+    mpiexec = shlex.join(find_mpiexec(find_library(), one_host=True))
+    typed = f"{ask} >alone; srun --overlap --mpi=pmi2 -n 2 {ask} >srun; {mpiexec} -n 2 {ask} >mpiexec; exit\n"
+    keyboard, terminal = os.openpty()
+    command = ["srun", "--mpi=pmi2", "--ntasks=4", "--nodelist=north", "--pty", "bash", "--norc"]
+    with subprocess.Popen(command, stdin=terminal, stdout=terminal, stderr=terminal) as shell:
+        os.read(keyboard, 1000)  # the prompt
+        os.write(keyboard, typed.encode())
+        assert shell.wait(120) == 0
+    assert [re.findall(r"None|\d", Path(name).read_text()) for name in ("alone", "srun", "mpiexec")] == [
+        ["None"],
+        ["2", "2"],
+        ["2", "2"],
+    ]
+
+
+def gridengine_job():
+    with imnb.Engines(2, "sge", cores=4, memory="8GB", walltime=15, queue="main") as engines:
+        assert sorted(engines.hosts) == ["north", "south"] and "imnb" in qstat()
+        assert "h_vmem=1908M" in qstat("-j", "imnb")
+        same_seeds_as_one_process(engines)
+    assert eventually(lambda: not qstat(), 120)
+
+
+def gridengine_full():
+    with pytest.raises(imnb.EngineError, match="Still waiting in the queue as SGE job"):
+        imnb.Engines(2, "sge", options="-h", timeout=3)
+    assert eventually(lambda: not qstat())
+    with pytest.raises(imnb.EngineError, match=r"refused the job.*absent"):
+        imnb.Engines(2, "sge", queue="absent")
+
+
+def qstat(*flags):
+    return subprocess.check_output(["qstat", *flags], text=True)
+
+
+def inside_a_pretended_allocation(launcher, remote_shell):
+    Path("nodes").write_text("north\n" * 4 + "south\n" * 4)
+    os.environ |= {
+        "lsf": {"LSB_JOBID": "7", "LSB_MCPU_HOSTS": "north 4 south 4"},
+        "pbs": {"PBS_JOBID": "7", "PBS_NODEFILE": os.path.abspath("nodes")},
+    }[launcher]
+    os.environ |= {"HYDRA_LAUNCHER": "rsh", "HYDRA_LAUNCHER_EXEC": remote_shell}
+    with imnb.Engines(2, launcher) as engines:
+        assert engines.hosts == ["north", "south"]
 
 
 def killed_mid_run(with_children):
@@ -94,7 +160,6 @@ def without_a_notebook(*launcher):
 
 def on_open_mpi():
     from imnb._cli.doctor import run as doctor
-    from imnb._engines.launch.mpi_library import find_library
 
     assert find_library().vendor == "Open MPI" and not Path(sysconfig.get_path("scripts"), "mpiexec").exists()
     assert doctor() == 0

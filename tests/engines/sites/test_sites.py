@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 from engines.rank_jobs import finished
+from engines.sites.gridengine import start_gridengine
 from engines.sites.two_hosts import TwoHosts
 
 pytestmark = pytest.mark.skipif(
@@ -31,6 +32,11 @@ def hosts(tmp_path_factory):
 @pytest.fixture(scope="module")
 def slurm(hosts):
     return hosts.start_slurm()
+
+
+@pytest.fixture(scope="module")
+def gridengine(hosts):
+    return start_gridengine(hosts)
 
 
 @pytest.fixture(scope="module")
@@ -77,7 +83,7 @@ def test_slurm_queue_that_never_starts(slurm):
 
 
 def test_slurm_allocation_of_a_portal(slurm):
-    play(slurm, "inside_an_allocation(nodes=1, memory='2GB')", *PORTAL)
+    play(slurm, "inside_an_allocation(memory='2GB')", *PORTAL)
 
 
 def test_slurm_allocation_on_open_mpi(slurm, without_the_wheel):
@@ -87,6 +93,27 @@ def test_slurm_allocation_on_open_mpi(slurm, without_the_wheel):
 @pytest.mark.parametrize("with_children", [False, True], ids=["kernel", "whole-session"])
 def test_slurm_job_ends_after_a_kill(slurm, with_children):
     play(slurm, f"the_job_ends_with_its_kernel({with_children})")
+
+
+def test_a_shell_in_a_step_of_four_tasks(slurm):
+    play(slurm, "in_an_srun_shell()")
+
+
+def test_gridengine_batch_job(gridengine):
+    play(gridengine, "gridengine_job()")
+
+
+def test_gridengine_batch_job_on_open_mpi(gridengine, without_the_wheel):
+    play(gridengine, "gridengine_job()", python=without_the_wheel)
+
+
+def test_gridengine_queue_that_never_starts(gridengine):
+    play(gridengine, "gridengine_full()")
+
+
+@pytest.mark.parametrize("launcher", ["lsf", "pbs"])
+def test_hydra_places_engines_by_the_variables_of_an_allocation(hosts, launcher):
+    play(hosts, f"inside_a_pretended_allocation({launcher!r}, {str(hosts.remote_shell())!r})")
 
 
 def test_srun_without_a_notebook(slurm):

@@ -51,9 +51,9 @@ class TwoHosts(contextlib.ExitStack):
             assert host.stdout.readline()
             self.pids[name] = host.pid
             self.callback(_empty, os.readlink(f"/proc/{host.pid}/ns/net"))
-        self._run("north", f"ip link add eth0 type veth peer name eth0 netns {self.pids['south']}")
+        self.run("north", f"ip link add eth0 type veth peer name eth0 netns {self.pids['south']}")
         for name, ip in ADDRESSES.items():
-            self._run(name, f"ip address add {ip}/24 dev eth0 && ip link set eth0 up && ip link set lo up")
+            self.run(name, f"ip address add {ip}/24 dev eth0 && ip link set eth0 up && ip link set lo up")
         return self
 
     def on(self, name):
@@ -72,15 +72,19 @@ class TwoHosts(contextlib.ExitStack):
         (self.folder / "slurm.conf").write_text(_SLURM.format(folder=self.folder))
         (self.folder / "cgroup.conf").write_text("CgroupPlugin=cgroup/v1\n")  # the one that needs no systemd
         self.environment["SLURM_CONF"] = str(self.folder / "slurm.conf")
-        with open(self.folder / "slurm.log", "w") as log:
-            self._keep([*self.on("north"), "slurmctld", "-D"], log)
-            for name in ADDRESSES:
-                self._keep([*self.on(name), "slurmd", "-D"], log)
-        assert eventually(lambda: self._run("north", "sinfo -hp main -o '%D %t' || true") == "2 idle\n")
+        self.serve("north", "slurmctld", "-D")
+        for name in ADDRESSES:
+            self.serve(name, "slurmd", "-D")
+        assert eventually(lambda: self.run("north", "sinfo -hp main -o '%D %t' || true") == "2 idle\n")
         return self
 
-    def _run(self, name, line):
-        return subprocess.check_output([*self.on(name), "sh", "-c", line], env=self.environment, text=True)
+    def serve(self, name, *command):
+        with open(self.folder / "daemons.log", "a") as log:
+            self._keep([*self.on(name), *command], log)
+
+    def run(self, name, line):
+        command = [*self.on(name), "sh", "-c", line]
+        return subprocess.check_output(command, env=self.environment, text=True, timeout=90)
 
     def _keep(self, command, output):
         process = self.enter_context(
