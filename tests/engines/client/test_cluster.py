@@ -125,7 +125,7 @@ def test_a_failed_start_is_explained_and_leaves_nothing(tmp_path, script, timeou
 
 
 def test_engines_that_register_and_never_answer_are_given_up(tmp_path, monkeypatch):
-    (tmp_path / "deaf.py").write_text("import time; time.sleep(600)")
+    (tmp_path / "deaf.py").write_text("del get_ipython().kernel.shell_handlers['apply_request']")
     mpiexec = shlex.join(find_mpiexec(find_library(), one_host=True))
     deaf = f"""{mpiexec} -n {{n}} sh -c 'exec "$@" -s {tmp_path}/deaf.py' sh"""
     introduce = cluster.introduce
