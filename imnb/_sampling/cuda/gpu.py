@@ -1,6 +1,7 @@
 """One rank's GPU: the shape of its launches, and its memory."""
 
 import contextlib
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -46,7 +47,8 @@ def opened(number: int) -> Iterator[Gpu]:
     freeing that array needs its context.
     """
     if SIMULATED:
-        yield _simulated()
+        with _quick_barriers():
+            yield _simulated()
         return
     if cuda.gpus.current is not cuda.gpus[number]:  # selecting adds to the driver's stack of contexts
         cuda.select_device(number)
@@ -64,6 +66,17 @@ def _measured(context: Any) -> Gpu:
 def _simulated() -> Gpu:
     """The simulator starts a Python thread for each lane of each block, so it gets few of both."""
     return Gpu(blocks=2, free=2**30, lanes=2, first_slab=2**14)
+
+
+@contextlib.contextmanager
+def _quick_barriers() -> Iterator[None]:
+    """The simulator's manager spins at each barrier, and so keeps the lanes waiting for Python's lock."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(usual)
 
 
 def empty(length: int, dtype: Any) -> DeviceArray:
