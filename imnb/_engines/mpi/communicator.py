@@ -1,5 +1,6 @@
 """The `Communicator` protocol over MPI."""
 
+import math
 import pickle
 from collections.abc import Sequence
 from typing import Any
@@ -10,6 +11,7 @@ from imnb._engines.mpi.wire import COLLECTIVE, POSTED, Wire
 from imnb._runtime.communicator import Traffic
 
 _RELAYED = 2**24  # bytes of a large buffer that a rank passes on while it receives the next
+_TWO_STEPS_FROM = 12  # ranks; then gathers and all-to-alls take about 2√size messages on a rank, not size
 
 
 class MpiCommunicator:
@@ -17,6 +19,7 @@ class MpiCommunicator:
         self.rank, self.size = wire.rank, wire.size
         self.traffic = Traffic()
         self._wire = wire
+        self._row = self.size if self.size < _TWO_STEPS_FROM else math.ceil(math.sqrt(self.size))
         self._waited_before = wire.waiting_cpu
 
     @property
@@ -38,10 +41,17 @@ class MpiCommunicator:
         return values
 
     def gather(self, values: np.ndarray) -> list[np.ndarray]:
+        """Ranks stand in rows. The first of each row collects it for rank 0."""
         self._count(values.nbytes if self.rank else 0)
-        if self.rank == 0:
-            return [_writable(values), *(self._take(source, values) for source in range(1, self.size))]
-        self._wire.send(values, 0, COLLECTIVE)
+        if place := self.rank % self._row:
+            self._wire.send(values, self.rank - place, COLLECTIVE)
+        else:
+            held = [_writable(values), *(self._take(other, values) for other in self._row_from(self.rank)[1:])]
+            if not self.rank:
+                for first in range(self._row, self.size, self._row):
+                    held += self._take_all(first, len(self._row_from(first)), values.dtype)
+                return held
+            self._send_all(held, 0)
         self._wire.flush(COLLECTIVE)
         return []
 
@@ -51,22 +61,25 @@ class MpiCommunicator:
         held = [_writable(values)]
         while (step := len(held)) < self.size:
             count = min(step, self.size - step)
-            self._wire.send(_framed(held[:count]), (self.rank - step) % self.size, COLLECTIVE)
-            held += _unframed(
-                self._wire.receive((self.rank + step) % self.size, COLLECTIVE), count, values.dtype
-            )
+            self._send_all(held[:count], (self.rank - step) % self.size)
+            held += self._take_all((self.rank + step) % self.size, count, values.dtype)
         self._wire.flush(COLLECTIVE)
         return held[-self.rank :] + held[: -self.rank]
 
     def exchange(self, pieces: Sequence[np.ndarray]) -> list[np.ndarray]:
-        others = [(self.rank + step) % self.size for step in range(1, self.size)]
-        self._count(sum(pieces[other].nbytes for other in others))
-        for other in others:
-            self._wire.send(pieces[other], other, COLLECTIVE)
-        arrived = {other: self._take(other, pieces[other]) for other in reversed(others)}
-        arrived[self.rank] = _writable(pieces[self.rank])
+        """Bruck's method in the base of a row's length: a piece goes part of a row, and then whole rows."""
+        rank, size, row, dtype = self.rank, self.size, self._row, pieces[0].dtype
+        held = [_writable(pieces[rank]), *pieces[rank + 1 :], *pieces[:rank]]  # by how far each goes
+        self._count(sum(piece.nbytes for piece in held[1:]))
+        within = {step: slice(step, size, row) for step in range(1, row)}
+        across = {step: slice(step, step + row) for step in range(row, size, row)}
+        for bundles in (within, across):
+            for step, bundle in bundles.items():
+                self._send_all(held[bundle], (rank + step) % size)
+            for step, bundle in bundles.items():
+                held[bundle] = self._take_all((rank - step) % size, len(held[bundle]), dtype)
         self._wire.flush(COLLECTIVE)
-        return [arrived[source] for source in range(self.size)]
+        return held[rank::-1] + held[:rank:-1]
 
     def post(self, values: np.ndarray, to: int) -> None:
         self.traffic.bytes += values.nbytes
@@ -102,6 +115,16 @@ class MpiCommunicator:
     def _take(self, source: int, like: np.ndarray) -> np.ndarray:
         return self._wire.receive(source, COLLECTIVE).view(like.dtype)
 
+    def _send_all(self, arrays: Sequence[np.ndarray], to: int) -> None:
+        self._wire.send(_framed(arrays) if len(arrays) > 1 else arrays[0], to, COLLECTIVE)
+
+    def _take_all(self, source: int, count: int, dtype: np.dtype) -> list[np.ndarray]:
+        data = self._wire.receive(source, COLLECTIVE)
+        return _unframed(data, count, dtype) if count > 1 else [data.view(dtype)]
+
+    def _row_from(self, first: int) -> range:
+        return range(first, min(first + self._row, self.size))
+
     def _count(self, payload: int) -> None:
         self._wire.watch()
         if self.size > 1:
@@ -126,7 +149,7 @@ def _binomial_tree(rank: int, size: int) -> tuple[int, list[int]]:
 
 def _framed(arrays: Sequence[np.ndarray]) -> np.ndarray:
     ends = np.cumsum([len(array) for array in arrays], dtype=np.int64)
-    return np.concatenate([np.ascontiguousarray(array).view(np.uint8) for array in (ends, *arrays)])
+    return np.concatenate([ends.view(arrays[0].dtype), *arrays]).view(np.uint8)
 
 
 def _unframed(data: np.ndarray, count: int, dtype: np.dtype) -> list[np.ndarray]:

@@ -6,18 +6,17 @@ large enough are then counted exactly.
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from imnb._campaign.room import Room
-from imnb._runtime.workers import Answer
 from imnb._sampling import tally
 from imnb._sampling.interface import Marginals
 from imnb._sampling.pool import Pool
 from imnb._sampling.tally import Tally
 from imnb._selection.parts.heap import largest
+from imnb._selection.parts.owners import for_each, sums_at_owners
 
 _BASE = 0.8  # of a rank's share of the least total that is wanted
 _BIN_FLOORS = np.unique(
@@ -36,14 +35,18 @@ class Counts(NamedTuple):
         kept = self.counts > bound
         return Counts(self.elements[kept], self.counts[kept], max(bound, self.bound))
 
+    def largest(self, how_many: int) -> "Counts":
+        """And their ties."""
+        return self.above(_nth_largest(self.counts, how_many) - 1)
+
 
 def leading_counts(pool: Pool, marginals: Marginals, room: Room, width: int, least: int = 1) -> Counts:
     """The `width` largest counts and their ties, or some fewer; and none below `least`."""
-    tallies, asked = marginals.tallies(), width
+    tallies, asked = marginals.tallies(), width * (4 if least > 1 else 1)  # on many ranks bounds are loose
     while True:
         found = _counts(pool, marginals, tallies, room, asked, least)
         if 2 * len(found.elements) >= width or found.bound < least:
-            return found.above(_nth_largest(found.counts, width) - 1)
+            return found.largest(width)
         asked *= 4
 
 
@@ -56,7 +59,8 @@ def best_gains(pool: Pool, marginals: Marginals, room: Room) -> tuple[np.ndarray
     """Elements and their gains, such that no other has a surplus at the prices that they give the room."""
     width = 2 * room.most + 2
     while True:
-        elements, gains, bound = leading_counts(pool, marginals, room, width)
+        found = leading_counts(pool, marginals, room, 2 * width)
+        elements, gains, bound = found.largest(width)  # exactly these, however many ranks there are
         if not bound or bound <= _least_cost(room, room.prices(elements, gains)):
             return elements, gains
         width *= 8
@@ -90,16 +94,16 @@ def _counts(
     own_least = _nth_of_all(pool, tallies, width) if width else 0
     if comm.size == 1:
         bound = max(least, own_least) - 1
-        return Counts(*_fitting_above(pool, tallies, room, bound), bound)
+        found = for_each(pool, tallies, lambda each: _fitting_above(each, room, bound))
+        elements, counts = map(np.concatenate, zip(*found, strict=True))
+        return Counts(elements, counts, bound)
     # A rank's largest counts owe something to luck, so its share of the total is less.
     usual = rank.total(own_least) / comm.size if width else 0
-    base = int(_BASE * max((least - 1) / comm.size, usual - 1.5 * math.sqrt(usual)))
-    elements, counts = _fitting_above(pool, tallies, room, base)
-    owned = _sums_at_owners(pool, elements, counts - base)
-    most = owned.counts + np.int64(comm.size * base)
-    bound = max(least - 1, comm.size * base, _below_the_largest(pool, most, width) if width else 0)
-    hopeful = np.asarray(owned.elements)[most > bound].astype(np.uint32)
-    elements = np.sort(np.concatenate(comm.gather_all(hopeful))).astype(np.int64)
+    bases = int(_BASE * max(least - 1, comm.size * (usual - 1.5 * math.sqrt(usual))))
+    owned = sums_at_owners(pool, for_each(pool, tallies, lambda each: _excesses(pool, each, room, bases)))
+    excess = max(least - 1 - bases, _below_the_largest(pool, owned, width) if width else 0, 0)
+    hopeful = np.concatenate(for_each(pool, owned, lambda each: each.above(excess)[0])).astype(np.uint32)
+    elements, bound = np.sort(np.concatenate(comm.gather_all(hopeful))).astype(np.int64), bases + excess
     return Counts(elements, comm.sum(marginals.counts_of(elements)), bound).above(bound)
 
 
@@ -107,41 +111,32 @@ def _nth_largest(counts: np.ndarray, place: int) -> int:
     return int(np.partition(counts, -place)[-place]) if len(counts) >= place else 0
 
 
-def _for_each(pool: Pool, tallies: list[Tally], work: Callable[[Tally], Answer]) -> list[Answer]:
-    """There is one tally, or one for each thread."""
-    return pool.rank.workers.each(lambda at: work(tallies[at])) if len(tallies) > 1 else [work(tallies[0])]
-
-
 def _nth_of_all(pool: Pool, tallies: list[Tally], place: int) -> int:
-    keys = _for_each(pool, tallies, lambda each: largest(each.counts, place))
+    keys = for_each(pool, tallies, lambda each: largest(each.counts, place))
     return _nth_largest(np.concatenate(keys) >> 32, place)
 
 
-def _fitting_above(pool: Pool, tallies: list[Tally], room: Room, floor: int) -> tuple[np.ndarray, np.ndarray]:
-    def fitting(each: Tally) -> tuple[np.ndarray, np.ndarray]:
-        elements, counts = each.above(floor)
-        fits = room.fits(elements)
-        return elements[fits], counts[fits]
-
-    elements, counts = zip(*_for_each(pool, tallies, fitting), strict=True)
-    return np.concatenate(elements), np.concatenate(counts)
+def _fitting_above(counted: Tally, room: Room, floor: int) -> tuple[np.ndarray, np.ndarray]:
+    elements, counts = counted.above(floor)
+    fits = room.fits(elements)
+    return elements[fits], counts[fits]
 
 
-def _sums_at_owners(pool: Pool, elements: np.ndarray, amounts: np.ndarray) -> Tally:
-    """A sparse reduce-scatter. Elements are dealt to the ranks in turn."""
+def _excesses(pool: Pool, counted: Tally, room: Room, bases: int) -> np.ndarray:
+    """Packed. An element's bases add up to `bases` over the ranks, which take turns at the remainder."""
     comm = pool.rank.comm
-    owners = (elements % comm.size).astype(np.min_scalar_type(comm.size))  # NumPy sorts narrow types by radix
-    pairs = tally.packed(elements, amounts)[np.argsort(owners, kind="stable")]
-    ends = np.bincount(owners, minlength=comm.size).cumsum().tolist()
-    pieces = [pairs[start:end] for start, end in zip([0, *ends], ends, strict=False)]
-    return tally.unpacked(np.concatenate(comm.exchange(pieces)))
+    base, remainder = divmod(bases, comm.size)
+    elements, counts = _fitting_above(counted, room, base)
+    excesses = counts - base - ((elements + comm.rank) % comm.size < remainder)
+    return tally.packed(elements, excesses)[excesses > 0]
 
 
-def _below_the_largest(pool: Pool, values: np.ndarray, how_many: int) -> int:
-    """A number a little below the largest `how_many` of all ranks' values, from a histogram."""
-    bins = np.searchsorted(_BIN_FLOORS, values, "right") - 1
-    from_top = pool.rank.comm.sum(np.bincount(bins, minlength=len(_BIN_FLOORS)).astype(np.int32))[
-        ::-1
-    ].cumsum()
-    lowest_bin = max(0, len(_BIN_FLOORS) - 1 - int(np.searchsorted(from_top, how_many)))
+def _below_the_largest(pool: Pool, tallies: list[Tally], how_many: int) -> int:
+    """A number a little below the largest `how_many` of all ranks' counts, from a histogram."""
+
+    def histogram(each: Tally) -> np.ndarray:
+        return np.bincount(np.searchsorted(_BIN_FLOORS, each.counts, "right") - 1, minlength=len(_BIN_FLOORS))
+
+    bins = pool.rank.comm.sum(np.add.reduce(for_each(pool, tallies, histogram), dtype=np.int32))
+    lowest_bin = max(0, len(bins) - 1 - int(np.searchsorted(bins[::-1].cumsum(), how_many)))
     return int(_BIN_FLOORS[lowest_bin]) - 1

@@ -1,0 +1,159 @@
+"""Many ranks taking turns in one thread, so that the real code runs on more ranks than a machine can start.
+
+Each rank has a clock of its own. It advances by the processor time that the rank uses, and by a modelled
+network: a cost for each message at both ends, latency, and one link of limited bandwidth into each rank.
+"""
+
+import collections
+import functools
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, NamedTuple
+from unittest import mock
+
+import numpy as np
+from greenlet import getcurrent, greenlet
+
+from imnb._engines.mpi.communicator import MpiCommunicator
+from imnb._jobs import questions
+from imnb._runtime.control import Control
+from imnb._runtime.site import Site
+from imnb._sampling.cpu.sampler import CpuSampler
+from imnb._sampling.cpu.store import CpuStore
+from imnb._selection.parts import buckets
+
+
+class Network(NamedTuple):
+    latency: float = 2e-6  # seconds
+    bandwidth: float = 25e9  # bytes a second
+    per_message: float = 0  # processor seconds, to send or to receive one
+
+
+class ReplayWire:
+    """What `MpiCommunicator` asks of its wire."""
+
+    waiting_cpu = 0.0
+
+    def __init__(self, world: "_World", rank: int) -> None:
+        self._world, self.rank, self.size = world, rank, world.size
+        self.inbox: dict[tuple[int, int], collections.deque] = collections.defaultdict(collections.deque)
+        self.awaited: tuple[int, int] | None = None
+        self.now = self.processor = self._since = 0.0
+        self.messages = 0
+
+    def send(self, values: np.ndarray, to: int, channel: int) -> None:
+        self._handle(1)
+        other = self._world.wires[to]
+        other.inbox[self.rank, channel].append((self.now, values.copy().view(np.uint8)))
+        if other.awaited == (self.rank, channel):
+            other.awaited = None
+            self._world.ready.append(to)
+        self.resume()
+
+    def receive(self, source: int, channel: int) -> np.ndarray:
+        self._handle(1)
+        if not self.inbox[source, channel]:
+            self.awaited = source, channel
+            self._world.scheduler.switch()
+        sent, data = self.inbox[source, channel].popleft()
+        network = self._world.network
+        self.now = max(self.now, sent + network.latency) + data.nbytes / network.bandwidth
+        self.resume()
+        return data
+
+    def sum(self, values: np.ndarray) -> np.ndarray:
+        """Rabenseifner's all-reduce."""
+        self._handle(2)
+        world, network = self._world, self._world.network
+        world.terms.append(values)
+        if len(world.terms) == self.size:
+            world.total, world.terms = functools.reduce(np.add, world.terms), []
+            seconds = 2 * (math.log2(self.size) * network.latency + values.nbytes / network.bandwidth)
+            done = max(wire.now for wire in world.wires) + seconds
+            for wire in world.wires:
+                wire.now = done
+            world.ready.extend(range(self.size))
+        world.scheduler.switch()
+        self.resume()
+        return world.total.copy()
+
+    def flush(self, channel: int = 0) -> None:
+        """A message leaves as it is sent."""
+
+    advance = watch = flush
+
+    def resume(self) -> None:
+        self._since = time.thread_time()
+
+    def reading(self) -> tuple[float, float, int]:
+        """The rank's processor seconds, its clock, and the messages that it has sent and received."""
+        self._handle(0)
+        self.resume()
+        return self.processor, self.now, self.messages
+
+    def _handle(self, messages: int) -> None:
+        used = time.thread_time() - self._since
+        self.processor += used
+        self.messages += messages
+        self.now += used + messages * self._world.network.per_message
+
+
+class _World:
+    def __init__(self, size: int, network: Network) -> None:
+        self.size, self.network, self.scheduler = size, network, getcurrent()
+        self.wires = [ReplayWire(self, rank) for rank in range(size)]
+        self.ready = collections.deque(range(size))
+        self.terms: list[np.ndarray] = []
+        self.total = np.empty(0)
+
+
+class _TrimmedStore(CpuStore):
+    """Hundreds of ranks' spare room would exhaust the address space."""
+
+    def extend(self, numbers: range, stops: np.ndarray) -> int:
+        work = super().extend(numbers, stops)
+        for slab in self.shards[0]:
+            slab.room = slab.members.copy()
+        return work
+
+
+class _AtShutdown:
+    """An executor that charges the buckets' work to the receiver's own clock."""
+
+    def __init__(self, *_: object, **__: object) -> None:
+        self._calls: list[tuple[Future, Callable[[], object]]] = []
+
+    def submit(self, function: Callable[..., object], *arguments: object) -> Future:
+        self._calls.append((future := Future[object](), functools.partial(function, *arguments)))
+        return future
+
+    def shutdown(self) -> None:
+        for future, call in self._calls:
+            future.set_result(call())
+
+
+def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Network = Network()) -> list[Any]:  # noqa: B008
+    """Each rank's value of a job about one graph and model, on one thread a rank."""
+    world, values, samplers = _World(size, network), {}, []
+
+    def shared_sampler(*arguments: Any) -> CpuSampler:
+        samplers.append(samplers[0] if samplers else CpuSampler(*arguments))
+        return samplers[0]
+
+    def run(wire: Any) -> None:
+        wire.resume()
+        values[wire.rank] = job(Site(MpiCommunicator(wire), Control(), 1, 2**40), wire)
+
+    ranks = [greenlet(functools.partial(run, wire)) for wire in world.wires]
+    with (
+        mock.patch.object(questions, "CpuSampler", shared_sampler),
+        mock.patch("imnb._sampling.cpu.sampler.CpuStore", _TrimmedStore),
+        mock.patch.object(buckets, "ThreadPoolExecutor", _AtShutdown),
+    ):
+        while world.ready:
+            ranks[world.ready.popleft()].switch()
+    if len(values) < size:
+        raise RuntimeError("the ranks wait for each other")
+    return [values[rank] for rank in range(size)]
