@@ -1,117 +1,104 @@
-"""How the selectors scale: counted on 2 to 16 real ranks, then modelled out to 512 nodes.
+"""How the selectors scale: counted on 2 to 16 real ranks, or modelled out to 512 nodes.
 
-python benchmarks/scaling.py FOLDER_OF_GRAPHS
+python benchmarks/scaling.py FOLDER_OF_GRAPHS counts [--release PATH]
+python benchmarks/scaling.py FOLDER_OF_GRAPHS model
 """
 
 import argparse
-import json
-import subprocess
-import sys
+import os
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
-import numpy as np
 from measuring import print_table
-from scaling_counts import VARIANTS
-from scaling_model import Machine, Model, Row
+from scaling_counts import SELECTIONS, WHOLE_RUNS, WORKLOAD, Costs, on_real_ranks, under_mpiexec
+from scaling_model import Fit, Model, UnitCosts, busiest, replayed
+from scaling_replay import Links
 
-from imnb._engines.launch.mpi_library import counted, find_library, find_mpiexec
+Rows = Iterator[dict[str, Any]]
 
-REAL, MODELLED = (2, 4, 8, 16), (32, 64, 128, 256, 512)
-FITTED, SHOWN = "hepph-ic,slashdot-ic,cnr-ic", "hepph-ic"
-FRIENDSTER_VERTICES = 65_608_366
-FRIENDSTER_MEMBERS = 2e9  # an assumption: 160 million samples of slashdot-ic's mean size
-
-
-def count(folder: Path, ranks: int) -> list[Row]:
-    mpiexec = counted(find_mpiexec(find_library(), one_host=True), ranks)
-    as_if = map(str, MODELLED) if ranks == REAL[0] else ()
-    command = [
-        *mpiexec,
-        sys.executable,
-        str(Path(__file__).with_name("scaling_counts.py")),
-        str(folder),
-        FITTED,
-        *as_if,
-    ]
-    return list(map(json.loads, subprocess.check_output(command, text=True).splitlines()))
+FITTED, HELD_OUT, MODELLED = (2, 4, 8, 16), 12, (16, 128, 512)
+TASKS = ("`greediris`", "`greedy`", *WHOLE_RUNS)
+# An assumption: 160 million samples of Friendster, as large as slashdot-ic's or ten times as large.
+FRIENDSTER_MEMBERS = (2e9, 2e10)
 
 
-def counts(rows: list[Row]) -> Iterator[Row]:
-    for selector in VARIANTS:
-        cells = {}
-        for row in rows:
-            if (row["selector"], row["workload"], row["real"]) == (selector, SHOWN, True):
-                calls = sum(
-                    n for name, n in row["calls"].items() if name.endswith("calls") and "post" not in name
-                )
-                sent = sum(n for name, n in row["totals"].items() if name.endswith("bytes"))
-                cells[f"{row['ranks']} ranks"] = (
-                    f"{calls} / {sent / 1e6:.1f} / {max(row['seconds']) * 1e3:.0f}"
-                )
-        yield {"Selector": selector, **cells}
+def counts(folder: Path, release: Path | None) -> None:
+    real = on_real_ranks(folder, FITTED, list(SELECTIONS))
 
+    def cell(ranks: list[dict[str, float]]) -> str:
+        sent = sum(rank["bytes"] for rank in ranks)
+        return f"{ranks[0]['collectives']} / {sent / 1e6:.1f} / {busiest(ranks)['seconds'] * 1e3:.0f}"
 
-def predict(title: str, models: dict[str, Model], n: float, members: float, machine: Machine) -> None:
-    nodes = REAL + MODELLED
-    seconds = {
-        name: {p: model.seconds(n, members, p, machine) for p in nodes} for name, model in models.items()
-    }
     print_table(
-        f"Model, not measured: seconds for one selection, {title}",
-        (
-            {"Selector": name}
-            | {f"{p} nodes": times[p] for p in (2, 16, 128, 512)}
-            | {"`ripples` ÷ this at 512": seconds["ripples"][512] / times[512]}
-            | {"Beats `ripples` at": _span([p for p in nodes if times[p] < seconds["ripples"][p]])}
-            for name, times in seconds.items()
-        ),
+        "One selection on hepph-ic: collectives / MB sent / the busiest rank's processor ms",
+        ({"Selector": task} | {f"{p} ranks": cell(real[p][task]) for p in FITTED} for task in SELECTIONS),
     )
+    if release:
+        print_table("At 16 ranks, over the release's", _against(release, folder, real[16]))
 
 
-def crossovers(models: dict[str, Model], machine: Machine) -> Iterator[Row]:
-    def seconds(name: str, n: float, nodes: int) -> float:
-        return models[name].seconds(n, n * FRIENDSTER_MEMBERS / FRIENDSTER_VERTICES, nodes, machine)
+def _against(release: Path, folder: Path, now: Costs) -> Rows:
+    env = os.environ | {"PYTHONPATH": os.pathsep.join([str(release), str(release / "adapters")])}
+    for row in under_mpiexec(16, release / "benchmarks/scaling_counts.py", folder, "hepph-ic", env=env):
+        if row["selector"] in ("greediris", "greedy"):
+            ranks = now[f"`{row['selector']}`"]
+            sent = sum(count for name, count in row["totals"].items() if name.endswith("bytes"))
+            yield {
+                "Selector": f"`{row['selector']}`",
+                "Bytes": sum(rank["bytes"] for rank in ranks) / sent,
+                "Busiest rank's time": busiest(ranks)["seconds"] / max(row["seconds"]),
+            }
 
-    sizes = [float(f"{n:.1g}") for n in np.geomspace(1e3, 1e9, 200)]
-    for name in [name for name in models if name != "ripples"]:
-        yield {"Selector": name} | {
-            f"{p} nodes": next((n for n in sizes if seconds(name, n, p) < seconds("ripples", n, p)), "never")
-            for p in (2, 16, 128, 512)
+
+def model(folder: Path, links: Links, threads: int) -> None:
+    network, sizes = WORKLOAD.load(folder)._network, sorted([*FITTED, HELD_OUT])
+    real = on_real_ranks(folder, sizes, TASKS)
+    replays = {size: replayed(network, size, TASKS, 3, links) for size in sizes}
+    print_table("The model's error on the busiest rank's processor time", _errors(real, replays))
+    found = Model(fit := Fit.of(real, replays, FITTED), UnitCosts.measured(), links, threads)
+    print(f"\n{fit}\n{found.units}")
+    replays = {
+        size: replayed(network, size, TASKS, 3 if size < 100 else 1, fit.replay_links(links))
+        for size in MODELLED
+    }
+    print_table("Model, not measured: seconds at Friendster's size", _predictions(found, replays))
+
+
+def _errors(real: dict[int, Costs], replays: dict[int, Costs]) -> Rows:
+    for fitted, tested in ((FITTED, HELD_OUT), (FITTED[:-1], FITTED[-1])):
+        fit = Fit.of(real, replays, fitted)
+        yield {"Fitted to": ", ".join(map(str, fitted)), "Tested on": tested} | {
+            task: f"{fit.busiest_seconds(replays[tested][task]) / busiest(real[tested][task])['seconds'] - 1:+.0%}"
+            for task in TASKS
         }
 
 
-def _span(nodes: list[int]) -> str:
-    return f"{nodes[0]} to {nodes[-1]}" if nodes else "none"
+def _predictions(found: Model, replays: dict[int, Costs]) -> Rows:
+    for members in FRIENDSTER_MEMBERS:
+        for task in TASKS:
+            seconds = {size: found.seconds(task, replays[size][task], members) for size in MODELLED}
+            yield {
+                "Members": f"{members / 1e9:.0f} billion",
+                "Task": task,
+                **{f"{size} nodes": each for size, each in seconds.items()},
+                "16 ÷ 512": seconds[16] / seconds[512],
+            }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path, help="holds the files that workloads.py names")
-    parser.add_argument("--latency", type=float, default=2e-6, help="seconds")
-    parser.add_argument("--bandwidth", type=float, default=25e9, help="bytes a second")
+    parser.add_argument("part", choices=["counts", "model"])
+    parser.add_argument("--release", type=Path, help="an unpacked release 1043373, to count beside this one")
+    parser.add_argument("--latency", type=float, default=Links().latency, help="seconds")
+    parser.add_argument("--bandwidth", type=float, default=Links().bandwidth, help="bytes a second")
     parser.add_argument("--threads", type=int, default=64, help="on each node")
-    parser.add_argument("--counts", type=Path, help="a JSON file to keep the counts in, or to take them from")
     how = parser.parse_args()
-    if how.counts and how.counts.exists():
-        rows = json.loads(how.counts.read_text())
+    if how.part == "counts":
+        counts(how.folder, how.release)
     else:
-        rows = [row for ranks in REAL for row in count(how.folder, ranks)]
-        if how.counts:
-            how.counts.write_text(json.dumps(rows))
-    print_table(f"Counted on {SHOWN}: collectives / MB sent / the busiest rank's processor ms", counts(rows))
-    models = {selector: Model(rows, selector, SHOWN) for selector in VARIANTS}
-    errors = np.concatenate([model.errors for model in models.values()])
-    print(
-        f"\nThe fit's error on {len(errors)} times: median {np.median(errors):.0%}, most {errors.max():.0%}."
-    )
-    machine = Machine(how.latency, how.bandwidth, how.threads)
-    shown = next(row for row in rows if row["workload"] == SHOWN)
-    predict(SHOWN, models, shown["n"], shown["members"], machine)
-    predict("a graph of Friendster's size", models, FRIENDSTER_VERTICES, FRIENDSTER_MEMBERS, machine)
-    print_table(
-        "Model, not measured: vertices from which `ripples` is overtaken", crossovers(models, machine)
-    )
+        model(how.folder, Links(how.latency, how.bandwidth), how.threads)
 
 
 if __name__ == "__main__":

@@ -1,110 +1,121 @@
-"""One selection by every selector on real MPI ranks, counted. scaling.py starts this under mpiexec."""
+"""What a selection, or a whole run, costs each rank. scaling.py starts this under mpiexec, or replays it."""
 
 import dataclasses
 import json
+import subprocess
 import sys
 import time
-from collections import Counter
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
+from unittest import mock
 
-import numpy as np
 from workloads import WORKLOADS
 
 from imnb._campaign.campaign import Campaign, no_elements
 from imnb._engines.dispatch import run_job
+from imnb._engines.launch.mpi_library import counted, find_library, find_mpiexec
 from imnb._engines.rank.mpi_program import Followers, launched_world, on_rank_zero
 from imnb._graph.network import Network
+from imnb._jobs import outcome
+from imnb._jobs.maximize import find_seeds
 from imnb._jobs.questions import Question, ranks_for
 from imnb._runtime.control import Control
 from imnb._runtime.site import Site
 from imnb._sampling.pool import Pool
 from imnb._selection.selectors import select
-from imnb._settings.option import SELECTORS
-from imnb._settings.options import Settings, default_parts
+from imnb._settings.options import Settings
 
-K, SAMPLES = 100, 1_600_000  # about what IMM draws on hepph-ic
-VARIANTS: dict[str, dict[str, Any]] = {selector: {"selector": selector} for selector in SELECTORS}
-VARIANTS["greediris, α = 0.125"] = {"selector": "greediris", "alpha": 0.125}
-_SENDING = ("sum", "broadcast", "gather", "gather_all", "exchange", "post")
+Reading = dict[str, float]
+Costs = dict[str, list[Reading]]  # by task and rank
 
-
-class Counting:
-    """A communicator that also counts calls and bytes by kind."""
-
-    def __init__(self, comm: Any) -> None:
-        self._comm = comm
-        self.counts: Counter[str] = Counter()
-
-    def __getattr__(self, name: str) -> Any:
-        def counted(*arguments: Any) -> Any:
-            before = self._comm.traffic.bytes
-            answer = getattr(self._comm, name)(*arguments)
-            self.counts.update({f"{name} calls": 1, f"{name} bytes": self._comm.traffic.bytes - before})
-            return answer
-
-        return counted if name in _SENDING else getattr(self._comm, name)
+WORKLOAD, SAMPLES = WORKLOADS["hepph-ic"], 1_600_000  # about what IMM draws there
+SELECTIONS: dict[str, dict[str, Any]] = {
+    "`greediris`": {"selector": "greediris"},
+    "`greediris`, α = 0.125": {"selector": "greediris", "alpha": 0.125},
+    "`greediris`, `prune=False`": {"selector": "greediris", "prune": False},
+    **{f"`{name}`": {"selector": name} for name in ("greedy", "randgreedi", "ripples", "diimm")},
+}
+WHOLE_RUNS = {f"Whole run, `{name}`": name for name in ("greediris", "greedy")}
 
 
-def count(network: Network, site: Site, model: str, as_if: list[int]) -> list[dict[str, Any]]:
-    """`as_if` are larger rank counts, whose parts the streaming selectors deal on these ranks too."""
-    comm: Any = site.comm
-    runs = [(name, given, comm.size) for name, given in VARIANTS.items()]
-    runs += [
-        (name, given | {"parts": default_parts(ranks, given.get("alpha", 1))}, ranks)
-        for name, given in VARIANTS.items()
-        if given["selector"] == "greediris"
-        for ranks in as_if
-    ]
-    with ranks_for(network, site, [Question(Campaign(network.n, K, model), Settings(threads=1))]) as [rank]:
+def costs(
+    network: Network, site: Site, tasks: Sequence[str], repeats: int, read: Callable[[], Reading]
+) -> dict[str, Reading]:
+    """This rank's least cost for each task, over some repeats."""
+    comm, campaign = site.comm, Campaign(network.n, WORKLOAD.k)
+    readings: dict[str, list[Reading]] = {task: [] for task in tasks}
+    with ranks_for(network, site, [Question(campaign, Settings(threads=1))]) as [rank]:
         pool = Pool(rank, no_elements())
-        pool.grow(1000)
-        sampling = _processor_seconds(comm, pool.grow, SAMPLES)
-        facts = {"n": network.n, "members": pool.members, "sampling seconds": max(sampling)}
-        return [
-            {
-                "selector": name,
-                "ranks": ranks,
-                "real": ranks == comm.size,
-                **facts,
-                **_selection(pool, comm, given),
-            }
-            for name, given, ranks in runs
-        ]
+        pool.grow(SAMPLES)
+        for task in list(tasks) * repeats:
+            settings = Settings(**SELECTIONS.get(task) or {"selector": WHOLE_RUNS[task]}, threads=1)
+            pool.rank = dataclasses.replace(rank, settings=settings.completed(network.n, comm.size))
+            pool.derived("nothing", lambda: None)  # forgets the last all-to-all
+            rank.total(0)
+            before = read() | vars(comm.traffic)
+            if task in SELECTIONS:
+                select(pool)
+            else:
+                find_seeds(network, site, [Question(campaign, settings)], None)
+            after = read() | vars(comm.traffic)
+            readings[task].append({name: after[name] - before[name] for name in after})
+    return {
+        task: {name: min(each[name] for each in all_) for name in all_[0]} | {"members": pool.members}
+        for task, all_ in readings.items()
+    }
 
 
-def _selection(pool: Pool, comm: Any, given: dict[str, Any]) -> dict[str, Any]:
-    rank, repeats = pool.rank, []
-    settings = Settings(**given).completed(rank.network.n, comm.size)
-    for _ in range(4):
-        pool.derived("nothing", lambda: None)  # forgets the last all-to-all
-        counting: Any = Counting(comm)
-        pool.rank = dataclasses.replace(rank, settings=settings, comm=counting)
-        repeats.append(_processor_seconds(comm, select, pool))
-    seconds = np.min(repeats, axis=0)
-    totals = sum(comm.gather_all_objects(counting.counts), Counter[str]())
-    return {"seconds": seconds.tolist(), "totals": dict(totals), "calls": dict(counting.counts)}
+def by_task(ranks: list[dict[str, Reading]]) -> Costs:
+    return {task: [rank[task] for rank in ranks] for task in ranks[0]}
 
 
-def _processor_seconds(comm: Any, function: Any, argument: Any) -> list[float]:
-    """Each rank's, less its polling, so that ranks may outnumber cores."""
-    started = time.process_time() - comm.waiting_cpu
-    function(argument)
-    return comm.gather_all_objects(time.process_time() - comm.waiting_cpu - started)
+def without_timeline() -> Any:
+    """Collecting every rank's timeline is neither sampling, selection nor proof."""
+    return mock.patch.object(outcome, "accounts_of", lambda rank: {})
 
 
-def _lead(world: Any, folder: str, names: str, *as_if: str) -> None:
+def under_mpiexec(
+    ranks: int, script: Path, *arguments: object, env: dict[str, str] | None = None
+) -> list[Any]:
+    """The lines of JSON that a script prints."""
+    mpiexec = counted(find_mpiexec(find_library(), one_host=True), ranks)
+    output = subprocess.check_output([*mpiexec, sys.executable, script, *map(str, arguments)], env=env)
+    return list(map(json.loads, output.splitlines()))
+
+
+def on_real_ranks(folder: Path, sizes: Sequence[int], tasks: Sequence[str]) -> dict[int, Costs]:
+    rows = under_mpiexec(max(sizes), Path(__file__), folder, json.dumps(sizes), json.dumps(tasks))
+    return dict(zip(sizes, rows, strict=True))
+
+
+def job(network: Network, site: Site, tasks: list[str]) -> Costs:
+    """Processor time is taken less polling, so that ranks may outnumber cores."""
+    comm: Any = site.comm
+    with without_timeline():
+        own = costs(network, site, tasks, 4, lambda: {"seconds": time.process_time() - comm.waiting_cpu})
+    return by_task(comm.gather_all_objects(own))
+
+
+def _lead(group: Any, network: Network, tasks: list[str]) -> None:
     import scaling_counts  # the other ranks find the job by its module's name
 
-    for name in names.split(","):
-        network, arguments = (
-            WORKLOADS[name].load(folder)._network,
-            (WORKLOADS[name].model, list(map(int, as_if))),
-        )
-        for row in run_job(
-            scaling_counts.count, network, arguments, engines=Followers(world), control=Control()
-        ):
-            print(json.dumps({"workload": name, **row}), flush=True)
+    found = run_job(scaling_counts.job, network, (tasks,), engines=Followers(group), control=Control())
+    print(json.dumps(found), flush=True)
+
+
+def _main(folder: str, sizes: str, tasks: str) -> None:
+    """The first ranks of one world stand for each smaller one. The others sleep meanwhile."""
+    world = launched_world()
+    network: Any = None if world.rank else WORKLOAD.load(folder)._network
+    for size in [0, *json.loads(sizes)]:
+        if world.rank < size:
+            group = world.Create_group(world.group.Incl(range(size)))
+            on_rank_zero(group, lambda group=group: _lead(group, network, json.loads(tasks)))  # type: ignore[misc]
+        barrier = world.Ibarrier()
+        while not barrier.Test():
+            time.sleep(0.02)
 
 
 if __name__ == "__main__":
-    on_rank_zero(world := launched_world(), lambda: _lead(world, *sys.argv[1:]))
+    _main(*sys.argv[1:])

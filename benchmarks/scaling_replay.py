@@ -5,7 +5,9 @@ network: a cost for each message at both ends, latency, and one link of limited 
 """
 
 import collections
+import contextlib
 import functools
+import gc
 import math
 import time
 from collections.abc import Callable
@@ -22,10 +24,11 @@ from imnb._runtime.control import Control
 from imnb._runtime.site import Site
 from imnb._sampling.cpu.sampler import CpuSampler
 from imnb._sampling.cpu.store import CpuStore
-from imnb._selection.parts import buckets
+from imnb._selection.parts import buckets, gains
+from imnb._selection.parts.owners import sums_at_owners
 
 
-class Network(NamedTuple):
+class Links(NamedTuple):
     latency: float = 2e-6  # seconds
     bandwidth: float = 25e9  # bytes a second
     per_message: float = 0  # processor seconds, to send or to receive one
@@ -41,7 +44,7 @@ class ReplayWire:
         self.inbox: dict[tuple[int, int], collections.deque] = collections.defaultdict(collections.deque)
         self.awaited: tuple[int, int] | None = None
         self.now = self.processor = self._since = 0.0
-        self.messages = 0
+        self.messages = self.pairs = 0
 
     def send(self, values: np.ndarray, to: int, channel: int) -> None:
         self._handle(1)
@@ -87,11 +90,11 @@ class ReplayWire:
     def resume(self) -> None:
         self._since = time.thread_time()
 
-    def reading(self) -> tuple[float, float, int]:
-        """The rank's processor seconds, its clock, and the messages that it has sent and received."""
+    def reading(self) -> dict[str, float]:
+        """`handled` are messages sent or received; `pairs` are the counts that went to their vertices' owners."""
         self._handle(0)
         self.resume()
-        return self.processor, self.now, self.messages
+        return {"seconds": self.processor, "clock": self.now, "handled": self.messages, "pairs": self.pairs}
 
     def _handle(self, messages: int) -> None:
         used = time.thread_time() - self._since
@@ -101,7 +104,7 @@ class ReplayWire:
 
 
 class _World:
-    def __init__(self, size: int, network: Network) -> None:
+    def __init__(self, size: int, network: Links) -> None:
         self.size, self.network, self.scheduler = size, network, getcurrent()
         self.wires = [ReplayWire(self, rank) for rank in range(size)]
         self.ready = collections.deque(range(size))
@@ -134,13 +137,17 @@ class _AtShutdown:
             future.set_result(call())
 
 
-def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Network = Network()) -> list[Any]:  # noqa: B008
+def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Links) -> list[Any]:
     """Each rank's value of a job about one graph and model, on one thread a rank."""
     world, values, samplers = _World(size, network), {}, []
 
     def shared_sampler(*arguments: Any) -> CpuSampler:
         samplers.append(samplers[0] if samplers else CpuSampler(*arguments))
         return samplers[0]
+
+    def counting_pairs(pool: Any, runs: list[np.ndarray]) -> Any:
+        world.wires[pool.rank.comm.rank].pairs += sum(map(len, runs))
+        return sums_at_owners(pool, runs)
 
     def run(wire: Any) -> None:
         wire.resume()
@@ -151,7 +158,12 @@ def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Network =
         mock.patch.object(questions, "CpuSampler", shared_sampler),
         mock.patch("imnb._sampling.cpu.sampler.CpuStore", _TrimmedStore),
         mock.patch.object(buckets, "ThreadPoolExecutor", _AtShutdown),
+        mock.patch.object(gains, "sums_at_owners", counting_pairs),
+        contextlib.ExitStack() as stack,
     ):
+        gc.collect()
+        gc.disable()  # or one rank would pay for sweeping all ranks' objects
+        stack.callback(gc.enable)
         while world.ready:
             ranks[world.ready.popleft()].switch()
     if len(values) < size:

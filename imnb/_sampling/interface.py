@@ -45,7 +45,10 @@ class Marginals(Protocol):
         """Mark the samples that hold any of these. Returns how many were not yet covered."""
 
     def lists(self, elements: np.ndarray, first_id: int) -> Lists:
-        """The uncovered samples of these distinct elements. Stored samples are numbered from `first_id`."""
+        """The uncovered samples of these distinct elements, numbered in order from `first_id`.
+
+        A sample that is in none of the lists need not get a number, so ids mean nothing to another call.
+        """
 
 
 @runtime_checkable

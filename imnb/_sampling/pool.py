@@ -23,7 +23,7 @@ class Pool:
         self.rank = rank  # a sweep turns the pool to each question in turn
         self.store = rank.sampler().store(rank.stream(purpose), rank.memory)
         self.purpose, self.stops = purpose, stops
-        self.size = self.stored = self.members = self.first_id = 0
+        self.size = self.stored = self.members = 0
         self.work = 0  # vertices visited
         self.whole_sample_work = 1.0  # on average, before any sentinel cut samples short
         self.latest_sample_work = 0.0  # on average, in the last step
@@ -69,5 +69,4 @@ class Pool:
         comm = self.rank.comm
         rows = np.array(comm.gather_all(np.array([self.store.stored, self.store.members, work], np.int64)))
         self.stored, self.members, all_work = rows.sum(axis=0).tolist()
-        self.first_id = int(rows[: comm.rank, 0].sum())
         self.work += all_work

@@ -46,7 +46,10 @@ class MpiCommunicator:
         if place := self.rank % self._row:
             self._wire.send(values, self.rank - place, COLLECTIVE)
         else:
-            held = [_writable(values), *(self._take(other, values) for other in self._row_from(self.rank)[1:])]
+            held = [
+                _writable(values),
+                *(self._take(other, values) for other in self._row_from(self.rank)[1:]),
+            ]
             if not self.rank:
                 for first in range(self._row, self.size, self._row):
                     held += self._take_all(first, len(self._row_from(first)), values.dtype)

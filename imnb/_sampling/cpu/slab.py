@@ -112,17 +112,22 @@ def list_samples(
     cursors: np.ndarray,
     ids: np.ndarray,
     noted: np.ndarray,
-) -> None:
-    """Write each uncovered sample's id at the cursor of every wanted element that it holds."""
-    sample = uint64(0)
+) -> int:
+    """Number the uncovered samples that hold a wanted element, and write each id at those elements' cursors.
+
+    Returns the next id.
+    """
+    sample, last_listed, next_id = uint64(0), -1, first_id
     for start in range(0, len(members), STRETCH):
         count, sample = _note_wanted(members, start, sample, sieve, noted)
         for i in range(count):
             element = members[noted[0, i]] & ELEMENT
             if is_wanted[element] and not covered[noted[1, i]]:
-                at = cursors[element]
-                ids[at], cursors[element] = first_id + noted[1, i], at + _ONE
+                next_id += noted[1, i] != last_listed
+                at, last_listed = cursors[element], noted[1, i]
+                ids[at], cursors[element] = next_id - 1, at + _ONE
                 prefetch(ids, at + _LINE)  # the processor cannot follow thousands of lists by itself
+    return next_id
 
 
 @kernel

@@ -149,14 +149,14 @@ class CpuMarginals:
         np.cumsum(lengths.sum(axis=0), out=offsets[1:])
         ids = np.empty(offsets[-1], np.uint32)
         flags = flags_for(elements, self._elements)
+        most_ids = np.minimum(lengths.sum(axis=1), [sum(map(len, shard)) for shard in self.covered])
 
         def list_shard(worker: int) -> None:
             cursors = table_for(len(elements), self._elements, np.uint64)
             cursors[elements] = offsets[:-1] + lengths[:worker].sum(axis=0)
-            next_id = first_id + sum(len(covered) for shard in self.covered[:worker] for covered in shard)
+            next_id = first_id + int(most_ids[:worker].sum())
             for slab, covered in self._slabs_of(worker):
-                list_samples(slab.members, *flags, covered, next_id, cursors, ids, scan_buffer())
-                next_id += slab.stored
+                next_id = list_samples(slab.members, *flags, covered, next_id, cursors, ids, scan_buffer())
 
         self._each(list_shard)
         return Lists(elements, offsets, ids)

@@ -22,7 +22,7 @@ def likely_last_gain(pool: Pool) -> int:
     """A little too low, or 0 with nothing to go by."""
     earlier = [(size, gain) for size, gain in _by_size(pool).items() if size < pool.size]
     size, gain = max(earlier, default=(1, 0))
-    return max(0, int(_MARGIN * (gain - 2 * math.sqrt(gain)) * pool.size / size))
+    return max(0, int(_MARGIN * (gain - math.sqrt(gain)) * pool.size / size))
 
 
 def _by_size(pool: Pool) -> dict[int, int]:

@@ -19,6 +19,7 @@ from imnb._selection.parts.heap import largest
 from imnb._selection.parts.owners import for_each, sums_at_owners
 
 _BASE = 0.8  # of a rank's share of the least total that is wanted
+_WORTH_A_HEAP = 512  # counts for each one wanted
 _BIN_FLOORS = np.unique(
     [max(1, (16 + step) << doubling >> 4) for doubling in range(31) for step in range(16)]
 )
@@ -112,8 +113,12 @@ def _nth_largest(counts: np.ndarray, place: int) -> int:
 
 
 def _nth_of_all(pool: Pool, tallies: list[Tally], place: int) -> int:
-    keys = for_each(pool, tallies, lambda each: largest(each.counts, place))
-    return _nth_largest(np.concatenate(keys) >> 32, place)
+    def leading(each: Tally) -> np.ndarray:
+        if len(each.counts) > _WORTH_A_HEAP * place:
+            return largest(each.counts, place) >> 32
+        return np.partition(each.counts, -place)[-place:] if len(each.counts) > place else each.counts
+
+    return _nth_largest(np.concatenate(for_each(pool, tallies, leading)), place)
 
 
 def _fitting_above(counted: Tally, room: Room, floor: int) -> tuple[np.ndarray, np.ndarray]:

@@ -7,10 +7,8 @@ from numpy import uint64
 
 from imnb._runtime.jit import kernel
 from imnb._sampling.interface import Lists, Marginals
-from imnb._sampling.pool import Pool
 
 NO_LISTS = Lists(np.empty(0, np.int64), np.zeros(1, np.int64), np.empty(0, np.uint32))
-_RENUMBER_FROM = 16  # stored samples for each id in the lists
 
 
 def lengths_of(lists: Lists) -> np.ndarray:
@@ -22,7 +20,8 @@ def ids_of(lists: Lists) -> np.ndarray:
 
 
 def id_limit(lists: Lists) -> int:
-    return int(ids_of(lists).max(initial=0)) + 1
+    ids = ids_of(lists)
+    return int(ids.max()) + 1 if len(ids) else 0
 
 
 def sliced(lists: Lists, start: int, stop: int) -> Lists:
@@ -52,18 +51,13 @@ def from_lengths(elements: np.ndarray, lengths: np.ndarray, ids: np.ndarray) -> 
     return Lists(elements.astype(np.int64), _offsets(lengths), ids)
 
 
-def pieces_of(
-    pool: Pool, marginals: Marginals, elements: np.ndarray, cuts: Sequence[int]
-) -> list[np.ndarray]:
+def pieces_of(marginals: Marginals, elements: np.ndarray, cuts: Sequence[int]) -> list[np.ndarray]:
     """This rank's pieces of these elements' lists, as a message for each run of elements between the cuts.
 
-    A message holds how many ids the rank uses, the pieces' lengths, and their ids. Where few samples hold any
-    of the elements, only those are numbered, so that nobody needs a flag for every sample of every rank.
+    A message holds how many ids the rank uses, the pieces' lengths, and their ids.
     """
-    lists, used = marginals.lists(elements, 0), pool.store.stored
-    if used > _RENUMBER_FROM * len(lists.ids):
-        distinct, ids = np.unique(lists.ids, return_inverse=True)
-        lists, used = lists._replace(ids=ids.astype(np.uint32)), len(distinct)
+    lists = marginals.lists(elements, 0)
+    used = id_limit(lists)
     header, lengths, ends = np.array([used], np.uint32), lengths_of(lists), lists.offsets[list(cuts)].tolist()
     return [
         np.concatenate([header, lengths[cuts[at] : cuts[at + 1]], lists.ids[ends[at] : ends[at + 1]]])

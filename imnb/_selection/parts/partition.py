@@ -81,7 +81,7 @@ def _shuffled(pool: Pool, vertices: np.ndarray, owners: range) -> tuple[dict[int
     # Each owner takes a run of parts, so its vertices are a run too.
     places = np.clip(np.arange(comm.size + 1) - owners.start, 0, len(owners)).tolist()
     cuts = np.searchsorted(part_of, [-(-parts * place // len(owners)) for place in places]).tolist()
-    messages = comm.exchange(pieces_of(pool, pool.store.marginals(), vertices, cuts))
+    messages = comm.exchange(pieces_of(pool.store.marginals(), vertices, cuts))
     pool.rank.control.check()
     mine = slice(cuts[comm.rank], cuts[comm.rank + 1])
     lists, samples = merged(vertices[mine], messages)
