@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from imnb._algorithms import baselines, certify, climbing, imm, impart, opim, sketch
+from imnb._algorithms import baselines, budgeted, certify, climbing, imm, impart, opim, sketch
 from imnb._algorithms.choice import Choice
 from imnb._runtime.clock import phase
 from imnb._sampling.growth import Growth
@@ -32,6 +32,8 @@ def choose(growth: Growth) -> Choice:
     rank, campaign = growth.rank, growth.rank.campaign
     if rank.settings.certify:
         return certify.choose(growth)
+    if rank.settings.algorithm == "imm" and campaign.budget is not None:
+        return budgeted.choose(growth)
     if (name := rank.settings.algorithm) in ON_SAMPLES:
         return ON_SAMPLES[name](growth)
     with phase("selection"):

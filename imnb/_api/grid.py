@@ -9,6 +9,7 @@ import numpy as np
 from imnb._api.weightings import MOST_WEIGHTINGS, checked_weighting
 from imnb._engines.dispatch import check_engines
 from imnb._runtime.resources import usable_cores
+from imnb._settings.campaign_options import CAMPAIGN_OPTIONS
 from imnb._settings.option import SAMPLING
 from imnb._settings.options import ASSUMPTIONS, OPTIONS, RUN_OPTIONS, SWEEPABLE, default_parts
 from imnb._settings.settings import checked, chosen_algorithm, chosen_selector, refuse_conflicts, require_size
@@ -16,6 +17,7 @@ from imnb._settings.settings import checked, chosen_algorithm, chosen_selector, 
 Point = dict[str, Any]
 
 _MOST_POINTS = 10_000
+_TABLES = ("costs", "groups", "per_group")  # one value of these may be an array
 
 
 def is_sweep(options: Mapping[str, Any]) -> bool:
@@ -106,8 +108,10 @@ def _applicable(combination: Point) -> Point:
     unused = {name for name, option in RUN_OPTIONS.items() if not option.applies(algorithm, selector)}
     if algorithm == "impart" and combination.get("partitioner") == "grappolo":
         unused.add("parts")
-    # Without its rounds a point would answer another question, so they stay, to be refused.
-    return {name: value for name, value in combination.items() if name not in unused - {"rounds"}}
+    # Without its terms a point would answer another question, so they stay, to be refused.
+    return {
+        name: value for name, value in combination.items() if name not in unused - CAMPAIGN_OPTIONS.keys()
+    }
 
 
 def _turn(point: Point) -> tuple[Any, ...]:
@@ -149,7 +153,8 @@ def _values(name: str, values: Any) -> list[Any]:
 
 def _refuse_other_lists(options: Mapping[str, Any]) -> None:
     for name, value in options.items():
-        if name in OPTIONS and name not in SWEEPABLE and OPTIONS[name].kind != "labels" and _is_list(value):
+        takes_one = name in OPTIONS and OPTIONS[name].kind != "labels" and name not in _TABLES
+        if takes_one and name not in SWEEPABLE and _is_list(value):
             raise ValueError(
                 f"A sweep cannot vary {name}. It varies {', '.join(SWEEPABLE)}; "
                 f"make one sweep for each {name}."

@@ -12,14 +12,19 @@ from imnb._figures.lettering import name_ticks
 _MOST_ROWS = 40
 
 
+def height_for(frame: pd.DataFrame) -> float:
+    return 1.5 + 0.26 * min(len(frame), _MOST_ROWS)
+
+
 def draw_groups(frame: pd.DataFrame, unit: str, title: str, ax: Axes | None) -> Figure:
     """Bars by falling share. Of too many groups, it keeps the best and the worst reached."""
     frame = frame[frame["size"] > 0].sort_values("share", ascending=False, kind="stable")
     overall, rows = frame["reached"].sum() / frame["size"].sum(), frame
     if len(frame) > _MOST_ROWS:
         rows = frame.iloc[np.r_[: _MOST_ROWS // 2, -_MOST_ROWS // 2 : 0]]
-        title += f": the {_MOST_ROWS // 2} best and worst reached of {len(frame):,} groups"
-    ax, places = canvas.one_panel(ax, "reach by group", 1.5 + 0.26 * len(rows)), np.arange(len(rows))
+        kept = f"The {_MOST_ROWS // 2} best and worst reached of {len(frame):,} groups"
+        title = f"{title}. {kept}" if title else kept
+    ax, places = canvas.one_panel(ax, "reach by group", height_for(frame)), np.arange(len(rows))
     ax.barh(places, rows["share"], 0.68, color=np.where(rows["high"] < overall, canvas.ORANGE, canvas.SKY))
     errors = (rows[["low", "high"]].T - rows["share"]).abs().to_numpy()
     ax.errorbar(rows["share"], places, xerr=errors, fmt="none", color=canvas.ink(), lw=1, capsize=2)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from imnb._algorithms.algorithms import choose
 from imnb._algorithms.choice import Choice
 from imnb._graph.network import Network
 from imnb._jobs.accounts import timed
@@ -47,3 +48,12 @@ def judge_seeds(
                 rank.findings.details.update({"lift": lift} if len(orders) > 1 else {})
                 outcomes.append(conclude(rank, Choice(order), guide, certificate))
     return outcomes
+
+
+def judge_beside_rule(
+    network: Network, site: Site, question: Question, order: np.ndarray, precision: float
+) -> Outcome:
+    """The answer of the question's algorithm, with the lift of `order` over it."""
+    with ranks_for(network, site, [question]) as [rank], timed(rank):
+        rival = choose(Growth(rank, selection_bytes)).order
+    return judge_seeds(network, site, [question] * 2, [order, rival], precision)[1]

@@ -1,12 +1,13 @@
 """The `%%influence` cell that repeats a run of the panel."""
 
+from pathlib import Path
 from typing import Any
 
 from imnb._notebook.engines_magic import chosen_engines
 from imnb._notebook.reading import Namespace
 from imnb._notebook.sources import Source, variable_holding
 from imnb._results.result import Result
-from imnb._settings.flags import Typed, TypedValues
+from imnb._settings.flags import Typed
 
 
 def repeating_cell(source: Source, options: dict[str, Any], result: Result, namespace: Namespace) -> str:
@@ -23,7 +24,9 @@ def repeating_cell(source: Source, options: dict[str, Any], result: Result, name
 def _spelt(name: str, value: Any, result: Result, namespace: Namespace) -> str:
     if isinstance(value, str | int | float):
         return repr(value)
-    if not isinstance(value, Typed | TypedValues) and (variable := variable_holding(value, namespace)):
+    if isinstance(value, Path):
+        return repr(str(value))
+    if not isinstance(value, Typed) and (variable := variable_holding(value, namespace)):
         return variable
     # The result has labels as the graph spells them, and other values in plain form.
     return repr(result.settings.get(name) or result.source["load"].get(name) or list(value))

@@ -1,6 +1,7 @@
 """Questions about a finished result that take its graph and a little more work, done in this process."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,15 +9,19 @@ import pandas as pd
 
 from imnb._campaign.terms import Terms
 from imnb._engines.dispatch import run_job
+from imnb._graph.graph import Graph
 from imnb._graph.per_vertex import vertex_categories
 from imnb._jobs.by_group import reach_by_group
+from imnb._jobs.evaluate import judge_beside_rule
 from imnb._jobs.explain import NOBODY, explain_seeds
 from imnb._jobs.questions import Question
 from imnb._results.result_data import ResultData
 from imnb._runtime.control import Control
+from imnb._settings.campaign_options import CAMPAIGN_OPTIONS, MEASURE
 from imnb._settings.options import Settings
 
 NO_GROUP = "(no group)"
+_LIFT_PRECISION = 0.02
 _LEAST_WORK = 2**20  # members of samples: some milliseconds
 _EDGES_PER_MEMBER = 8  # a cascade looks at about this many in the time that a sample's member takes
 
@@ -32,9 +37,7 @@ def by_group(result: ResultData, groups: Any, source: Any) -> pd.DataFrame:
     codes, names = vertex_categories(graph, groups, "groups", [])
     if (codes < 0).any():
         codes, names = np.where(codes < 0, len(names), codes), [*names, NO_GROUP]
-    question = _question(
-        result, Terms(graph, {n: v for n, v in result.settings.items() if n in ("audience", "steps")})
-    )
+    question = _question(result, graph, MEASURE)
     schedule = [graph._numbers(seeds, "the result's seeds") for seeds in result.schedule]
     reach = _run(reach_by_group, graph, question, schedule, codes, _EDGES_PER_MEMBER * _work(result))
     name = groups.removeprefix("column:") if isinstance(groups, str) else getattr(groups, "name", None)
@@ -46,12 +49,8 @@ def by_group(result: ResultData, groups: Any, source: Any) -> pd.DataFrame:
 
 def explain(result: ResultData, source: Any) -> pd.DataFrame:
     graph = result._own_graph(source)
-    unused = {"costs"} - ({"costs"} if "budget" in result.settings else set()) | {"target"}
-    if "per_group" not in result.settings:
-        unused.add("groups")
-    question = _question(result, Terms(graph, {n: v for n, v in result.settings.items() if n not in unused}))
-    order = graph._numbers(result.seeds, "the result's seeds") + graph.n * np.array(result._rounds)
-    found = _run(explain_seeds, graph, question, order, _work(result))
+    order = _order(result, graph)
+    found = _run(explain_seeds, graph, _question(result, graph), order, _work(result))
     labels = graph._labels_of(found.substitutes % graph.n)
     substitutes = [
         None if element == NOBODY else label for element, label in zip(found.substitutes, labels, strict=True)
@@ -65,8 +64,28 @@ def explain(result: ResultData, source: Any) -> pd.DataFrame:
     )
 
 
-def _question(result: ResultData, terms: Terms) -> Question:
-    return Question(terms.campaign(result.settings), Settings(seed=result.settings.get("seed", 0)))
+def beside_the_best_connected(result: ResultData, graph: Graph) -> tuple[int, float, list[float]]:
+    """How many seeds `degree` takes, their spread, and the result's lift with its interval.
+
+    In place of a target it gets as many seeds as the result has, or as much money.
+    """
+    campaign, settings = _question(result, graph)
+    if "target" in result.settings:
+        campaign = campaign.spending(len(result.seeds) if result.cost is None else result.cost)
+    question = Question(campaign, replace(settings, algorithm="degree"))
+    rival = _run(judge_beside_rule, graph, question, _order(result, graph), _LIFT_PRECISION)
+    return len(rival.order), rival.fields["spread"], rival.fields["details"]["lift"]
+
+
+def _question(result: ResultData, graph: Graph, names: Iterable[str] = CAMPAIGN_OPTIONS) -> Question:
+    """The result's own, as far as these keywords state it, and without its target."""
+    given = {name: result.settings[name] for name in (*names, "rounds") if name in result.settings}
+    campaign = replace(Terms(graph, given).campaign(given), target=None)
+    return Question(campaign, Settings(seed=result.settings.get("seed", 0)))
+
+
+def _order(result: ResultData, graph: Graph) -> np.ndarray:
+    return graph._numbers(result.seeds, "the result's seeds") + graph.n * np.array(result._rounds)
 
 
 def _work(result: ResultData) -> int:
@@ -74,5 +93,5 @@ def _work(result: ResultData) -> int:
     return max(int(0.6 * result.details.get("work", result.details["members"])), _LEAST_WORK)
 
 
-def _run(job: Callable[..., Any], graph: Any, *arguments: Any) -> Any:
+def _run(job: Callable[..., Any], graph: Graph, *arguments: Any) -> Any:
     return run_job(job, graph._network, arguments, engines=None, control=Control())

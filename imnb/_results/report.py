@@ -12,6 +12,7 @@ from imnb._figures.embedded import drawn_at
 from imnb._graph.graph import Graph
 from imnb._results import markup, summary
 from imnb._results.card import seed_columns
+from imnb._results.findings import findings_html
 from imnb._results.result_data import ResultData
 from imnb._results.result_plots import ResultPlots
 from imnb._results.script import repeating_script
@@ -54,7 +55,9 @@ class Report:
         )
 
     def findings(self) -> Markup:
-        return Markup()
+        if self._graph is None:
+            return Markup()
+        return findings_html(self._result, self._graph, self._groups, _png)
 
     def _pictures(self) -> dict[str, str]:
         plot = ResultPlots(self._result)

@@ -50,6 +50,8 @@ def selection_bytes(pool: Pool, member_bytes: float, samples: float) -> float:
     ranks, campaign, settings = pool.rank.comm.size, pool.rank.campaign, pool.rank.settings
     if settings.selector in ("ripples", "diimm"):
         return (2 * member_bytes + 17 * samples) / ranks
+    if campaign.budget is not None or campaign.target:  # Greedy+ may list any of a rank's own samples
+        return max((member_bytes + 4 * samples) / ranks, 8 * greedy.list_budget(member_bytes / 4, ranks))
     if settings.selector not in ("greediris", "randgreedi"):
         return 4 * greedy.list_budget(member_bytes / 4, ranks) * min(ranks, 2)
     streams = settings.selector == "greediris"

@@ -41,10 +41,6 @@ class Typed(list[str]):
     """Labels as they were typed. Only the graph knows whether 7 is a number or a name: see `with_labels`."""
 
 
-class TypedValues(dict[str, float]):
-    """The same, with a value for each."""
-
-
 def add_flags(parser: argparse.ArgumentParser, options: Mapping[str, Option]) -> None:
     for name, option in options.items():
         spellings = list(dict.fromkeys(["-k"] * (name == "k") + [f"--{name.replace('_', '-')}", f"--{name}"]))
@@ -89,7 +85,7 @@ def _items(text: str) -> list[str]:
 
 def with_labels(graph: Graph, given: Mapping[str, Any]) -> dict[str, Any]:
     """`given`, with typed labels replaced by the graph's own."""
-    if not any(isinstance(value, Typed | TypedValues) for value in given.values()):
+    if not any(isinstance(value, Typed) for value in given.values()):
         return dict(given)
     labels = graph._labels_of(range(graph.n))
     spelt = {str(label): label for label in labels} | {
@@ -97,8 +93,6 @@ def with_labels(graph: Graph, given: Mapping[str, Any]) -> dict[str, Any]:
     }
 
     def resolved(value: Any) -> Any:
-        if isinstance(value, TypedValues):
-            return {spelt.get(text, text): worth for text, worth in value.items()}
         return [spelt.get(text, text) for text in value] if isinstance(value, Typed) else value
 
     return {name: resolved(value) for name, value in given.items()}
@@ -122,7 +116,7 @@ def _reader(option: Option) -> Callable[[Any], Any]:
     if option.name == "per_group":
         return _limits
     if option.kind == "labels":
-        return lambda text: _listed_in(text[1:], option.name) if text.startswith("@") else Typed(_cells(text))
+        return lambda text: Path(text[1:]) if text.startswith("@") else Typed(_cells(text))
     return _number_or_text
 
 
@@ -146,30 +140,3 @@ def _limits(text: str) -> Any:
 
 def _cells(line: str) -> list[str]:
     return [cell.strip() for cell in next(csv.reader([line], skipinitialspace=True)) if cell.strip()]
-
-
-def _listed_in(path: str, name: str) -> Typed | TypedValues:
-    try:
-        lines = Path(path).expanduser().read_text("utf-8-sig").splitlines()
-    except (OSError, UnicodeError) as error:
-        cause = getattr(error, "strerror", "it is not UTF-8 text")
-        raise ValueError(
-            f"Cannot read {path} for {name}: {cause}. Put a label that starts with @ in double quotes."
-        ) from None
-    rows = {number: cells for number, line in enumerate(lines, 1) if (cells := _cells(line))}
-    if all(len(cells) == 1 for cells in rows.values()):
-        return Typed(cells[0] for cells in rows.values())
-    values = TypedValues()
-    for number, cells in rows.items():
-        if name != "audience" or len(cells) != 2 or isinstance(value := _number_or_text(cells[1]), str):
-            form = (
-                "LABEL on every line, or LABEL,VALUE on every line"
-                if name == "audience"
-                else "one label a line"
-            )
-            raise ValueError(
-                f"{path}, line {number}: write {form}, with a label that holds a comma in quotes."
-            )
-        if values.setdefault(cells[0], value) != value:
-            raise ValueError(f"{path}, line {number}: {cells[0]!r} already has another value. Keep one.")
-    return values
