@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import dataclasses
 import re
 from collections.abc import Callable
 from html import escape
@@ -53,7 +54,10 @@ _MEANINGS = MODELS | {
     "impart": "climbing in parts",
 }
 # Where the option's own help is about Python values.
-_HINTS = {"engines": "MPI processes that share the work."}
+_HINTS = {
+    "engines": "MPI processes that share the work.",
+    "algorithm": "Automatic is imm, or opim with certify.",
+}
 _OWN, _OTHER = "the graph's own", "other…"
 _WEIGHT_PRESETS = {
     _OWN: None,
@@ -228,6 +232,8 @@ class _MenuField(Field):
 
 
 def field_for(option: Option, start: Any, namespace: Namespace) -> Field:
+    if option.name == "algorithm":  # its default depends on certify
+        option = dataclasses.replace(option, default=None)
     start = option.default if start is None else start
     if option.choices:
         texts = {f"{c}: {_MEANINGS[c]}" if c in _MEANINGS else c: c for c in option.choices}

@@ -15,7 +15,7 @@ from imnb._notebook.reading import Namespace
 from imnb._notebook.sources import Source
 from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.options import OPTIONS
-from imnb._settings.settings import chosen_selector
+from imnb._settings.settings import chosen_algorithm, chosen_selector
 
 # The options that each goal needs. Those of the other goals wait in the first fold, as further limits.
 _GOALS = {
@@ -108,14 +108,21 @@ class Form:
         self._folds.titles = titles
 
     def _enable(self) -> None:
-        value = {name: self.fields[name].value() for name in ("algorithm", "selector", "partitioner")}
-        deciding = {name: choice for name, choice in value.items() if choice is not None}
-        if self.fields["rounds"].is_set:
-            deciding["rounds"] = 2
+        menus = {name: self.fields[name].value() for name in ("algorithm", "selector", "partitioner")}
+        deciding = {name: choice for name, choice in menus.items() if choice is not None}
+        # Half-typed text cannot be read, so any value stands in for these.
+        deciding |= {name: 2 for name in ("rounds", "certify") if self.fields[name].is_set}
+        algorithm = chosen_algorithm(deciding)
         selector = chosen_selector(deciding, check_engines(self._engines.value()) or 2)
-        unused = {"parts"} if (value["algorithm"], value["partitioner"]) == ("impart", "grappolo") else set()
+        usable = {name for name, field in self.fields.items() if field.option.applies(algorithm, selector)}
+        if menus["algorithm"] is None:
+            usable.add("certify")
+        if "certify" in usable and "certify" in deciding:
+            usable.remove("epsilon")
+        if (algorithm, menus["partitioner"]) == ("impart", "grappolo"):
+            usable.remove("parts")
         for name, field in self.fields.items():
-            field.enabled = field.option.applies(value["algorithm"], selector) and name not in unused
+            field.enabled = name in usable
 
 
 def _goal_of(options: dict[str, Any]) -> str:

@@ -84,9 +84,10 @@ class InfluenceMagics(Magics):
             if "sweep" in vars(error):
                 self._keep_and_show(vars(error)["sweep"], command)
             raise
+        if stopped:
+            self._stop_the_cells_below()
         if answer is None:
             print(STOPPED_EARLY)
-            self._stop_the_cells_below()
             return None
         if stopped and isinstance(answer, Result):
             print(STOPPED)
@@ -108,7 +109,7 @@ class InfluenceMagics(Magics):
         self._after_this_cell(lambda _: printers.pop(id(answer), None))
 
     def _stop_the_cells_below(self) -> None:
-        """They would run on a missing or stale result. An exception would stop them too, but in red."""
+        """Stop must end a Run All too. An exception would stop them too, but in red."""
         self._after_this_cell(lambda outcome: setattr(outcome, "error_in_exec", KeyboardInterrupt()))
 
     def _after_this_cell(self, act: Callable[[ExecutionResult], object]) -> None:
