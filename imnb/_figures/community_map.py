@@ -96,7 +96,7 @@ def _shares(ax: Axes, scene: Scene, discs: Discs, unit: float) -> list[Text]:
 
 def _how_to_read(scene: Scene, discs: Discs, has_bands: bool) -> str:
     communities = scene.communities()
-    words = ["Each disc is a community, with the share of it that is reached."]
+    words = ["Each disc is a community, with the share of it that is reached, and its members sorted by shade."]
     words += ["The dotted one gathers the smallest."] * communities.has_rest
     words += ["Bands join those with the most edges between them."] * has_bands
     if len(discs.vertices) < scene.graph.n:

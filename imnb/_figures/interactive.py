@@ -45,7 +45,7 @@ def sigma_view(scene: Scene, max_vertices: int | None) -> Any:
     graph, palette = _as_networkx(scene, excerpt)
     view = Sigma(
         graph,
-        name="Seeds are red" if len(graph) == scene.graph.n else "Around the seeds (red)",
+        name=_what_is_shown(scene, excerpt),
         height=460,
         layout={key: {"x": x, "y": y} for key, (x, y) in zip(graph, excerpt.positions.tolist(), strict=True)},
         node_color="reached",
@@ -76,6 +76,13 @@ def _excerpt(scene: Scene, max_vertices: int | None) -> Excerpt:
         return scene.excerpt(most)
     discs = lay_out_discs(scene.communities(), scene.seeds, scene.reach, most)
     return at_positions(scene.graph._network, discs.vertices, discs.positions)
+
+
+def _what_is_shown(scene: Scene, excerpt: Excerpt) -> str:
+    """The widget counts what it was given, so its title must say when that is only a part."""
+    if len(excerpt.vertices) < scene.graph.n:
+        return "A part, around the seeds"
+    return "Likeliest edges only" if excerpt.edges_left_out else "Seeds are red"
 
 
 def _as_networkx(scene: Scene, excerpt: Excerpt) -> tuple[networkx.Graph, dict[str, str]]:

@@ -45,7 +45,7 @@ class Scene:
         chances = self.reach[np.setdiff1d(vertices, self.seeds)]
         # Where chances are small, an even scale up to 100% would show one colour.
         middle, high = np.quantile(chances, [0.5, 0.97], method="higher") if len(chances) else (1, 1)
-        top = next(top for top in (0.05, 0.1, 0.25, 0.5, 0.75, 1) if top >= high)
+        top = next(top for top in (0.04, 0.1, 0.2, 0.4, 0.6, 0.8, 1) if top >= high)
         return ScalarMappable(
             PowerNorm(0.5 if middle < 0.15 * top else 1, 0, top), canvas.tints(_BRIGHT_BLUE)
         )
