@@ -1,32 +1,89 @@
 """Edges held in memory: tuples, NumPy arrays, data frames and sparse matrices."""
 
+import itertools
+import numbers
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from imnb_adapters.columns import Column
-from imnb_adapters.edge_list import EdgeList, Locator, counting_from
+from imnb_adapters.edge_list import EdgeList, Locator, counting_from, keep_rows
 from imnb_adapters.errors import counted, shown
 from imnb_adapters.limits import check_size
+from imnb_adapters.numbering import plain_values
+from imnb_adapters.request import MATRICES, Request
+from imnb_adapters.shapes.matrix import Matrix, matrix_edges, matrix_of_columns
+from imnb_adapters.shapes.matrix_form import MOST_UNNAMED_COLUMNS, is_square_matrix
+from imnb_adapters.shapes.typed import typed_edges
 from imnb_adapters.table import Table
-from imnb_adapters.tables import Ends, table_edges
+from imnb_adapters.tables import table_edges
 
 
-def from_rows(source: Iterable[Any], ends: Ends) -> EdgeList:
-    """Rows of (u, v), (u, v, value), networkx's (u, v, attributes), or records with named fields."""
+def from_rows(source: Iterable[Any], request: Request) -> EdgeList:
+    """Rows of (u, v), (u, v, value), ((u, v), count), networkx's (u, v, attributes), or records."""
     name = "edge list"
     rows, where = list(source), counting_from(1, name, "edge")
     if not rows:
         raise ValueError("The edge list is empty.")
     if all(isinstance(row, Mapping) for row in rows):
-        return table_edges(attribute_columns(rows), ends, name, where)
+        return typed_edges(Table(name, attribute_columns(rows), where), request)
+    if request.layout == "lists":
+        _check_rows(rows, where, any_length=True)
+        columns = [Column(None, i + 1, list(cells)) for i, cells in enumerate(itertools.zip_longest(*rows))]
+        return typed_edges(Table(name, columns, where), request)
     _check_rows(rows, where)
+    if request.leaves_open and all(map(_is_counted_pair, rows)):
+        ends = [Column(None, end + 1, [row[0][end] for row in rows]) for end in (0, 1)]
+        return _counted_edges(ends, None, np.array([row[1] for row in rows]), request, name, where)
     columns = [Column(None, place + 1, [row[place] for row in rows]) for place in range(len(rows[0]))]
     if len(columns) == 3 and all(isinstance(value, Mapping) for value in columns[2].values):
-        return table_edges(columns[:2] + attribute_columns(columns[2].values), ends or (1, 2), name, where)
-    return _from_unnamed(columns, ends, name, where)
+        edges = table_edges(
+            columns[:2] + attribute_columns(columns[2].values), request.ends or (1, 2), name, where
+        )
+        edges.guessed_ends = None
+        return edges
+    return _from_unnamed(columns, request, name, where)
+
+
+def _is_counted_pair(row: Any) -> bool:
+    """An item of a Counter of edges."""
+    return (
+        len(row) == 2 and isinstance(row[0], tuple) and len(row[0]) == 2 and isinstance(row[1], numbers.Real)
+    )
+
+
+def _counted_edges(
+    ends: list[Column], title: Any, counts: np.ndarray, request: Request, name: str, where: Locator
+) -> EdgeList:
+    column = Column(str(title or ("weight" if counts.dtype.kind == "f" else "count")), len(ends) + 1, counts)
+    edges = table_edges([*ends, column], request.ends, name, where)
+    edges.guessed_ends = None
+    if request.where is None and not (kept := column.truths() != 0).all():
+        edges.notes.append(f"Dropped {counted(int((~kept).sum()), 'pair')} with a {column.name} of 0.")
+        keep_rows(edges, kept)
+    return edges
+
+
+def from_series(series: Any, request: Request) -> EdgeList:
+    """Counts by pair, as groupby().size() gives them; lists of neighbours by vertex; or a column of edges."""
+    name, index = "Series", series.index
+    if index.nlevels > 1 and series.dtype.kind in "biuf":
+        table = frame_table(index.to_frame(index=False, allow_duplicates=True))
+        counts = series.to_numpy(na_value=0)
+        return _counted_edges(
+            table.columns, series.name, counts, request, name, counting_from(1, name, "row")
+        )
+    are_lists = all(isinstance(cell, list | set | np.ndarray) for cell in series.head(100))
+    if request.layout == "lists" or (are_lists and request.leaves_open and _names_rows(index)):
+        return from_rows(zip(index, series, strict=True), replace(request, layout="lists"))
+    return from_rows(series, request)
+
+
+def _names_rows(index: Any) -> bool:
+    return index.name is not None or index.dtype.kind not in "iu"
 
 
 def rows_table(rows: list[Any]) -> Table:
@@ -45,17 +102,18 @@ def rows_table(rows: list[Any]) -> Table:
     return Table(name, columns, where)
 
 
-def _check_rows(rows: list[Any], where: Locator) -> None:
+def _check_rows(rows: list[Any], where: Locator, any_length: bool = False) -> None:
     if set(map(type, rows)) <= {tuple, list} and len(set(map(len, rows))) == 1:
         return
     for place, row in enumerate(rows):
         is_row = isinstance(row, Sequence) or (isinstance(row, np.ndarray) and row.ndim > 0)
         if not is_row or isinstance(row, str | bytes):
             raise ValueError(f"{where(place)}: expected (u, v) or (u, v, p), and found {shown(row)}.")
-        if len(row) != len(rows[0]):
+        if len(row) != len(rows[0]) and not any_length:
             raise ValueError(
                 f"{where(place)}: {shown(row)} has {counted(len(row), 'value')}, and the first edge has "
-                f"{len(rows[0])}. Give every edge as (u, v), or every edge as (u, v, p)."
+                f"{len(rows[0])}. Give every edge as (u, v), or every edge as (u, v, p). "
+                'If each row is a vertex and its neighbours, pass layout="lists".'
             )
 
 
@@ -64,7 +122,7 @@ def attribute_columns(records: Sequence[Mapping[Any, Any]]) -> list[Column]:
     return [Column(str(key), None, [record.get(key) for record in records]) for key in keys]
 
 
-def from_array(array: np.ndarray, ends: Ends) -> EdgeList:
+def from_array(array: np.ndarray, request: Request) -> EdgeList:
     name = "array"
     where = counting_from(1, name, "edge")
     if np.ma.is_masked(array):
@@ -75,52 +133,77 @@ def from_array(array: np.ndarray, ends: Ends) -> EdgeList:
     if array.dtype.names and array.ndim == 1:
         fields = [Column(key, place + 1, array[key]) for place, key in enumerate(array.dtype.names)]
         if array.dtype.names[0] != "f0":
-            return table_edges(fields, ends, name, where)
-        return _from_unnamed(
-            [Column(None, field.position, field.values) for field in fields], ends, name, where
-        )
+            return typed_edges(Table(name, fields, where), request)
+        return _from_unnamed([replace(field, name=None) for field in fields], request, name, where)
     if array.ndim == 1 and array.dtype == object:
-        return from_rows(array, ends)
+        return from_rows(array, request)
     if array.ndim != 2:
         raise ValueError(f"An array of edges has shape (m, 2) or (m, 3), and this one has {array.shape}.")
-    edges = _from_unnamed(
-        [Column(None, i + 1, values) for i, values in enumerate(array.T)], ends, name, where
+    columns = [Column(None, place + 1, values) for place, values in enumerate(array.T)]
+    if array.dtype.kind in "biuf" and (request.layout in MATRICES or _is_matrix(columns, request, name)):
+        rows, places = np.nonzero((array != 0) & (array == array))
+        return matrix_edges(Matrix(name, array.shape, rows, places, array[rows, places]), request.layout)
+    return _from_unnamed(columns, request, name, where)
+
+
+def _is_matrix(columns: list[Column], request: Request, name: str, or_ask: bool = True) -> bool:
+    """Whether columns with no names are a square of numbers that is no list of edges."""
+    if not request.leaves_open or not columns or len(columns) != len(columns[0].values):
+        return False
+    corner = [
+        plain_values(column.values[: MOST_UNNAMED_COLUMNS + 1])
+        for column in columns[: MOST_UNNAMED_COLUMNS + 1]
+    ]
+    if not all(isinstance(value, int | float) for column in corner for value in column):
+        return False
+    cells = np.array(corner).T
+    return is_square_matrix(
+        cells if cells.dtype == bool else np.nan_to_num(cells.astype(float)), name, or_ask
     )
-    if (
-        array.shape[0] == array.shape[1]
-        and array.dtype.kind in "biuf"
-        and 0 <= array.min() <= array.max() <= 1
-    ):
-        edges.notes.append(
-            "The square array was read as one edge a row. For an adjacency matrix, pass "
-            "scipy.sparse.csr_array(matrix)."
-        )
-    return edges
 
 
-def _from_unnamed(columns: list[Column], ends: Ends, name: str, where: Locator) -> EdgeList:
-    if len(columns) > 3 and ends is None:
+def _from_unnamed(columns: list[Column], request: Request, name: str, where: Locator) -> EdgeList:
+    if request.layout in MATRICES or _is_matrix(columns, request, name):
+        return matrix_edges(matrix_of_columns(name, columns, len(columns[0].values)), request.layout)
+    if request.layout == "lists":
+        return typed_edges(Table(name, columns, where), request)
+    if len(columns) > 3 and request.leaves_open:
         raise ValueError(
             f"Each row of the {name} has {len(columns):,} values, where an edge is (u, v) or (u, v, p). "
-            "Pick the ends with columns=(1, 2), transpose it if the edges run across, or pass an adjacency "
-            "matrix as scipy.sparse.csr_array(matrix)."
+            "Pick the ends with columns=(1, 2), or transpose it if the edges run across. If its rows and "
+            'columns are people and their clubs, say, pass layout="two-mode".'
         )
-    edges = table_edges(columns, ends, name, where)
-    edges.triples = len(columns) == 3 and edges.columns[0].position == 3
+    edges = table_edges(columns, request.ends, name, where)
+    edges.triples = len(columns) == 3 and edges.columns[0].position == 3 and request.where is None
+    edges.guessed_ends = edges.guessed_ends if len(columns) > 2 else None  # pairs are what they say
     return edges
 
 
-def from_pandas(frame: Any, ends: Ends) -> EdgeList:
-    name = "data frame"
-    if ends is None and len(frame) > 1 and frame.index.equals(frame.columns) and _is_matrix(frame):
-        raise ValueError(
-            "The data frame has the same labels on its rows and columns, like an adjacency matrix. "
-            "Pass networkx.from_pandas_adjacency(frame, networkx.DiGraph), or pick the ends with columns=."
-        )
+def from_pandas(frame: Any, request: Request) -> EdgeList:
     if frame.index.nlevels > 1:
         frame = frame.reset_index(allow_duplicates=True)  # as groupby leaves the two ends
-    table = frame_table(frame)
-    return table_edges(table.columns, ends, name, table.where)
+    table, index, columns = frame_table(frame), frame.index, frame.columns
+    is_numeric = len(frame) > 0 and all(kind.kind in "biuf" for kind in frame.dtypes)
+    is_same = len(index) == len(columns) and set(map(str, index)) == set(map(str, columns))
+    is_unnamed = not any(column.name for column in table.columns)
+    if is_numeric and request.leaves_open:
+        is_crossed = (
+            columns.names[-1] is not None and index.name is not None
+        )  # as crosstab and pivot leave it
+        is_matrix = is_crossed or (
+            is_same and (not is_unnamed or _is_matrix(table.columns, request, table.name, False))
+        )
+    else:
+        is_matrix = is_numeric and request.layout in MATRICES and (is_same or _names_rows(index))
+    if is_matrix:
+        matrix = matrix_of_columns(table.name, table.columns, len(frame))
+        matrix.row_names, matrix.column_names = (
+            plain_values(index),
+            plain_values(columns.get_level_values(-1)),
+        )
+        matrix.axes = tuple(None if axis is None else str(axis) for axis in (index.name, columns.names[-1]))  # type: ignore[assignment]
+        return matrix_edges(matrix, request.layout)
+    return typed_edges(table if _names_rows(index) else replace(table, index=None), request)
 
 
 def frame_table(frame: Any) -> Table:
@@ -133,10 +216,6 @@ def frame_table(frame: Any) -> Table:
     table = Table(name, columns, lambda row: f"{name}, row with index {index[row]}")
     table.index = Column(None if index.name is None else str(index.name), None, series_values(index))
     return table
-
-
-def _is_matrix(frame: Any) -> bool:
-    return all(kind.kind in "biuf" for kind in frame.dtypes) and (len(frame) > 3 or frame.index.dtype != int)
 
 
 def series_values(series: Any) -> Any:
@@ -159,9 +238,8 @@ def _decoded(values: Any) -> Any:
     return values.cast(pa.large_string()) if pa.types.is_string_view(values.type) else values
 
 
-def from_arrow(table: pa.Table, ends: Ends, name: str) -> EdgeList:
-    read = arrow_table(table, name)
-    return table_edges(read.columns, ends, name, read.where)
+def from_arrow(table: pa.Table, request: Request, name: str) -> EdgeList:
+    return typed_edges(arrow_table(table, name), request)
 
 
 def arrow_table(table: pa.Table, name: str) -> Table:
@@ -173,15 +251,23 @@ def arrow_table(table: pa.Table, name: str) -> Table:
     return Table(name, columns, counting_from(1, name, "row"))
 
 
-def from_sparse(matrix: Any, name: str = "sparse matrix", first_label: int = 0) -> EdgeList:
+def from_sparse(
+    matrix: Any, name: str = "sparse matrix", first_label: int = 0, layout: str | None = None
+) -> EdgeList:
     """Entry (i, j) is an edge from i to j. Stored zeros are no edges, as in the dense matrix."""
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(f"{name}: an adjacency matrix is square, and this one has shape {matrix.shape}.")
+    is_two_mode = layout == "two-mode" or (layout == "matrix" and matrix.shape[0] != matrix.shape[-1])
+    if matrix.ndim != 2 or (matrix.shape[0] != matrix.shape[1] and not is_two_mode):
+        cure = ' If its rows and columns are different things, pass layout="two-mode".' * (matrix.ndim == 2)
+        raise ValueError(
+            f"{name}: an adjacency matrix is square, and this one has shape {matrix.shape}.{cure}"
+        )
     if matrix.dtype.kind == "c":
         raise ValueError(f"{name}: complex entries cannot describe edges.")
     check_size(name, matrix.shape[0], matrix.nnz)
     entries = matrix.tocoo(copy=True)
     entries.eliminate_zeros()
+    if is_two_mode:
+        return matrix_edges(Matrix(name, matrix.shape, entries.row, entries.col, entries.data), layout)
     sources, targets = entries.row.astype(np.uint32), entries.col.astype(np.uint32)
     edges = EdgeList(
         name,

@@ -16,9 +16,10 @@ _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _MAYBE_THOUSANDS = r"^[-+]?[1-9]\d{0,2},\d{3}$"
 _CODE = r"^(\+\d+|-?0\d+|-?\d{16,})$"  # digits that a number would not keep: 007, +4420…
 MISSING = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>")
-_YES = ("true", "t", "yes", "y", "x", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si", "sim", "vero")
-_NO = ("false", "f", "no", "n", "falsch", "nein", "faux", "non", "falso", "não", "nee")
+YES = ("true", "t", "yes", "y", "x", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si", "sim", "vero")
+NO = ("false", "f", "no", "n", "falsch", "nein", "faux", "non", "falso", "não", "nee")
 _TRIAL = 64
+_SPELLED_NUMBER = re.compile(r"[-+−]?(\d++[.,]?\d*+|[.,]\d+)([eE][-+]?\d+)?\s?%?")
 
 
 @dataclass
@@ -42,6 +43,9 @@ class Column:
         if isinstance(value, pa.Scalar):
             return value.as_py()
         return value.item() if isinstance(value, np.generic) else value
+
+    def at(self, rows: np.ndarray | slice) -> "Column":
+        return replace(self, values=self.values[rows] if isinstance(rows, slice) else take(self.values, rows))
 
     def numbers(self) -> np.ndarray:
         """The values as float64, with NaN for each that is missing or no number."""
@@ -76,14 +80,14 @@ class Column:
             words = take(self.values, rows)
             words = words if is_text(words) else pa.array([str(word) for word in words], pa.string())
             words = pc.utf8_lower(pc.utf8_trim_whitespace(words))
-            for truth, spellings in enumerate((_NO, _YES)):
+            for truth, spellings in enumerate((NO, YES)):
                 said = pc.is_in(words, pa.array(spellings, words.type)).to_numpy(zero_copy_only=False)
                 values[rows[said]] = truth
         return values
 
     def flags(self) -> np.ndarray | None:
         """The values as booleans, if each is 0 or 1, yes or no, or empty."""
-        if not np.isin(replace(self, values=self.values[:_TRIAL]).truths(), (0, 1)).all():
+        if not np.isin(self.at(slice(_TRIAL)).truths(), (0, 1)).all():
             return None
         truths = self.truths()
         return truths == 1 if np.isin(truths, (0, 1)).all() else None
@@ -100,6 +104,10 @@ class Column:
         if (np.isnan(values) != blanks).any() or pc.any(pc.match_substring_regex(texts, _CODE)).as_py():
             return texts
         return pa.array(values, mask=blanks)
+
+
+def is_number(cell: str) -> bool:
+    return _SPELLED_NUMBER.fullmatch(cell) is not None
 
 
 def is_text(values: Any) -> bool:

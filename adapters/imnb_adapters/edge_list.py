@@ -31,6 +31,17 @@ class EdgeList:
     notes: list[str] = field(default_factory=list)
     attributes: dict[str, Any] = field(default_factory=dict)  # Arrow arrays or lists, in the labels' order
     labelled_by: str | None = None  # the name of the attribute or column that the labels came from
+    layout: str | None = None  # of a table; None for a source that is a graph already
+    guessed_ends: tuple[Column, Column] | None = None  # without their values; set if no header named them
+
+
+def keep_rows(edges: EdgeList, kept: np.ndarray) -> None:
+    """Drop the other rows, and keep every vertex."""
+    rows, where = np.flatnonzero(kept), edges.where
+    edges.sources, edges.targets = edges.sources[rows], edges.targets[rows]
+    edges.columns = [column.at(rows) for column in edges.columns]
+    edges.two_way = None if edges.two_way is None else edges.two_way[rows]
+    edges.where = lambda row: where(int(rows[row]))
 
 
 def counting_from(first: int, name: str, unit: str) -> Locator:

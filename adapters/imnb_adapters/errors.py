@@ -13,11 +13,12 @@ class BrokenFile(ValueError):
     """The bytes are not the data at all, so no option helps and a cached copy is worthless."""
 
 
-def suggestion(word: Any, choices: Iterable[Any]) -> str:
-    """A sentence that offers the choice closest to `word`, with a leading space, or nothing."""
+def suggestion(word: Any, choices: Iterable[Any], or_all: bool = False) -> str:
+    """A sentence, with a leading space, that offers the choice closest to `word`. Else all, or nothing."""
     by_folded = {str(choice).casefold(): choice for choice in choices}
-    close = difflib.get_close_matches(str(word).casefold(), by_folded, n=1)
-    return f" Did you mean {by_folded[close[0]]!r}?" if close else ""
+    if close := difflib.get_close_matches(str(word).casefold(), by_folded, n=1):
+        return f" Did you mean {by_folded[close[0]]!r}?"
+    return f" Choose from {', '.join(map(str, by_folded.values()))}." if or_all else ""
 
 
 def counted(count: int, one: str, many: str | None = None) -> str:

@@ -4,7 +4,7 @@ import contextlib
 import io
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,22 +14,24 @@ from imnb_adapters.arrays import arrow_table, from_arrow
 from imnb_adapters.downloads import fetch, is_url, url_file_name
 from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import BrokenFile, MissingFile, shown, suggestion
+from imnb_adapters.formats.gexf import read_gexf
 from imnb_adapters.formats.igraph_files import read_gml, read_graphml, read_pajek
 from imnb_adapters.formats.matrix_market import read_matrix_market
 from imnb_adapters.formats.metis import is_metis, read_metis
 from imnb_adapters.formats.workbook import read_workbook, read_workbook_table
 from imnb_adapters.limits import check_bytes, check_size
+from imnb_adapters.request import MATRICES, Request, refuse_table_options
 from imnb_adapters.streams import Stream, unpacked
 from imnb_adapters.table import Clues, Table
-from imnb_adapters.tables import Ends
 from imnb_adapters.text.decoding import opening_text
 from imnb_adapters.text.reader import read_text
 from imnb_adapters.text.table import read_text_table
 
 _COMMENTS = r"\s*+(?:[#%].*\n\s*+)*+"
-_WHOLE_GRAPH_READERS = {
+_WHOLE_GRAPH_READERS: dict[str, Callable[[Stream], EdgeList]] = {
     r"(?i)\s*%+\s*MatrixMarket\s+matrix": read_matrix_market,
     r"(?s)\s*<(?!(?i:html|!doctype html))(?:.*<)?graphml[\s>]": read_graphml,
+    r"(?s)\s*<(?!(?i:html|!doctype html))(?:.*<)?gexf[\s>]": read_gexf,
     _COMMENTS + r'(?:\w+\s+(?:"[^"]*"|[\d.]+)\s+){0,5}graph\s*\[': read_gml,
     "(?i)" + _COMMENTS + r"\*(?:network|vertices)\s": read_pajek,
 }
@@ -37,19 +39,19 @@ _WEB_PAGE = (
     r"(?is)\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype html|html|head|body|meta|title|script)[\s>]"
 )
 _OTHER_TEXT = {
-    r"(?s)\s*<(\?xml|gexf)": "XML, but not GraphML",
+    r"\s*<\?xml": "XML, but not GraphML or GEXF",
     r'\s*(\{\s*["}]|\[\s*[\[{]|\[\s*\n)': "JSON",
     r"\s*(strict\s+)?(di)?graph\b[^\n{]*\s*\{\s*[^'}\s]": "a Graphviz file",
     r"(?i)\s*dl[\s,]+n\s*=": "a UCINET file",
     r"(c\b.*\n)*+p (sp|edge|col|max) \d+ \d+\s": "a DIMACS file",
     r"(?i)\s*nodedef>": "a GDF file",
 }
+# Protocols 2 and later announce themselves. The first two begin with a list, a dict or a class.
+_PICKLE = re.compile(rb"\x80[\x02-\x05]|\(+[dl]p\d+\n|\(*[\]}]q[\0\1]|c[\w.]+\n\w+\n(p\d+\n[(c)]|q[\0\1])")
 _OTHER_BYTES = {
     b"\xd0\xcf\x11\xe0": "an old or locked Excel workbook",
     b"%PDF-": "a PDF document",
     b"\x93NUMPY": "a NumPy file; pass numpy.load(path) in its place",
-    b"\x80\x04\x95": "a pickle, which is never opened as it could run code",
-    b"\x80\x05\x95": "a pickle, which is never opened as it could run code",
     b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it first",
     b"7z\xbc\xaf": "packed with 7-Zip; unpack it first",
     b"{\\rtf": "rich text",
@@ -119,8 +121,8 @@ def _of_open_file(file: Any) -> Stream:
     return Stream.of_bytes(name, content.encode() if isinstance(content, str) else content)
 
 
-def read_stream(stream: Stream, ends: Ends) -> EdgeList:
-    edges = _read_by_content(stream, ends)
+def read_stream(stream: Stream, request: Request) -> EdgeList:
+    edges = _read_by_content(stream, request)
     edges.notes[:0] = dict.fromkeys(stream.notes)
     return edges
 
@@ -137,20 +139,22 @@ def read_stream_table(stream: Stream, clues: Clues) -> Table:
     return table
 
 
-def _read_by_content(stream: Stream, ends: Ends) -> EdgeList:
+def _read_by_content(stream: Stream, request: Request) -> EdgeList:
     if stream.head.startswith(b"PAR1\x15"):
-        return from_arrow(_read_parquet(stream), ends, stream.name)
+        return from_arrow(_read_parquet(stream), request, stream.name)
     if stream.head.startswith(b"PK\x03\x04"):
-        return read_workbook(stream, ends)
+        return read_workbook(stream, request)
     text = opening_text(stream)
     reader = next((reader for start, reader in _WHOLE_GRAPH_READERS.items() if re.match(start, text)), None)
     if reader is None:
         _refuse_other_formats(stream, text)
-        reader = read_metis if ends is None and is_metis(stream, text) else None
+        reader = read_metis if request.leaves_open and is_metis(stream, text) else None
     if reader is None:
-        return read_text(stream, ends)
-    if ends is not None:
-        raise ValueError(f"columns= picks the ends in a table, and {stream.name} is not one.")
+        return read_text(stream, request)
+    if reader is read_matrix_market:
+        refuse_table_options(request, stream.name, MATRICES)
+        return read_matrix_market(stream, request.layout)
+    refuse_table_options(request, stream.name)
     return reader(stream)
 
 
@@ -161,12 +165,17 @@ def _refuse_other_formats(stream: Stream, text: str) -> None:
         )
     if text.startswith("version https://git-lfs"):
         raise BrokenFile(f"{stream.name} is a Git LFS pointer, not the data. Run `git lfs pull`.")
+    if _PICKLE.match(stream.head):
+        raise ValueError(
+            f"{stream.name} is a pickle, which is never opened, as it could run code. If you trust it, "
+            "unpickle it yourself and pass the graph."
+        )
     kinds = [kind for magic, kind in _OTHER_BYTES.items() if stream.head.startswith(magic)]
     kinds += [kind for start, kind in _OTHER_TEXT.items() if re.match(start, text)]
     if kinds:
         raise ValueError(
             f"{stream.name} is {kinds[0]}. The formats read are text edge lists, CSV, xlsx, Parquet, "
-            "Matrix Market, GML, GraphML, Pajek and METIS."
+            "Matrix Market, GML, GraphML, GEXF, Pajek, SIF and METIS."
         )
 
 

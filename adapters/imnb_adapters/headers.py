@@ -9,6 +9,18 @@ _PAIRS = """
     source/target from/to src/dst src/dest src/tgt src/trg src/target source/destination source/dest
     source/sink origin/destination origin/dest start/end sender/receiver sender/recipient ego/alter
     influencer/influenced influencer/follower parent/child caller/callee
+    source/cible quelle/ziel origen/destino origem/destino fuente/destino fonte/destino fonte/alvo von/nach
+    sorgente/destinazione origine/destinazione origine/destination bron/doel zdroj/cíl źródło/cel
+    источник/цель 源/目标 ソース/ターゲット
+"""
+# These name the ends only as a part of two names that are otherwise the same, or if nothing else does.
+_MORE_PAIRS = """
+    send/receive send/recv send/rec sending/receiving orig/dest origin/target lender/borrower seller/buyer
+    giver/receiver giver/taker donor/recipient author/recipient
+"""
+_AGAINST_INFLUENCE = """
+    follower/followee follower/followed follower/following follower/leader follower/user citing/cited
+    retweeter/retweeted referred/referrer invitee/inviter mentee/mentor advisee/advisor
 """
 # Names that say "this is a header" but not which way influence runs, so the columns keep their order.
 _UNORDERED_PAIRS = """
@@ -16,7 +28,27 @@ _UNORDERED_PAIRS = """
     user/follower user/friend user/item citing/cited subject/object person/friend name/friend
 """
 PROBABILITY_NAMES = {"p", "prob", "probability"}
-VALUE_NAMES = PROBABILITY_NAMES | {"weight"}
+WEIGHT_NAMES = {"weight", "poids", "peso", "gewicht", "waga", "váha", "вес", "权重", "重み"}
+VALUE_NAMES = PROBABILITY_NAMES | WEIGHT_NAMES
+_PROBABILITY_WORD = re.compile("prob(a|s|ability|abilities|abilit[éeà])?|influence|likelihood|chance")
+_TIME = re.compile(
+    "(start|end|begin|created|event)?(t|ts|time|timestamp|date|datetime|day|week|month|year|wave|onset|"
+    "terminus)(at|utc)?"
+)
+_ATTRIBUTE = re.compile(
+    "(first|last|full|sur|screen|display)?name|label|age|gender|sex|race|religion|income|salary|dep(artmen)?t|"
+    "role|title|status|level|tenure|degree|score|cost|fee|lat(itude)?|lon(g|gitude)?|size|colou?r|village"
+)
+_ROLE = re.compile(
+    "(person|people|user|member|student|pupil|employee|respondent|actor|author|customer|patient|name|node|id|"
+    "friend|contact|colleague|neighbou?r|partner|manager|boss|supervisor|teacher|advis[eo]r|doctor|"
+    "club|event|group|team|company|organi[sz]ation|paper|movie|film|product|item|course|project|who|whom)s?"
+    "(id|name)?"
+)
+_NO_VERTEX = re.compile(
+    r".*\d|.?$|.*(time|date|type|lat|lon|lng|weight|count|port$)|(day|year|month|age|at|ts)$"
+)
+_DOER = re.compile("(.{3,}?)(?:er|or|ing)(id|name)?")
 _NOUN = re.compile(
     "node|vertex|user|name|label|^id|id$|person|people|member|account|actor|author|character|player|"
     "protein|gene|interactor|item|entity|city|country|word|friend|col|^v$|^x$"
@@ -44,6 +76,53 @@ def _find_pair(names: Sequence[str | None], pairs: str) -> tuple[int, int] | Non
 def named_ends(names: Sequence[str | None]) -> tuple[int, int] | None:
     """The places of a pair such as Source and Target, in that order."""
     return _find_pair(names, _PAIRS)
+
+
+def affixed_ends(names: Sequence[str | None]) -> tuple[int, int] | None:
+    """The places of a pair such as SOURCE_FORUM and TARGET_FORUM, or Referrer and Referred."""
+    words = [folded(name) for name in names]
+    for first, second in (pair.split("/") for pair in (_PAIRS + _MORE_PAIRS).split()):
+        for place, word in enumerate(words):
+            for rest, other in (
+                (word.removeprefix(first), second + "{}"),
+                (word.removesuffix(first), "{}" + second),
+            ):
+                if rest != word and not _NO_VERTEX.match(rest) and other.format(rest) in words:
+                    return place, words.index(other.format(rest))
+    for place, word in enumerate(words):
+        if doer := _DOER.fullmatch(word):
+            for other in (doer[1] + ending + (doer[2] or "") for ending in ("ed", "ee")):
+                if other in words:
+                    return min(place, words.index(other)), max(place, words.index(other))
+    return _find_pair(names, _MORE_PAIRS)
+
+
+def runs_against_influence(source: str | None, target: str | None) -> bool:
+    return _find_pair([source, target], _AGAINST_INFLUENCE) == (0, 1)
+
+
+def are_roles(names: Sequence[str]) -> bool:
+    """Whether the first two are words such as Person and Club, which hardly name vertices."""
+    return len(names) > 1 and all(
+        _ROLE.fullmatch(folded(name)) or is_time(name) and len(name) > 2 for name in names[:2]
+    )
+
+
+def is_time(name: str | None) -> bool:
+    return _TIME.fullmatch(folded(name)) is not None
+
+
+def is_attribute(name: str | None) -> bool:
+    """Whether a header such as "Age" describes a vertex, and does not name another."""
+    return _ATTRIBUTE.fullmatch(folded(name)) is not None
+
+
+def suggests_probabilities(name: str | None) -> bool:
+    """As "activation_prob", "ltInfluence" and "p_uv" do, and "p_value" and "source_influence" do not."""
+    words = re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name or "").casefold())
+    if any(is_source(word) or is_target(word) or word in ("value", "val", "adj") for word in words):
+        return False
+    return any(_PROBABILITY_WORD.fullmatch(word) or word == "p" for word in words)
 
 
 def names_vertices(name: str | None) -> bool:

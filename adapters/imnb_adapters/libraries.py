@@ -63,7 +63,7 @@ def numbered_edges(
     sources, targets = numbers[np.asarray(pairs, dtype=np.int64).reshape(-1, 2).T]
 
     def where(row: int) -> str:
-        return f"{name}, edge {tuple(labels_at(edges.labels, [edges.sources[row], edges.targets[row]]))!r}"
+        return f"{name}, edge {tuple(labels_at(labels, [sources[row], targets[row]]))!r}"
 
     edges = EdgeList(name, labels, sources, targets, where, columns, directed, ordered_ends=directed)
     set_attributes(edges, attributes, numbers)

@@ -1,7 +1,9 @@
 """Choose the adapter for a source."""
 
+import numbers
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sized
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,13 +13,26 @@ from imnb_adapters import arrays, libraries
 from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import shown
 from imnb_adapters.files import is_file, opened, read_stream, read_stream_table
+from imnb_adapters.request import MATRICES, Ends, Request, refuse_table_options
+from imnb_adapters.shapes.ends_check import better_ends
+from imnb_adapters.shapes.ties import keep_ties
 from imnb_adapters.streams import Stream
 from imnb_adapters.table import Clues, Table
-from imnb_adapters.tables import Ends
+from imnb_adapters.tables import ends_note
 
 
-def read_edges(source: Any, columns: Ends = None) -> EdgeList:
-    """The edges of a path, URL, open file, graph, table, matrix or list. `columns` picks a table's ends.
+def read_edges(
+    source: Any,
+    columns: Ends = None,
+    *,
+    layout: str | None = None,
+    where: str | None = None,
+    values: str | None = None,
+) -> EdgeList:
+    """The edges of a path, URL, open file, graph, table, matrix or list.
+
+    `columns` picks a table's ends, `layout` its shape, and `where` the column that says which rows are ties.
+    `values` names a column that the caller will use, so that it does not count as passed over.
 
     >>> edges = read_edges([("b", "a"), ("a", "c")])
     >>> edges.labels.to_pylist(), edges.sources.tolist(), edges.targets.tolist()
@@ -25,24 +40,61 @@ def read_edges(source: Any, columns: Ends = None) -> EdgeList:
     """
     if isinstance(source, EdgeList):
         return source
-    if _is_a(source, "pandas", "DataFrame"):
-        return arrays.from_pandas(source, columns)
-    if _is_a(source, "polars", "DataFrame") or _is_a(source, "polars", "LazyFrame"):
-        return arrays.from_arrow(source.lazy().collect().to_arrow(), columns, "data frame")
-    if isinstance(source, pa.Table | pa.RecordBatch):
-        return arrays.from_arrow(pa.table(source), columns, "Arrow table")
-    if isinstance(source, np.ndarray):
-        return arrays.from_array(source, columns)
-    if (edges := _read_whole_graph(source)) is not None:
-        if columns is not None:
-            raise ValueError(f"columns= picks the ends in a table, and this {edges.name} has none to pick.")
-        return edges
-    if isinstance(source, Stream):
-        return read_stream(source, columns)
     if is_file(source):
         with opened(source) as stream:
-            return read_stream(stream, columns)
-    return _read_iterable(source, columns)
+            return read_edges(stream, columns, layout=layout, where=where, values=values)
+    if columns is not None and layout in MATRICES:
+        raise ValueError(f'columns= picks the ends in a table, and layout="{layout}" has none to pick.')
+    request = Request(columns, layout, where, values)
+    source = list(source) if isinstance(source, Iterator) else source  # it may be read twice
+    edges = _read(source, request)
+    if request.leaves_open and (better := better_ends(edges)):
+        first, second = (column.position or column.key for column in better)
+        edges = _read(source, replace(request, ends=(first, second)))
+        edges.notes.append(ends_note(*better))
+    keep_ties(edges, request)
+    if request.leaves_open and (isinstance(source, Stream) or edges.guessed_ends or edges.layout == "lists"):
+        _refuse_no_edges(edges)
+    return edges
+
+
+def _refuse_no_edges(edges: EdgeList) -> None:
+    if (
+        not len(edges.labels)
+        or (edges.sources[:100] != edges.targets[:100]).any()
+        or (edges.sources != edges.targets).any()
+    ):
+        return
+    cause = "each row joins a vertex to itself" if len(edges.sources) else "it only lists vertices"
+    cure = " Pick the ends with columns=." if edges.layout == "edges" and edges.columns else ""
+    raise ValueError(
+        f"{edges.name} has no edges: {cause}.{cure} A table of vertices goes in vertices=. To load it as it "
+        f'is, pass layout="{edges.layout or "edges"}".'
+    )
+
+
+def _read(source: Any, request: Request) -> EdgeList:
+    if isinstance(source, Stream):
+        return read_stream(source, request)
+    if _is_a(source, "pandas", "DataFrame"):
+        return arrays.from_pandas(source, request)
+    if _is_a(source, "pandas", "Series"):
+        return arrays.from_series(source, request)
+    if _is_a(source, "polars", "DataFrame") or _is_a(source, "polars", "LazyFrame"):
+        return arrays.from_arrow(source.lazy().collect().to_arrow(), request, "data frame")
+    if isinstance(source, pa.Table | pa.RecordBatch):
+        return arrays.from_arrow(pa.table(source), request, "Arrow table")
+    if isinstance(source, np.ndarray):
+        return arrays.from_array(source, request)
+    if _is_a(source, "scipy.sparse", "sparray") or _is_a(source, "scipy.sparse", "spmatrix"):
+        refuse_table_options(request, "a sparse matrix", MATRICES)
+        return arrays.from_sparse(source, layout=request.layout)
+    if _is_a(source, "igraph", "Graph") or _is_a(source, "networkx", "Graph"):
+        refuse_table_options(request, "a graph")
+        return (libraries.from_igraph if _is_a(source, "igraph", "Graph") else libraries.from_networkx)(
+            source
+        )
+    return _read_iterable(source, request)
 
 
 def read_table(
@@ -86,28 +138,24 @@ def _is_a(source: Any, module: str, name: str) -> bool:
     return isinstance(source, getattr(sys.modules.get(module), name, ()))
 
 
-def _read_whole_graph(source: Any) -> EdgeList | None:
-    if _is_a(source, "igraph", "Graph"):
-        return libraries.from_igraph(source)
-    if _is_a(source, "networkx", "Graph"):
-        return libraries.from_networkx(source)
-    if _is_a(source, "scipy.sparse", "sparray") or _is_a(source, "scipy.sparse", "spmatrix"):
-        return arrays.from_sparse(source)
-    return None
-
-
-def _read_iterable(source: Any, columns: Ends) -> EdgeList:
-    from_networkx = type(source).__module__.startswith("networkx")
-    if from_networkx and type(source).__name__.endswith("MultiEdgeView"):
-        source = source()  # without the keys, which would pass for a third value
-    if isinstance(source, Mapping) and not from_networkx:
-        raise ValueError(
-            "A dict could be several kinds of graph. Pass networkx.DiGraph(d) for lists of neighbours, "
-            "or pandas.DataFrame(d) for columns."
-        )
+def _read_iterable(source: Any, request: Request) -> EdgeList:
+    if type(source).__module__.startswith("networkx"):
+        request = replace(request, layout=request.layout or "edges")
+        if type(source).__name__.endswith("MultiEdgeView"):
+            source = source()  # without the keys, which would pass for a third value
+    elif isinstance(source, Mapping):
+        by_pair = all(isinstance(key, tuple) and isinstance(n, numbers.Real) for key, n in source.items())
+        if not by_pair and request.layout != "lists":
+            raise ValueError(
+                'A dict could be several kinds of graph. Pass layout="lists" for lists of neighbours, '
+                "or pandas.DataFrame(d) for columns."
+            )
+        source = [
+            (key, list(value) if isinstance(value, Mapping) else value) for key, value in source.items()
+        ]
     if not isinstance(source, Iterable) or isinstance(source, bytes | bytearray):
         raise ValueError(
             f"Cannot read a graph from {shown(source)}. Give a path or URL, an open file, an igraph or "
             "networkx graph, a data frame, a sparse matrix, or an array or list of (u, v) or (u, v, p)."
         )
-    return arrays.from_rows(source, columns)
+    return arrays.from_rows(source, request)

@@ -1,7 +1,10 @@
 """From the columns of any table to edges: which are the ends, and what the rest declare."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -10,13 +13,27 @@ import pyarrow.compute as pc
 from imnb_adapters.columns import Column, find_column, folded, is_blank, is_text
 from imnb_adapters.edge_list import EdgeList, Locator
 from imnb_adapters.errors import counted, listed
-from imnb_adapters.headers import VALUE_NAMES, is_source, is_target, named_ends, paired_ends
+from imnb_adapters.headers import (
+    VALUE_NAMES,
+    affixed_ends,
+    is_source,
+    is_target,
+    is_time,
+    named_ends,
+    paired_ends,
+    runs_against_influence,
+)
 from imnb_adapters.numbering import number_labels, plain_values
-
-Ends: TypeAlias = tuple[str | int, str | int] | None
+from imnb_adapters.request import Ends
 
 _ROW_NUMBERS = {"", "unnamed0", "index"}
-_TWO_WAY = {"undirected", "mutual"}
+# Gephi writes these in the language of its menus.
+_TYPE_NAMES = {"type", "typ", "tipo", "тип", "类型", "タイプ"}
+_ONE_WAY = re.compile(
+    "directed|dirigée?|orientée?|dirigid[ao]|direcionad[ao]|orientat[ao]|dirett[ao]|gerichtet|gericht|"
+    "skierowan[ay]|orientovan[áéý]|ориентированн..|направленн..|有向的?"
+)
+_TWO_WAY = re.compile(f"(un|non|no|não|in|on|nie|ne|не)({_ONE_WAY.pattern})|mutual|[无無]向的?")
 
 
 def choose_ends(columns: Sequence[Column], ends: Ends, name: str, notes: list[str]) -> tuple[Column, Column]:
@@ -27,22 +44,43 @@ def choose_ends(columns: Sequence[Column], ends: Ends, name: str, notes: list[st
         if first is second:
             raise ValueError(f"columns={ends!r} picks column {first.title} of {name} for both ends.")
         return first, second
-    names = [column.name for column in columns]
-    if pair := named_ends(names):
-        _refuse_twins(columns, pair, name)
-        return columns[pair[0]], columns[pair[1]]
-    pair = paired_ends(names)
+    pair = _ends_by_name(columns)
     first, second = (columns[pair[0]], columns[pair[1]]) if pair else _first_two(columns)
-    if is_target(first.name) or is_source(second.name):
+    if pair and named_ends([first.name, second.name]):
+        _refuse_twins(columns, pair, name)
+    elif is_target(first.name) or is_source(second.name):
         raise ValueError(
             f"{name}: among the columns {listed(column.title for column in columns)}, the source or the "
             "target is missing or has an unusual name. Pick the two with columns=."
         )
-    if first.name and (len(columns) > 2 or not pair):
+    elif runs_against_influence(first.name, second.name):
         notes.append(
-            f"Edges were read from column {first.title} to column {second.title}; columns= picks other ends."
+            f"Edges were read from column {first.title} to column {second.title}, but influence usually runs "
+            f'from {second.name} to {first.name}. To turn them, pass columns=("{second.name}", "{first.name}").'
         )
+    elif first.name and (len(columns) > 2 or not pair):
+        notes.append(ends_note(first, second))
     return first, second
+
+
+def ends_note(first: Column, second: Column) -> str:
+    return f"Edges were read from column {first.title} to column {second.title}; columns= picks other ends."
+
+
+def _ends_by_name(columns: Sequence[Column]) -> tuple[int, int] | None:
+    names = [column.name for column in columns]
+    pair = named_ends(names)
+    if pair and folded(names[pair[0]]) != "start":
+        return pair
+    others = [None if pair and place in pair else name for place, name in enumerate(names)]  # of a spell
+    return named_ends(others) or paired_ends(others) or affixed_ends(others) or pair
+
+
+def guessed_ends(columns: Sequence[Column], pair: Sequence[Column]) -> tuple[Column, Column] | None:
+    """The ends without their values, unless their names leave no doubt."""
+    if _ends_by_name(columns) and folded(pair[0].name) != "start":
+        return None
+    return replace(pair[0], values=None), replace(pair[1], values=None)
 
 
 def _refuse_twins(columns: Sequence[Column], pair: tuple[int, int], name: str) -> None:
@@ -60,6 +98,8 @@ def _first_two(columns: Sequence[Column]) -> Sequence[Column]:
         for column in columns
         if column.name is None or folded(column.name) not in VALUE_NAMES | _ROW_NUMBERS
     ]
+    while len(usable) > 2 and is_time(usable[0].name):
+        usable = usable[1:]
     if len(usable) > 2 and folded(usable[0].name) in {"id", "edgeid"}:
         usable = usable[1:] if len(set(plain_values(usable[0].values))) == len(usable[0].values) else usable
     return usable[:2] if len(usable) >= 2 else columns[:2]
@@ -70,12 +110,13 @@ def table_edges(columns: Sequence[Column], ends: Ends, name: str, where: Locator
     notes: list[str] = []
     source, target = choose_ends(columns, ends, name, notes)
     for end in (source, target):
-        refuse_gaps(end, where)
+        refuse_gaps(end, where, end is target and len(columns) == 2)
     labels, (sources, targets) = number_labels(source.values, target.values)
     if isinstance(labels, list):
         _note_numbers_as_text(labels, notes)
     rest = [column for column in columns if column is not source and column is not target]
-    edges = EdgeList(name, labels, sources, targets, where, rest, notes=notes)
+    edges = EdgeList(name, labels, sources, targets, where, rest, notes=notes, layout="edges")
+    edges.guessed_ends = guessed_ends(columns, (source, target))
     read_direction_column(edges)
     return edges
 
@@ -90,11 +131,13 @@ def _note_numbers_as_text(labels: list[Any], notes: list[str]) -> None:
         )
 
 
-def refuse_gaps(end: Column, where: Locator) -> None:
+def refuse_gaps(end: Column, where: Locator, is_target: bool = False) -> None:
     if (row := _first_gap(end.values)) is not None:
         raise ValueError(
             f"{where(row)}: column {end.title} is empty, so the edge lacks an end. "
             "Fill it in or remove the row."
+            + ' To keep a vertex that names nobody, pass layout="lists".'
+            * is_target
         )
 
 
@@ -113,21 +156,24 @@ def _first_gap(values: Any) -> int | None:
 def read_direction_column(edges: EdgeList) -> None:
     """Follow Gephi's Type column, which says Directed or Undirected in each row."""
     for column in edges.columns:
-        if folded(column.name) != "type":
+        if folded(column.name) not in _TYPE_NAMES:
             continue
-        kinds = [str(kind or "").strip().casefold() for kind in plain_values(column.values)]
-        if not set(kinds) & {"directed", *_TWO_WAY}:
+        words = [str(word or "") for word in plain_values(column.values)]
+        kinds = {word: folded(unicodedata.normalize("NFC", word)) for word in set(words)}
+        two_way = {word for word, kind in kinds.items() if _TWO_WAY.fullmatch(kind)}
+        known = two_way | {word for word, kind in kinds.items() if _ONE_WAY.fullmatch(kind)}
+        if not known:
             continue
-        if odd := set(kinds) - {"directed", "", *_TWO_WAY}:
-            row = min(map(kinds.index, odd))
+        if odd := {word for word in kinds if word.strip()} - known:
+            row = min(map(words.index, odd))
             raise ValueError(
                 f"{edges.where(row)}: column {column.title} says {column.value(row)!r}, where other rows "
                 "say Directed or Undirected."
             )
-        if "" in kinds:
+        if len(known) < len(kinds):
             edges.notes.append(f"Rows with nothing in column {column.title} were read as directed.")
         edges.columns = [other for other in edges.columns if other is not column]
-        declare_direction(edges, np.fromiter((kind in _TWO_WAY for kind in kinds), bool, len(kinds)))
+        declare_direction(edges, np.fromiter((word in two_way for word in words), bool, len(words)))
         return
 
 

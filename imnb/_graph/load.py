@@ -1,5 +1,6 @@
 """`imnb.load`."""
 
+import functools
 import numbers
 import os
 from dataclasses import replace
@@ -9,11 +10,11 @@ import numpy as np
 import pyarrow as pa
 from imnb_adapters import EdgeList, read_edges, read_table
 from imnb_adapters.downloads import without_login
-from imnb_adapters.errors import shown
+from imnb_adapters.errors import shown, suggestion
 from imnb_adapters.files import is_file, opened
 from imnb_adapters.limits import check_size
 from imnb_adapters.matching import vertex_test
-from imnb_adapters.tables import Ends
+from imnb_adapters.request import LAYOUTS
 from imnb_adapters.vertex_tables import add_vertex_table, label_by
 
 from imnb._graph.build import build_network, settle_direction
@@ -30,6 +31,8 @@ def load(
     directed: bool | None = None,
     weights: str | float | None = None,
     columns: Any = None,
+    layout: str | None = None,
+    where: str | int | None = None,
     weight_seed: int = 0,
     vertices: Any = None,
     labels: str | None = None,
@@ -49,6 +52,13 @@ def load(
         "column:NAME" reads probabilities, and "share:NAME" strengths, from a column or edge attribute.
     columns
         The two columns that hold the ends, each by name or by position from 1.
+    layout
+        The shape of a table: "edges", one a row; "matrix", square or with its rows and columns named;
+        "two-mode", a matrix whose rows and columns are different things; or "lists", each vertex and then
+        its neighbours, in columns or in one cell. By default the content decides.
+    where
+        The column that says which rows are ties. Rows where it is 0, false, no or empty give vertices but
+        no edge. "all" makes every row an edge.
     weight_seed
         The seed of the drawn weights.
     vertices
@@ -74,21 +84,31 @@ def load(
         "columns": None if columns is None else _checked_columns(columns),
         "weight_seed": _checked_seed(weight_seed),
     }
+    if layout is not None:
+        options["layout"] = _checked_layout(layout)
+    if where is not None:
+        options["where"] = _checked_name("where", where, "a column")
     if labels is not None:
         options["labels"] = _checked_name("labels", labels, "a vertex attribute")
     if vertices is not None:
         options["vertices"] = _address(vertices)
     if isinstance(source, Graph):
         return _revised(source, scheme, options, vertices)
-    ends: Ends = None if columns is None else tuple(_checked_columns(columns))
+    read = functools.partial(
+        read_edges,
+        columns=None if columns is None else tuple(options["columns"]),
+        layout=options.get("layout"),
+        where=options.get("where"),
+        values=scheme.column if scheme and scheme.reads_column else None,
+    )
     try:
         if not is_file(source):
-            return _built(read_edges(source, ends), scheme, options, vertices)
+            return _built(read(source), scheme, options, vertices)
         with opened(source) as stream:
             if is_saved(stream):
                 graph = Graph(**vars(open_graph(stream, options["source"])))
                 return _revised(graph, scheme, options, vertices)
-            return _built(read_edges(stream, ends), scheme, options, vertices)
+            return _built(read(stream), scheme, options, vertices)
     finally:
         pa.default_memory_pool().release_unused()
 
@@ -101,6 +121,12 @@ def _checked_name(option: str, key: Any, what: str) -> str:
     if not (isinstance(key, str) and key) and not _is_integer(key):
         raise ValueError(f"{option} must be the name of {what}, not {shown(key)}.")
     return str(key).removeprefix("column:")
+
+
+def _checked_layout(layout: Any) -> str:
+    if not isinstance(layout, str) or layout.lower() not in LAYOUTS:
+        raise ValueError(f"There is no layout {shown(layout)}.{suggestion(layout, LAYOUTS, or_all=True)}")
+    return layout.lower()
 
 
 def _checked_direction(directed: Any) -> bool | None:
@@ -214,8 +240,8 @@ def _with_vertices(graph: Graph, options: dict[str, Any], vertices: Any) -> Grap
 
 
 def _refuse_impossible(graph: Graph, scheme: Scheme | None, options: dict[str, Any]) -> None:
-    if options["columns"] is not None:
-        problem = "columns= cannot apply, as a loaded graph keeps no columns"
+    if given := [name for name in ("columns", "layout", "where") if options.get(name) is not None]:
+        problem = f"{given[0]}= cannot apply, as a loaded graph keeps no columns"
     elif scheme is not None and scheme.reads_column:
         problem = f"weights={options['weights']!r} cannot apply, as a loaded graph keeps no columns"
     elif options["directed"] and not graph._directed:

@@ -4,8 +4,9 @@ import numpy as np
 from imnb_adapters import Column, EdgeList
 from imnb_adapters.columns import find_column, folded, is_blank
 from imnb_adapters.errors import listed, shown
-from imnb_adapters.headers import PROBABILITY_NAMES
+from imnb_adapters.headers import PROBABILITY_NAMES, WEIGHT_NAMES, suggests_probabilities
 
+from imnb._graph.rows import edge_keys
 from imnb._graph.schemes import WEIGHTED_CASCADE, Scheme
 
 Weighting = tuple[Scheme, np.ndarray | None]  # with a value for each row, if the scheme reads a column
@@ -31,28 +32,36 @@ def _sure_probabilities(edges: EdgeList) -> list[Column]:
 def _default_weighting(edges: EdgeList, notes: list[str]) -> Weighting:
     sure = _sure_probabilities(edges)
     if len(sure) > 1:
-        raise ValueError(
-            f"{edges.name} has several columns of probabilities: {listed(c.title for c in sure)}. "
-            f'Pick one, as in weights="column:{sure[0].position or sure[0].key}".'
-        )
+        raise _several(edges, sure)
     if sure:
         return _read(edges, sure[0], "column")
     passed_over = list(edges.columns) if len(edges.sources) else []
-    if candidate := next(filter(_may_be_probabilities, passed_over), None):
-        values = candidate.numbers()
-        if not (doubt := _doubt(edges, candidate, values)):
-            notes.append(
-                f"Column {candidate.title} was taken for probabilities, as its values lie in [0, 1]."
-            )
-            return Scheme("column", column=candidate.title), values
+    if edges.layout == "matrix" and passed_over and (passed_over[0].values == 1).all():
+        passed_over = []
+    candidates = [(column, column.numbers()) for column in passed_over if _may_be_probabilities(column)]
+    fitting = [(column, values) for column, values in candidates if not _doubt(edges, column, values)]
+    if fitting:
+        usual = [pair for pair in fitting if not suggests_probabilities(pair[0].name)]
+        if not usual and len(fitting) > 1:
+            raise _several(edges, [column for column, _ in fitting])
+        column, values = (usual or fitting)[0]
+        notes.append(f"Column {column.title} was taken for probabilities, as its values lie in [0, 1].")
+        others = (other for other in passed_over if other is not column and _starts_with_number(other, 1))
+        if rival := next((other for other in others if not _doubt(edges, other, other.numbers())), None):
+            notes.append(f"Column {rival.title} could be the probabilities too.{_usage(edges, rival)}")
+        return Scheme("column", column=column.title), values
+    for column, values in candidates[:1]:
+        doubt = _doubt(edges, column, values)
         notes.append(
-            f"Column {candidate.title} was not taken for probabilities: {doubt}. {_usage(candidate)}"
+            f"Column {column.title} was not taken for probabilities: {doubt}.{_usage(edges, column, values)}"
         )
-        passed_over = [column for column in passed_over if column is not candidate]
+        passed_over = [other for other in passed_over if other is not column]
     if passed_over:
-        example = next((c for c in reversed(passed_over) if _starts_with_number(c)), passed_over[-1])
+        usages = (_usage(edges, column) for column in reversed(passed_over) if _starts_with_number(column))
         titles = listed(column.title for column in passed_over)
-        notes.append(f"Passed over column{'s' * (len(passed_over) > 1)} {titles}. {_usage(example)}")
+        notes.append(
+            f"Passed over column{'s' * (len(passed_over) > 1)} {titles}.{next(filter(None, usages), '')}"
+        )
     notes.append(
         "No probabilities were given, so each edge has 1 / in-degree of its target (weighted cascade). "
         "imnb.learn fits them to a log of what spread; without one, sweep(weights=[...]).regret() shows how "
@@ -61,19 +70,44 @@ def _default_weighting(edges: EdgeList, notes: list[str]) -> Weighting:
     return WEIGHTED_CASCADE, None
 
 
-def _may_be_probabilities(column: Column) -> bool:
-    return folded(column.name) == "weight" or (column.name is None and column.position == 3)
-
-
-def _starts_with_number(column: Column) -> bool:
-    return not np.isnan(Column(None, None, column.values[:1]).numbers()[0])
-
-
-def _usage(column: Column) -> str:
-    return (
-        f'To use it, pass weights="share:{column.key}" for strengths or weights="column:{column.key}" '
-        "for probabilities."
+def _several(edges: EdgeList, columns: list[Column]) -> ValueError:
+    return ValueError(
+        f"{edges.name} has several columns of probabilities: {listed(column.title for column in columns)}. "
+        f'Pick one, as in weights="column:{_key(edges, columns[0])}".'
     )
+
+
+def _key(edges: EdgeList, column: Column) -> str:
+    is_repeated = sum(other.name == column.name for other in edges.columns) > 1
+    return str(column.position) if is_repeated and column.position else column.key
+
+
+def _may_be_probabilities(column: Column) -> bool:
+    if column.name is None:
+        return column.position == 3
+    return folded(column.name) in WEIGHT_NAMES or suggests_probabilities(column.name)
+
+
+def _starts_with_number(column: Column, most: float = np.inf) -> bool:
+    return bool(column.at(slice(1)).numbers()[0] <= most)
+
+
+def _usage(edges: EdgeList, column: Column, values: np.ndarray | None = None) -> str:
+    """A sentence that offers only the weights that this column can give."""
+    values, key = column.numbers() if values is None else values, _key(edges, column)
+    if not 0 <= values.min() <= values.max() < np.inf:
+        return ""
+    usage = f' To use {column.title if column.name else "it"}, pass weights="share:{key}" for strengths'
+    if values.max() <= 1 and (values.min() == values.max() or _repeats_agree(edges, values)):
+        usage += f' or weights="column:{key}" for probabilities'
+    return usage + "."
+
+
+def _repeats_agree(edges: EdgeList, values: np.ndarray) -> bool:
+    ends = edges.sources, edges.targets
+    keys = edge_keys(np.minimum(*ends), np.maximum(*ends)) if edges.directed is False else edge_keys(*ends)
+    order = keys.argsort()
+    return not ((np.diff(keys[order]) == 0) & (np.diff(values[order]) != 0)).any()
 
 
 def _doubt(edges: EdgeList, column: Column, values: np.ndarray) -> str | None:
@@ -99,7 +133,7 @@ def _read(edges: EdgeList, column: Column, kind: str) -> Weighting:
         row = int(valid.argmin())
         need = "a probability in [0, 1]" if kind == "column" else "a finite strength of at least 0"
         cure = "Correct it, or choose other weights."
-        if kind == "column" and values[row] > 1:
+        if kind == "column" and 0 <= values.min() <= values.max() < np.inf:
             cure = f'If these are counts or strengths, pass weights="share:{column.key}".'
         raise ValueError(
             f"{edges.where(row)}: column {column.title} holds {_cell(column, row)}, not {need}. {cure}"

@@ -1,5 +1,7 @@
 """The keywords of `load`, which every function that takes a graph takes too."""
 
+from imnb_adapters.request import LAYOUTS
+
 from imnb._settings.checks import checked_later
 from imnb._settings.option import Option, by_name
 
@@ -12,6 +14,11 @@ LOAD_OPTIONS = by_name(
            '"column:NAME" or "share:NAME". By default the source\'s own, else "wc".'),
     Option("columns", "labels", None, checked_later,
            "The two columns that hold an edge's ends, by name or by position from 1."),
+    Option("layout", "text", None, checked_later,
+           "The shape of a table: one edge a row, a matrix, a two-mode matrix, or each vertex and its "
+           "neighbours. By default the content decides.", LAYOUTS),
+    Option("where", "text", None, checked_later,
+           "The column that says which rows are ties. Rows with 0, false, no or nothing give no edge."),
     Option("weight_seed", "whole", 0, checked_later, "The random seed of drawn probabilities."),
     Option("vertices", "text", None, checked_later,
            "A table or file with a row for each vertex: its id, then its attributes."),

@@ -10,6 +10,9 @@ from typing import Any
 import numpy as np
 
 from imnb_adapters.edge_list import EdgeList
+from imnb_adapters.errors import shown
+from imnb_adapters.formats.gexf import parse_xml
+from imnb_adapters.formats.repairs import numbered_gml, plain_pajek
 from imnb_adapters.libraries import distinct_names, igraph_edges
 from imnb_adapters.limits import check_size
 from imnb_adapters.streams import Stream
@@ -23,8 +26,14 @@ _PAJEK_SECTION = re.compile(rb"(?im)^[ \t]*\*(arcs|edges)(list)?\b.*\n")
 
 
 def read_gml(stream: Stream) -> EdgeList:
-    graph = _parsed(stream.name, whole_text(stream), "GML")
-    ids = graph.vs["id"] if "id" in graph.vs.attributes() else range(graph.vcount())
+    text = whole_text(stream)
+    try:
+        graph = _parsed(stream.name, text, "GML")
+        ids = graph.vs["id"] if "id" in graph.vs.attributes() else range(graph.vcount())
+    except ValueError:
+        text, spelled = numbered_gml(text)
+        graph = _parsed(stream.name, text, "GML")
+        graph.vs["id"] = ids = [spelled[int(number)] for number in graph.vs["id"]]
     return _edges(graph, stream.name, ["label", "name"], ids, lambda name: re.sub(r"&#\w+;", _entity, name))
 
 
@@ -45,7 +54,17 @@ def read_graphml(stream: Stream) -> EdgeList:
     graph = _parsed(stream.name, text, "GraphML")
     ids = graph.vs["id"] if graph.vcount() else []
     made_up = ids == [f"n{place}" for place in range(len(ids))]
-    edges = _edges(graph, stream.name, ["name", "label"] if made_up else [], ids)
+    keys = [key for key in ("name", "label") if made_up and key in graph.vs.attributes()]
+    if b"NodeLabel" in text and "name" not in graph.vs.attributes():  # yEd keeps names in its drawing
+        nodes = parse_xml(stream.name, text, "GraphML").iterfind(".//{*}node")
+        drawn = {node.get("id"): (node.findtext(".//{*}NodeLabel") or "").strip() for node in nodes}
+        graph.vs["name"] = [drawn.get(one) for one in ids]
+    edges = _edges(graph, stream.name, keys, ids)
+    offered = (key for key in ("name", "label", "Label", "shared name") if distinct_names(graph, key, [], ""))
+    if edges.labelled_by == "id" and (key := next(offered, None)) and graph.vs[key] != ids:
+        edges.notes.append(
+            f'Vertices are labelled by their ids. For names such as {shown(graph.vs[key][0])}, pass labels="{key}".'
+        )
     edges.columns = [column for column in edges.columns if column.name != "id"]
     if two_way is not None:
         declare_direction(edges, two_way)
@@ -68,7 +87,13 @@ def read_pajek(stream: Stream) -> EdgeList:
     two_way = _pajek_directions(text)
     # igraph gives the whole graph the direction of its last section.
     as_arcs = _PAJEK_SECTION.sub(lambda section: b"*Arcs" + (section[2] or b"") + b"\n", text)
-    graph = _parsed(stream.name, as_arcs, "Pajek")
+    try:
+        graph = _parsed(stream.name, as_arcs, "Pajek")
+    except ValueError as error:
+        try:
+            graph = _parsed(stream.name, plain_pajek(as_arcs), "Pajek")
+        except ValueError:
+            raise error from None  # its line numbers are the file's own
     edges = _edges(graph, stream.name, ["name", "id"], range(1, graph.vcount() + 1))
     if two_way.any():
         if len(two_way) != graph.ecount():

@@ -16,7 +16,7 @@ _BANNER = re.compile(
 _SIZES = re.compile(rb"(?:\s*+%.*)*+\s*(\d{1,30})[ \t]+(\d{1,30})(?:[ \t]+(\d{1,30}))?[ \t]*\n")
 
 
-def read_matrix_market(stream: Stream) -> EdgeList:
+def read_matrix_market(stream: Stream, layout: str | None = None) -> EdgeList:
     import scipy.io
     import scipy.sparse
 
@@ -27,13 +27,13 @@ def read_matrix_market(stream: Stream) -> EdgeList:
         )
     if not (sizes := _SIZES.match(text, banner.end())):
         raise ValueError(f"{name}: the line with the numbers of rows, columns and entries is missing.")
-    layout, values, symmetry = (word.lower() for word in banner.groups())
+    storage, values, symmetry = (word.lower() for word in banner.groups())
     rows, columns = int(sizes[1]), int(sizes[2])
-    dense, symmetric = layout == b"array", symmetry == b"symmetric"
+    dense, symmetric = storage == b"array", symmetry == b"symmetric"
     check_size(name, max(rows, columns), rows * columns if dense else int(sizes[3] or 0))
     # Called general, a symmetric matrix stays the triangle that is listed: each undirected edge once.
     # Called real, a fraction in a matrix of integers is not cut to a whole number.
-    words = (layout, values if values == b"pattern" else b"real", symmetry if dense else b"general")
+    words = (storage, values if values == b"pattern" else b"real", symmetry if dense else b"general")
     padding = b"%\n" * (text.count(b"\n", 0, sizes.start(1)) - 1)  # keeps the lines' numbers
     _check_entries(name, text, sizes.end(), 1 if dense else 2 if values == b"pattern" else 3)
     try:
@@ -41,8 +41,9 @@ def read_matrix_market(stream: Stream) -> EdgeList:
         matrix = scipy.sparse.coo_array(scipy.io.mmread(io.BytesIO(tidied)))
     except (ValueError, OverflowError, RuntimeError) as error:
         raise ValueError(f"{name} is not valid Matrix Market. {error}") from None
-    edges = from_sparse(scipy.sparse.tril(matrix) if dense and symmetric else matrix, name, first_label=1)
-    edges.directed, edges.ordered_ends = not symmetric, not symmetric
+    edges = from_sparse(scipy.sparse.tril(matrix) if dense and symmetric else matrix, name, 1, layout)
+    if edges.directed is None:
+        edges.directed, edges.ordered_ends = not symmetric, not symmetric
     if values == b"pattern":
         edges.columns = []
     return edges

@@ -1,6 +1,7 @@
 """Excel workbooks, through openpyxl. A sheet goes on as text, so titles and headers are found as in CSV."""
 
 import csv
+import dataclasses
 import io
 import itertools
 import re
@@ -10,12 +11,14 @@ from typing import Any
 from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import BrokenFile, listed, shown
 from imnb_adapters.headers import named_ends
+from imnb_adapters.matching import vertex_test
+from imnb_adapters.request import Ends, Request
 from imnb_adapters.streams import Stream
 from imnb_adapters.table import Clues, Table
-from imnb_adapters.tables import Ends
 from imnb_adapters.text.reader import read_text
 from imnb_adapters.text.rows import Row
 from imnb_adapters.text.table import read_text_table
+from imnb_adapters.vertex_tables import add_vertex_table
 
 _HEADER_ROWS = 20
 _EXCEL_DIGITS = 15
@@ -23,10 +26,26 @@ _VERTEX_SHEET = re.compile("(?i)vert(ex|ices)|node|people|persons|actors|attribu
 Sheet = list[list[str]]
 
 
-def read_workbook(stream: Stream, ends: Ends) -> EdgeList:
+def read_workbook(stream: Stream, request: Request) -> EdgeList:
     sheets = _filled_sheets(stream)
-    title = max(sheets, key=lambda title: _promise(title, sheets[title], ends))
-    return read_text(_chosen(stream, sheets, title), ends, separator=",", unit="row")
+    title = max(sheets, key=lambda title: _promise(title, sheets[title], request.ends))
+    edges = read_text(_chosen(stream, sheets, title), request, separator=",", unit="row")
+    if other := next((other for other in sheets if other != title and _VERTEX_SHEET.search(other)), None):
+        _add_vertex_sheet(edges, Stream.of_bytes(f"sheet {shown(other)}", _as_csv(sheets[other]).encode()))
+    return edges
+
+
+def _add_vertex_sheet(edges: EdgeList, sheet: Stream) -> None:
+    """Nobody asked for it, so a sheet that does not fit the edges is no error."""
+    trial = dataclasses.replace(edges, notes=list(edges.notes), attributes=dict(edges.attributes))
+    try:
+        table = read_text_table(sheet, Clues(is_vertex=vertex_test(edges.labels)), ",", "row")
+        table.columns[1:] = [column for column in table.columns[1:] if not column.blanks().all()]
+        add_vertex_table(trial, table)
+    except ValueError as error:
+        edges.notes.append(f"Passed over {sheet.name}: {str(error).removeprefix('vertices: ')}")
+    else:
+        vars(edges).update(vars(trial))
 
 
 def read_workbook_table(stream: Stream, clues: Clues) -> Table:
@@ -87,13 +106,13 @@ def _spelled(value: Any) -> str:
     return "" if value is None else " ".join(str(value).splitlines()).strip()
 
 
-def _promise(title: str, rows: Sheet, ends: Ends) -> tuple[bool, bool]:
+def _promise(title: str, rows: Sheet, ends: Ends) -> tuple[bool, ...]:
     """How likely the sheet is to hold the edges."""
     keys = {key.casefold() for key in ends or () if isinstance(key, str)}
     headers = (
         keys <= set(map(str.casefold, row)) if keys else named_ends(row) for row in rows[:_HEADER_ROWS]
     )
-    return any(headers), "edge" in title.casefold()
+    return any(headers), "edge" in title.casefold(), not _VERTEX_SHEET.search(title)
 
 
 def _as_csv(rows: Sheet) -> str:

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from imnb_adapters.columns import is_number
 from imnb_adapters.errors import counted, shown
 from imnb_adapters.limits import MAX_LINE_BYTES
 from imnb_adapters.text.decoding import Block, count_lines
@@ -20,7 +21,6 @@ from imnb_adapters.text.rows import (
     SPACES_AND_DICT,
     OpenQuote,
     Row,
-    is_number,
     split_rows,
 )
 
@@ -83,7 +83,7 @@ class Body:
         if separator == SPACES_AND_DICT or (b'"' in text and not _has_plain_quotes(text, separator)):
             return None
         if separator == SPACES:
-            text = _squeezed(text)
+            text = squeezed(text)
         if (columns := _read_csv(text, separator, self._cells)) is None:
             return None
         if not text.isascii() or any(gap in text for gap in {b" ", b"\t"} - {separator.encode()}):
@@ -142,6 +142,8 @@ class Body:
         if row.filled > self._width:
             cure = "Give every row the same columns, and put double quotes round a name that has "
             cure += "a space." if self._separator == SPACES else f"{self._separator!r} in it."
+        if not self._short_rows:
+            cure += ' If each row is a vertex and its neighbours, pass layout="lists".'
         found = row.filled if row.filled > self._width else len(row.cells)
         raise ValueError(
             f"{self._lines.place(row.line)}: {shown(row.cells[:found])} has {counted(found, 'column')}, "
@@ -154,7 +156,7 @@ def _has_plain_quotes(text: bytes, separator: str) -> bool:
     return separator != SPACES and b' "' not in text and text.count(b'"') % 2 == 0
 
 
-def _squeezed(text: bytes) -> bytes:
+def squeezed(text: bytes) -> bytes:
     """One space between cells, and none around them."""
     text = text.replace(b"\t", b" ")
     codes = np.frombuffer(text, np.uint8)

@@ -75,16 +75,38 @@ def apply_counts(edges: EdgeList, row: Row) -> None:
     """Keep the vertices that an "n m" line counts and no edge names."""
     n, m = stated_size(row)
     note = f'Line {row.line} was read as "n m", not as an edge: {_size(n, m)}.'
-    ids = _id_range(edges.labels)
-    if m == len(edges.sources) and n > len(edges.labels) and ids and (ids[1] < n or (ids[0] and ids[1] == n)):
-        check_size(edges.name, n, m)
-        first = int(ids[1] == n)
-        note += f" Ids run from {first}, and {n - len(edges.labels):,} of them have no edge."
-        numbers = (np.asarray(edges.labels) - first).astype(np.uint32)
-        edges.sources, edges.targets = numbers[edges.sources], numbers[edges.targets]
-        edges.labels = np.arange(first, first + n, dtype=np.int64)
+    if m == len(edges.sources) and (added := _add_lone_vertices(edges, n)):
+        note += added
     elif (n, m) != (len(edges.labels), len(edges.sources)):
         note += f" That disagrees with the {_size(len(edges.labels), len(edges.sources))} below it."
     if len(edges.sources) < _NO_COINCIDENCE:
         note += ' If it is an edge, put the header "source target" above it.'
     edges.notes.append(note)
+
+
+def _add_lone_vertices(edges: EdgeList, n: int) -> str:
+    """Make the ids 0 to n − 1, or 1 to n, if they fit. Returns a sentence that says so."""
+    ids, lone = _id_range(edges.labels), n - len(edges.labels)
+    if lone <= 0 or not ids or not (ids[1] < n or (ids[0] and ids[1] == n)):
+        return ""
+    check_size(edges.name, n, len(edges.sources))
+    first = int(ids[1] == n)
+    numbers = (np.asarray(edges.labels) - first).astype(np.uint32)
+    edges.sources, edges.targets = numbers[edges.sources], numbers[edges.targets]
+    edges.labels = np.arange(first, first + n, dtype=np.int64)
+    return f" Ids run from {first}, and {lone:,} of them have no edge."
+
+
+def apply_lone_counts(edges: EdgeList, rows: list[Row]) -> None:
+    """A first line that counts the vertices or the edges, or a line for each."""
+    counts, m, line = [int(row.cells[0]) for row in rows], len(edges.sources), rows[0].line
+    if counts == [m] != [len(edges.labels)]:
+        edges.notes.append(f"Line {line} was read as the number of edges.")
+        return
+    added = _add_lone_vertices(edges, counts[0])
+    if counts[0] != len(edges.labels) or counts[1:] not in ([], [m]):
+        raise ValueError(
+            f"{edges.name}, line {line} holds one number, which does not count the "
+            f"{_size(len(edges.labels), m)} below it. Remove it, and check that the file is whole."
+        )
+    edges.notes.append(f"Line {line} was read as the number of vertices.{added}")

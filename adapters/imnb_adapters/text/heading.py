@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from imnb_adapters.columns import folded
+from imnb_adapters.columns import folded, is_number
 from imnb_adapters.errors import counted, shown
-from imnb_adapters.headers import VALUE_NAMES, named_ends, paired_ends, surely_paired
-from imnb_adapters.tables import Ends
+from imnb_adapters.headers import VALUE_NAMES, affixed_ends, are_roles, named_ends, paired_ends, surely_paired
+from imnb_adapters.request import Ends
 from imnb_adapters.text.decoding import Block
-from imnb_adapters.text.rows import SPACES, OpenQuote, Row, is_number, split_line, split_rows
+from imnb_adapters.text.rows import SPACES, OpenQuote, Row, split_line, split_rows
 
 _SAMPLE_ROWS = 300
 _MOST_TITLES = 20
@@ -29,6 +29,13 @@ class Heading:
     is_vertex: Callable[[str], bool] | None = None  # where the graph is already known
     comments: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)  # the sample with all that stands above it
+    is_whole: bool = False  # the file has no rows but these
+    lone_counts: list[Row] = field(default_factory=list)  # first lines of one number each
+
+    @property
+    def has_named_ends(self) -> bool:
+        return self.names is not None and bool(named_ends(self.names) or paired_ends(self.names))
 
     @property
     def width(self) -> int:
@@ -44,7 +51,7 @@ class Heading:
 def read_heading(block: Block, separator: str, ends: Ends) -> Heading:
     rows: list[Row] = []
     comments: list[Row] = []
-    heading = Heading(separator, rows)
+    heading = Heading(separator, rows, rows=rows)
     try:
         for row in split_rows(block, separator):
             if rows and separator != SPACES and row.filled > 1 and re.match(r"#[^\W\d]", row.cells[0]):
@@ -55,6 +62,8 @@ def read_heading(block: Block, separator: str, ends: Ends) -> Heading:
                 comments.append(row)
             if len(rows) == _SAMPLE_ROWS:
                 break
+        else:
+            heading.is_whole = True
     except OpenQuote as quote:
         heading.open_quote = quote.line
     if rows:
@@ -67,10 +76,13 @@ def read_heading(block: Block, separator: str, ends: Ends) -> Heading:
 
 def _find_header(heading: Heading, comments: list[Row], keys: list[str]) -> None:
     rows, wanted = heading.sample, {folded(key) for key in keys if not key.isdecimal()}
+    lone = list(itertools.takewhile(lambda row: row.filled == 1 and _is_count(row.cells[0]), rows[:3]))
+    if len(lone) < min(3, len(rows)) and rows[len(lone)].filled > 1:
+        heading.lone_counts, rows = lone, rows[len(lone) :]
     place = _header_place(rows, wanted, heading.separator)
     start = _first_edge(rows) if place is None else place + 1
     titles, heading.sample = rows[:start], rows[start:]
-    if place is None and _may_be_counts(heading.sample):
+    if place is None and not heading.lone_counts and _may_be_counts(heading.sample):
         heading.counts = heading.sample.pop(0)
     above = [row for row in comments if heading.sample and row.line < heading.sample[0].line]
     if above and (place is None or (above[-1].line > rows[place].line and not named_ends(rows[place].cells))):
@@ -121,7 +133,13 @@ def _has_names(cells: list[str], wanted: set[str]) -> bool:
 
 def _header_place(rows: list[Row], wanted: set[str], separator: str) -> int | None:
     for place, row in enumerate(rows[:_MOST_TITLES]):
-        if _has_names(row.cells, wanted) and _are_titles(rows[:place], rows[place + 1 :]):
+        # NodeXL puts a row of headings above its header.
+        is_second = (
+            place > 0
+            and not rows[place - 1].cells[0]
+            and list(map(folded, row.cells[:2])) == ["vertex1", "vertex2"]
+        )
+        if (is_second or _has_names(row.cells, wanted)) and _are_titles(rows[:place], rows[place + 1 :]):
             words_of_a_graph = separator == SPACES and not wanted and _recurs(row, rows[place + 1 :])
             if not words_of_a_graph:
                 return place
@@ -161,6 +179,8 @@ def _reads_as_header(row: Row, below: list[Row]) -> bool:
     if any(map(is_number, cells)) or _recurs(row, below):
         return False
     if VALUE_NAMES.intersection(map(folded, cells[2:])) or (cells[0] == "" and len(cells) > 2):
+        return True
+    if affixed_ends(cells) or (are_roles(cells) and not are_roles(below[0].cells)):
         return True
     return surely_paired(cells, below[0].cells) or any(
         folded(cell) not in _MISSING and holds_numbers(below, place) for place, cell in enumerate(cells)
@@ -203,7 +223,12 @@ def _commented_header(comment: str, heading: Heading, wanted: set[str]) -> list[
     for separator in (heading.separator, "\t", ",", SPACES):
         row = Row(0, split_line(comment.lstrip("#% \t")[:10_000], separator))
         cells = row.cells[: row.filled]
-        known = _has_names(cells, wanted) or paired_ends(cells) or VALUE_NAMES & set(map(folded, cells[2:]))
+        known = (
+            _has_names(cells, wanted)
+            or paired_ends(cells)
+            or affixed_ends(cells)
+            or VALUE_NAMES & set(map(folded, cells[2:]))
+        )
         if len(cells) == heading.width and known and not any(map(is_number, cells)):
             return cells
     return None

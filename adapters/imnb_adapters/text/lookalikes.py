@@ -1,59 +1,43 @@
 """Text that splits into columns like an edge list, but means something else."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from imnb_adapters.columns import folded
+from imnb_adapters.columns import is_number
 from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import shown
-from imnb_adapters.headers import VALUE_NAMES, named_ends
+from imnb_adapters.shapes.matrix_form import MOST_UNNAMED_COLUMNS
 from imnb_adapters.text.heading import Heading
-from imnb_adapters.text.rows import is_number
+from imnb_adapters.text.rows import SPACES
 
-_MOST_UNNAMED_COLUMNS = 8
+SPACED_NAMES = (
+    "names hold spaces, and spaces also separate the two ends, so they cannot be told apart. Write the file "
+    'with tabs, as in networkx.write_edgelist(G, path, delimiter="\\t"), or put double quotes round each name.'
+)
 _OTHER_QUOTES = {"'": "'", "‘": "’", "“": "”"}
 _LINKS = {"->", "-->", "→", "--", "-", "<->", "=>", ">", "<-", "pp", "pd"}
+_STYLES = (r"\d", "[ @]", r"^\P{Lu}*$", r"^\P{Ll}*$")
+_ENOUGH_NAMES = 8
 
 
 def refuse_other_tables(heading: Heading, place: str) -> None:
     """`place` is that of the first row."""
     rows = [row.cells[: row.filled] for row in [*filter(None, [heading.counts]), *heading.sample]]
-    if problem := _matrix(heading.names, rows) or (heading.names is None and _notation(rows)):
+    if heading.separator == SPACES and all(re.search(r" \{('.*)?\}$", " ".join(row)) for row in rows):
+        if not all(len(row) > 2 and row[2].startswith("{") for row in rows):
+            raise ValueError(f"{place}: {SPACED_NAMES}")
+    if problem := heading.names is None and _notation(rows):
         raise ValueError(f"{place}: {problem}")
 
 
-def _matrix(names: list[str] | None, rows: list[list[str]]) -> str | None:
-    if names is None and rows[0][0] == "":
-        names, rows = rows[0], rows[1:]
-    if names and (named_ends(names) or VALUE_NAMES.intersection(map(folded, names))):
-        return None
-    is_labelled = names and len(rows) > 1 and [row[0] for row in rows] == names[1 : len(rows) + 1]
-    if not is_labelled and not _is_bare_matrix(rows):
-        return None
-    return (
-        "this looks like an adjacency matrix, not one edge a row. Read it into an array and pass "
-        "scipy.sparse.csr_array(array), or pick the ends with columns=."
-    )
-
-
-def _is_bare_matrix(rows: list[list[str]]) -> bool:
-    if len(rows) < 3 or any(len(row) != len(rows) for row in rows):
-        return False
-    try:
-        matrix = np.array(rows, dtype=np.float64)
-    except ValueError:
-        return False
-    return bool(
-        np.isin(matrix, (0, 1)).all()
-        or (not matrix.diagonal().any() and (len(rows) > 3 or matrix.max() <= 1))
-    )
-
-
 def _notation(rows: list[list[str]]) -> str | None:
-    if len(rows[0]) > _MOST_UNNAMED_COLUMNS:
+    if len(rows[0]) > MOST_UNNAMED_COLUMNS:
         return (
-            f"{len(rows[0]):,} columns with no header could be a matrix or a list of neighbours. If each "
-            "row is one edge, pass columns=(1, 2)."
+            f"{len(rows[0]):,} columns with no header could be a matrix or a list of neighbours. Pass "
+            'layout="matrix" or layout="lists", or columns=(1, 2) if each row is one edge.'
         )
     if name := next(filter(None, map(_split_name, rows)), None):
         return f"{shown(name)} begins a name in quotation marks. Use straight double ones."
@@ -81,7 +65,13 @@ def _rows_between(edges: EdgeList, source: str, target: str) -> np.ndarray:
     return (edges.sources == labels.index(source).as_py()) & (edges.targets == labels.index(target).as_py())
 
 
-def check_stray_rows(edges: EdgeList, heading: Heading, end_names: list[str | None]) -> None:
+def _stand_out(labels: pa.Array, pair: list[int]) -> bool:
+    """Whether all other names share a style, such as digits or small letters, that these two lack."""
+    fits = (pc.match_substring_regex(labels, style).to_numpy(zero_copy_only=False) for style in _STYLES)
+    return len(labels) >= _ENOUGH_NAMES and any(not f[pair].any() and f.sum() == len(f) - 2 for f in fits)
+
+
+def check_stray_rows(edges: EdgeList, heading: Heading, end_names: list[str | None], may_ask: bool) -> None:
     """Find a header among the edges: one that is repeated, or one that was not recognised."""
     if not isinstance(edges.labels, pa.Array):
         return
@@ -93,6 +83,11 @@ def check_stray_rows(edges: EdgeList, heading: Heading, end_names: list[str | No
         alone = not (np.isin(edges.sources[1:], first).any() or np.isin(edges.targets[1:], first).any())
         cells = heading.sample[0].cells
         if alone and not any(map(is_number, cells)):
+            if may_ask and _stand_out(edges.labels, first):
+                raise ValueError(
+                    f"{edges.where(0)}: {shown(cells[0])} and {shown(cells[1])} never recur, and look unlike the "
+                    f'other names. Pass columns={tuple(cells[:2])!r} if they are a header, or layout="edges".'
+                )
             edges.notes.append(
                 f"The first row was read as an edge. If it is a header, pass columns={tuple(cells[:2])!r}."
             )

@@ -16,48 +16,79 @@ from imnb_adapters.columns import Column, as_integers
 from imnb_adapters.edge_list import EdgeList, Locator
 from imnb_adapters.errors import BrokenFile, shown
 from imnb_adapters.numbering import number_labels
+from imnb_adapters.request import Ends, Request
 from imnb_adapters.streams import Stream
-from imnb_adapters.tables import Ends, choose_ends, read_direction_column, refuse_gaps
+from imnb_adapters.tables import choose_ends, guessed_ends, read_direction_column, refuse_gaps
 from imnb_adapters.text import declarations
 from imnb_adapters.text.body import Body, Lines
 from imnb_adapters.text.decoding import Block, text_blocks
 from imnb_adapters.text.heading import Heading, read_heading
-from imnb_adapters.text.lookalikes import check_stray_rows, refuse_other_tables
+from imnb_adapters.text.layouts import read_other_layout
+from imnb_adapters.text.lookalikes import SPACED_NAMES, check_stray_rows, refuse_other_tables
 from imnb_adapters.text.rows import SPACES_AND_DICT, Row, find_separator
-from imnb_adapters.text.spelling import settle_labels
+from imnb_adapters.text.spelling import drop_missing_ends, settle_labels
 
 _NUMPY_SCALAR = r"np\.\w+\(([^()]*)\)"
 
 
-def read_text(stream: Stream, ends: Ends, separator: str | None = None, unit: str = "line") -> EdgeList:
-    lines = Lines(stream.name, unit)
+def read_text(stream: Stream, request: Request, separator: str | None = None, unit: str = "line") -> EdgeList:
+    lines, ends = Lines(stream.name, unit), request.ends
     blocks = text_blocks(stream)
     with contextlib.closing(blocks):
         first, heading = _find_edges(blocks, lines, separator, ends)
-        if ends is None:
+        heading.is_whole &= (following := next(blocks, None)) is None
+        rest = itertools.chain(filter(None, [following]), blocks)
+        if (edges := read_other_layout(first, rest, heading, lines, request, stream.file_name)) is not None:
+            settle_labels(edges)
+            return edges
+        if request.leaves_open:
             refuse_other_tables(heading, lines.place(heading.sample[0].line))
         columns = _sample_columns(heading, lines)
         pair = choose_ends(columns, ends, stream.name, heading.notes)
-        _fill(columns, pair, Body(heading, lines).batches(itertools.chain([first], blocks)))
+        quotes_names = _quotes_names(first, pair)
+        body = itertools.chain([first.from_line(heading.sample[0].line)], rest)
+        _fill(columns, pair, Body(heading, lines).batches(body))
     edges = _numbered(columns, pair, heading, lines)
-    check_stray_rows(edges, heading, [end.name for end in pair])
+    edges.layout, edges.guessed_ends = "edges", guessed_ends(columns, pair)
+    check_stray_rows(edges, heading, [end.name for end in pair], request.leaves_open)
+    drop_missing_ends(edges, quotes_names)
     settle_labels(edges)
-    if heading.separator == SPACES_AND_DICT:
+    if heading.lone_counts:
+        declarations.apply_lone_counts(edges, heading.lone_counts)
+    if heading.separator == SPACES_AND_DICT or _holds_dicts(edges.columns):
         edges.columns = _dict_columns(edges.columns[0], edges.where)
     read_direction_column(edges)
     declarations.read_comments(edges, heading.comments)
     return edges
 
 
+def _quotes_names(block: Block, pair: tuple[Column, Column]) -> bool:
+    """R quotes every name, and not the NA that stands for none."""
+    names = [name for end in pair for name in end.values[:5] if name != "NA"]
+    return (
+        b'"' in block.text
+        and b'"NA"' not in block.text
+        and all(f'"{name}"'.encode() in block.text for name in names)
+    )
+
+
+def _holds_dicts(columns: list[Column]) -> bool:
+    """As networkx writes them with another delimiter than a space."""
+    if len(columns) != 1 or columns[0].name is not None:
+        return False
+    first = columns[0].value(0) if len(columns[0].values) else ""
+    return first[:1] == "{" and pc.all(pc.match_substring_regex(columns[0].values, r"^\{('.*)?\}$")).as_py()
+
+
 def _find_edges(
     blocks: Iterator[Block], lines: Lines, separator: str | None, ends: Ends
 ) -> tuple[Block, Heading]:
-    """The heading, and the rest of the block in which the edges begin."""
+    """The heading, and the block in which the edges begin."""
     heading = None
     for block in blocks:
         heading = read_heading(block, separator or find_separator(block), ends)
         if heading.sample:
-            return block.from_line(heading.sample[0].line), heading
+            return block, heading
         if heading.open_quote:
             raise ValueError(f"{lines.place(heading.open_quote)}: a quotation mark is never closed.")
         if heading.names:
@@ -97,7 +128,7 @@ def _fill(columns: list[Column], pair: tuple[Column, Column], batches: Iterator[
 
 def _numbered(columns: list[Column], pair: tuple[Column, Column], heading: Heading, lines: Lines) -> EdgeList:
     for end in pair:
-        refuse_gaps(end, lines.where)
+        refuse_gaps(end, lines.where, end is pair[1] and len(columns) == 2)
     if declarations.is_bipartite(heading.comments):
         _keep_sides_apart(columns, pair, heading, lines)
     labels, (sources, targets) = number_labels(*(end.values for end in pair))
@@ -155,5 +186,6 @@ def _dict_columns(column: Column, where: Locator) -> list[Column]:
         try:
             records.append({} if text == "{}" else dict(ast.literal_eval(re.sub(_NUMPY_SCALAR, r"\1", text))))
         except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-            raise ValueError(f"{where(row)}: {shown(text)} is not a dict of plain values.") from None
+            problem = f"{shown(text)} is not a dict of plain values."
+            raise ValueError(f"{where(row)}: {SPACED_NAMES if text.find('{') > 0 else problem}") from None
     return attribute_columns(records)

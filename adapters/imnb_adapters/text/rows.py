@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from imnb_adapters.columns import is_number
 from imnb_adapters.headers import named_ends
 from imnb_adapters.text.decoding import Block
 
@@ -12,7 +13,6 @@ SPACES = " "  # stands for any run of spaces and tabs
 SPACES_AND_DICT = "{"  # u v {'weight': 2}, as networkx writes by default
 COMMENT_MARKS = ("#", "%", "```", "// ")
 
-_NUMBER = re.compile(r"[-+−]?(\d++[.,]?\d*+|[.,]\d+)([eE][-+]?\d+)?\s?%?")
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 _WITH_DICT = re.compile(r"\S+\s+\S+\s+\{('.*)?\}")
@@ -39,10 +39,6 @@ class OpenQuote(Exception):
 
     def __init__(self, line: int) -> None:
         self.line = line
-
-
-def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -117,10 +113,18 @@ def find_separator(block: Block) -> str:
     counts = {mark: sum(mark in line for line in lines) for mark in "\t;,"}
     best = max(counts, key=counts.__getitem__)
     if not _is_common(best, lines):
+        if (
+            counts[best]
+            and all(best in line or len(line.split()) == 1 for line in lines)
+            and best in lines[-1] + lines[0]
+        ):
+            return best  # lists of neighbours, many of them empty
         piped = _is_common("|", lines) and any(" | " in line or len(line.split()) == 1 for line in lines)
         return "|" if piped else SPACES
     if best not in lines[0] and named_ends(lines[0].split()) and len({len(x.split()) for x in lines}) == 1:
         return SPACES
+    if best == ";" and {line.count(",") for line in lines} == {1} and len({x.count(";") for x in lines}) > 1:
+        return ","  # the semicolons are within a cell
     marked = [line for line in lines if best in line]
     if best == "\t":
         if all(re.search(r",\t", line) for line in marked) and not any(

@@ -9,8 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from imnb_adapters.edge_list import EdgeList
-from imnb_adapters.errors import shown
+from imnb_adapters.columns import MISSING
+from imnb_adapters.edge_list import EdgeList, keep_rows
+from imnb_adapters.errors import counted, shown
 from imnb_adapters.numbering import number_labels
 from imnb_adapters.vertex_tables import renumber
 
@@ -18,6 +19,27 @@ _INTEGER = r"0|-?[1-9][0-9]{0,999}"
 # As NumPy, pandas and R write an id that was held as a float: 1.2e+01, 12.0, 1e+05.
 _WHOLE = rf"{_INTEGER}|-?(0|[1-9][0-9]*)\.0+|-?[0-9](\.[0-9]+)?[eE]\+[0-9]{{1,3}}"
 _SHEET_ERRORS = r"^#(N/A|REF!|VALUE!|NAME\?|DIV/0!)$"
+
+
+def drop_missing_ends(edges: EdgeList, quotes_names: bool) -> None:
+    """NA is no vertex among numbers, or where it alone has no quotation marks. Elsewhere it is a name."""
+    if not isinstance(labels := edges.labels, pa.Array):
+        return
+    marks = pc.is_in(labels, pa.array(MISSING, labels.type))
+    if pc.sum(marks).as_py() != 1:
+        return
+    number, others = pc.index(marks, True).as_py(), labels.filter(pc.invert(marks))
+    word, place = labels[number].as_py(), _first_seen(edges, number)
+    if not (quotes_names and word == "NA") and not pc.all(_matches(others, _WHOLE)).as_py():
+        edges.notes.append(
+            f"{word!r} ({place}) was read as a name. If it marks a missing end, remove its rows."
+        )
+        return
+    kept = (edges.sources != number) & (edges.targets != number)
+    edges.notes.append(f"Skipped {counted(int((~kept).sum()), 'row')} with a missing end, {word} ({place}).")
+    keep_rows(edges, kept)
+    edges.labels = others
+    edges.sources, edges.targets = (ends - (ends > number) for ends in (edges.sources, edges.targets))
 
 
 def settle_labels(edges: EdgeList) -> None:

@@ -7,14 +7,14 @@ from collections import Counter
 
 import pyarrow as pa
 
-from imnb_adapters.columns import MISSING, Column
+from imnb_adapters.columns import MISSING, Column, is_number
 from imnb_adapters.headers import names_vertices
 from imnb_adapters.streams import Stream
 from imnb_adapters.table import Clues, Table
 from imnb_adapters.text.body import Body, Lines
 from imnb_adapters.text.decoding import Block, text_blocks
 from imnb_adapters.text.heading import Heading, holds_numbers, is_set_apart, skipped_titles
-from imnb_adapters.text.rows import SPACES, OpenQuote, Row, find_separator, is_number, split_line, split_rows
+from imnb_adapters.text.rows import SPACES, OpenQuote, Row, find_separator, split_line, split_rows
 
 _SAMPLE_ROWS = 300
 _MOST_TITLES = 20
@@ -96,6 +96,8 @@ def _top_of_table(rows: list[Row], clues: Clues) -> int:
     worded = list(top)
     usual = Counter(_written(row) for row in reversed(rows)).most_common(1)[0][0]
     for place, row in enumerate(worded):
+        if not row.cells[0] and rows[place + 1 :] and names_vertices(rows[place + 1].cells[0]):
+            continue  # NodeXL's row of headings above the header
         is_named = clues.is_header(row.cells) or any(map(names_vertices, row.cells))
         if is_named and row.filled >= usual and not is_set_apart(row, rows[place + 1 :]):
             return place

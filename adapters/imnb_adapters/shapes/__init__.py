@@ -1,0 +1,1 @@
+"""The layouts of a table other than one edge a row, and the checks that a reading is the right one."""

@@ -1,0 +1,156 @@
+"""Whether the first rows of a table are those of a matrix, and where its names stand."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from imnb_adapters.columns import MISSING, NO, YES, Column, folded, is_number
+from imnb_adapters.headers import VALUE_NAMES, is_attribute, named_ends, paired_ends
+
+NO_ENTRY = ("-", "–", "—", ".")
+MOST_UNNAMED_COLUMNS = 8
+_WORDS = {*MISSING, *NO_ENTRY, *YES, *NO}
+_MOST_CELLS = 20_000
+Rows = Sequence[Sequence[str]]
+
+
+class MatrixForm(NamedTuple):
+    column_names: list[str] | None
+    has_row_names: bool
+    corner: str = ""
+
+
+def corner_word(cell: str) -> str:
+    return "" if folded(cell) == "unnamed0" else cell
+
+
+def r_name(name: str) -> str:
+    """A name as R changes it to head a column."""
+    return re.sub(r"^(?![^\W\d_]|\.)", "X", re.sub(r"[^\w.]", ".", name))
+
+
+def are_same_names(rows: Sequence[str], columns: Sequence[str]) -> bool:
+    """Whether the columns repeat the rows' names in order, as R or a typist short of room writes them."""
+    pairs = enumerate(zip(rows, columns, strict=False), 1)
+    return all(
+        column in (row, r_name(row), f"V{place}") or column.casefold() == row.casefold()
+        for place, (row, column) in pairs
+    )
+
+
+def is_square_matrix(cells: np.ndarray, place: str, or_ask: bool = False) -> bool:
+    """Whether a square of numbers is an adjacency matrix, and not a few edges. Asks if it could be both."""
+    n = len(cells)
+    if cells.dtype == bool or n > MOST_UNNAMED_COLUMNS:
+        return True
+    if n < 2:
+        return False
+    no_loops, are_shares = not cells.diagonal().any(), bool(((cells >= 0) & (cells <= 1)).all())
+    if (cells[:, :2] % 1 > 0).any():  # these are no ids
+        return no_loops or are_shares or (n > 2 and bool((cells == cells.T).all()))
+    if n > 3 and (no_loops or are_shares or (cells == cells.T).all()):
+        return True
+    is_sparse = n > 3 and 3 * np.count_nonzero(cells[:, :2] == 0) > 2 * n
+    if (n == 3 and (no_loops or are_shares)) or is_sparse or (or_ask and n > 3):
+        raise ValueError(
+            f"{place}: these {n} × {n} numbers could be an adjacency matrix, or {n} edges. Pass "
+            'layout="matrix", or layout="edges" if each row begins with the two ends of an edge.'
+        )
+    return False
+
+
+def find_matrix(rows: Rows, is_whole: bool, place: str) -> MatrixForm | None:
+    """`rows` have no empty cells at their ends that the whole table lacks. `is_whole`: there are no more."""
+    if len(rows) < 2 or max(map(len, rows)) < 3:
+        return None
+    return _with_both_names(rows, is_whole) or _with_fewer_names(rows, is_whole, place)
+
+
+def assume_matrix(rows: Rows) -> MatrixForm:
+    """The form of what the caller says is a matrix."""
+    top, below = list(rows[0]), rows[1:]
+    if below and all(len(row) == len(top) + 1 for row in below):
+        return MatrixForm(top, True)
+    has_row_names = not all(_is_entry(row[0]) for row in below)
+    if _entries([top[1:]]) is not None and (is_number(top[0]) or (has_row_names and top[0])):
+        return MatrixForm(None, has_row_names)
+    heads = {row[0] for row in below}
+    if has_row_names or not corner_word(top[0]) or (len(heads) == len(below) != len(top)):
+        return MatrixForm(top[1:], True, corner_word(top[0]))
+    return MatrixForm(top, False)
+
+
+def _is_entry(cell: str) -> bool:
+    return is_number(cell) or cell in _WORDS or cell.lower() in _WORDS
+
+
+def _entries(rows: Rows) -> np.ndarray | None:
+    """The cells of the first rows as numbers, if all of them could be a matrix's."""
+    width = max(map(len, rows))
+    rows = rows[: max(2, _MOST_CELLS // max(width, 1))]
+    if not width or not all(_is_entry(cell) for row in rows for cell in row):
+        return None
+    cells = ["" if cell in NO_ENTRY else cell for row in rows for cell in [*row, *[""] * (width - len(row))]]
+    return Column(None, None, cells, decimal_comma=True).truths().reshape(len(rows), width)
+
+
+def _with_both_names(rows: Rows, is_whole: bool) -> MatrixForm | None:
+    top, below = list(rows[0]), rows[1:]
+    heads, has_corner = [row[0] for row in below], max(map(len, below)) <= len(top)
+    corner, names = (corner_word(top[0]), top[1:]) if has_corner else ("", top)
+    if is_number(corner) or len(names) < 2 or not all(names) or len(set(heads)) < len(heads):
+        return None
+    if not has_corner and all(map(is_number, names)) and (len(names) < 3 or heads != names[: len(heads)]):
+        return None  # "n m" above edges with weights
+    if (cells := _entries([row[1:] or [""] for row in below])) is None or cells.shape[1] > len(names):
+        return None
+    form = MatrixForm(names, True, corner)
+    could_be_square = len(heads) == len(names) if is_whole else len(heads) <= len(names)
+    if could_be_square and (set(heads) <= set(names) or are_same_names(heads, names)):
+        is_numbered = names in (["0", "1"], ["0", "1", "2"], ["V1", "V2"], ["V1", "V2", "V3"])
+        return None if is_numbered and cells.diagonal().any() and cells.max() > 1 else form
+    if all(map(_is_entry, names)) and corner and len(names) < 3:
+        return None
+    return form if _is_rectangle(form, heads, cells) else None
+
+
+def _is_rectangle(form: MatrixForm, heads: list[str], cells: np.ndarray) -> bool:
+    """Whether the rows and columns name different things, as people and their clubs."""
+    names = form.column_names or []
+    header, are_numbered = [form.corner, *names], all(map(is_number, heads))
+    pair = paired_ends(header)
+    if named_ends(header) or (pair and 0 in pair) or VALUE_NAMES & set(map(folded, names)):
+        return False
+    if 2 * sum(map(is_attribute, names)) >= len(names) or (are_numbered and len(names) < 3):
+        return False
+    if np.isin(cells, (0, 1)).all():
+        return True
+    if not are_numbered and (2 * len(set(heads) & set(names)) >= len(heads) or not (form.corner or pair)):
+        return len(names) > 2 or bool((cells == 0).any())
+    zeros = cells == 0
+    return len(names) > 2 and zeros.mean() >= 1 / 3 and bool(zeros[:, :2].mean(axis=0).min() >= 1 / 4)
+
+
+def _with_fewer_names(rows: Rows, is_whole: bool, place: str) -> MatrixForm | None:
+    top, width = list(rows[0]), max(map(len, rows))
+    is_counting = top in ([str(i + first) for i in range(width)] for first in (0, 1))
+    if not all(map(_is_entry, top[1:])) or (is_counting and width > 3 and len(rows) != width):
+        if named_ends(top) or VALUE_NAMES & set(map(folded, top)) or len(top) != width or not all(top):
+            return None
+        form, body = MatrixForm(top, False), rows[1:]
+    elif not any(is_number(row[0]) for row in rows) and not _is_entry(top[0]):
+        form, body = MatrixForm(None, True), [row[1:] or [""] for row in rows]
+    else:
+        form, body = MatrixForm(None, False), rows
+    if len(set(map(len, body))) > 1 or (cells := _entries(body)) is None:
+        return None
+    n = cells.shape[1]
+    are_flags, no_loops = np.isin(cells, (0, 1)).all(), not cells.diagonal().any()
+    if n > MOST_UNNAMED_COLUMNS and (len(body) == n or (len(body) < n and not is_whole)):
+        return form if are_flags or no_loops or form.column_names is None else None
+    if is_whole and len(body) == n > 2:
+        is_named = form.has_row_names or (form.column_names and not paired_ends(top))
+        return form if (is_named and are_flags and no_loops) or is_square_matrix(cells, place) else None
+    return form if are_flags and n > 2 and n + len(body) > 7 else None
