@@ -38,7 +38,7 @@ def terms_for(graph: imnb.Graph, k: int, spread: float) -> dict[str, dict[str, A
 def rows(how: argparse.Namespace) -> Iterator[dict[str, Any]]:
     def timed(call: Callable[[], Any]) -> tuple[Any, float]:
         """The least of some runs, since the first may load kernels."""
-        times = []
+        times: list[float] = []
         while len(times) < how.repeats and (len(times) < 2 or sum(times) < 2):
             started, value = how.clock(), call()
             times.append(how.clock() - started)

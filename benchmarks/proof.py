@@ -52,7 +52,9 @@ def beside_the_release(how: argparse.Namespace) -> Iterator[Row]:
         "Release certifies": None,
         "Certified": None,
         "Seconds": None,
-    } | means
+        **means,
+        "OPIM certifies": None,
+    }
 
 
 def close_to_the_best(how: argparse.Namespace) -> Iterator[Row]:

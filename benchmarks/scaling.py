@@ -68,10 +68,11 @@ def model(folder: Path, links: Links, threads: int) -> None:
 def _errors(real: dict[int, Costs], replays: dict[int, Costs]) -> Rows:
     for fitted, tested in ((FITTED, HELD_OUT), (FITTED[:-1], FITTED[-1])):
         fit = Fit.of(real, replays, fitted)
-        yield {"Fitted to": ", ".join(map(str, fitted)), "Tested on": tested} | {
-            task: f"{fit.busiest_seconds(replays[tested][task]) / busiest(real[tested][task])['seconds'] - 1:+.0%}"
-            for task in TASKS
-        }
+        row = {"Fitted to": ", ".join(map(str, fitted)), "Tested on": tested}
+        for task in TASKS:
+            ratio = fit.busiest_seconds(replays[tested][task]) / busiest(real[tested][task])["seconds"]
+            row[task] = f"{ratio - 1:+.0%}"
+        yield row
 
 
 def _predictions(found: Model, replays: dict[int, Costs]) -> Rows:

@@ -91,7 +91,7 @@ class ReplayWire:
         self._since = time.thread_time()
 
     def reading(self) -> dict[str, float]:
-        """`handled` are messages sent or received; `pairs` are the counts that went to their vertices' owners."""
+        """`handled` are messages sent or received; `pairs` are counts sent to their vertices' owners."""
         self._handle(0)
         self.resume()
         return {"seconds": self.processor, "clock": self.now, "handled": self.messages, "pairs": self.pairs}
@@ -139,7 +139,8 @@ class _AtShutdown:
 
 def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Links) -> list[Any]:
     """Each rank's value of a job about one graph and model, on one thread a rank."""
-    world, values, samplers = _World(size, network), {}, []
+    world, values = _World(size, network), {}
+    samplers: list[CpuSampler] = []
 
     def shared_sampler(*arguments: Any) -> CpuSampler:
         samplers.append(samplers[0] if samplers else CpuSampler(*arguments))

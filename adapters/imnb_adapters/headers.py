@@ -104,7 +104,7 @@ def runs_against_influence(source: str | None, target: str | None) -> bool:
 def are_roles(names: Sequence[str]) -> bool:
     """Whether the first two are words such as Person and Club, which hardly name vertices."""
     return len(names) > 1 and all(
-        _ROLE.fullmatch(folded(name)) or is_time(name) and len(name) > 2 for name in names[:2]
+        _ROLE.fullmatch(folded(name)) or (is_time(name) and len(name) > 2) for name in names[:2]
     )
 
 

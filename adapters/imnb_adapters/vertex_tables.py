@@ -14,7 +14,14 @@ from imnb_adapters.matching import like_labels, match_ids
 from imnb_adapters.numbering import number_labels, plain, plain_values
 from imnb_adapters.table import Table
 
-_ONE_ARROW_TYPE = [{bool}, {int}, {int, float}, {str}, {datetime.date}, {datetime.datetime}]
+_ONE_ARROW_TYPE: tuple[set[type], ...] = [
+    {bool},
+    {int},
+    {int, float},
+    {str},
+    {datetime.date},
+    {datetime.datetime},
+]
 _TRIAL = 2_000
 
 

@@ -30,7 +30,7 @@ def find_communities(network: Network) -> Communities:
     with seeded_igraph(0):
         found = np.array(graph.simplify().community_leiden("modularity").membership)
     sizes = np.bincount(found)
-    kept = min(np.count_nonzero(sizes >= max(2, _LEAST_SHARE * network.n)), _MOST_COMMUNITIES)
+    kept = min(int(np.sum(sizes >= max(2, _LEAST_SHARE * network.n))), _MOST_COMMUNITIES)
     of_vertex = np.minimum((-sizes).argsort(kind="stable").argsort(), kept)[found]
     count = of_vertex.max() + 1
     ties = np.bincount(of_vertex[sources] * count + of_vertex[targets], minlength=count**2)

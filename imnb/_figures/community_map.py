@@ -1,5 +1,7 @@
 """A large graph as its communities: discs of shaded dots, with bands for the edges between them."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -44,18 +46,16 @@ def draw_community_map(ax: Axes, scene: Scene, most: int) -> tuple[ScalarMappabl
     seeds = scene.seeds[np.isin(scene.seeds, discs.vertices)]
     stars = discs.positions[places_among(discs.vertices, seeds)]
     size = float(np.clip(2.6 * unit, 7, 20))
-    ax.scatter(*stars.T, s=size**2, **star_look())
+    ax.scatter(stars[:, 0], stars[:, 1], s=size**2, **star_look())
     names = Names(ax, stars, np.full(len(stars), 0.42 * size), _shares(ax, scene, discs, unit))
     for place, label in enumerate(scene.graph._labels_of(worth_naming(seeds))):
         names.add(place, label, bold=True)
     return shades, _how_to_read(scene, discs, has_bands)
 
 
-def _circles(
-    ax: Axes, centres: np.ndarray, diameters: np.ndarray | float, **look: object
-) -> EllipseCollection:
+def _circles(ax: Axes, centres: np.ndarray, diameters: np.ndarray | float, **look: Any) -> EllipseCollection:
     sizes = np.broadcast_to(diameters, len(centres))
-    where = {"units": "xy", "offsets": centres, "offset_transform": ax.transData, "zorder": 2}
+    where: dict[str, Any] = {"units": "xy", "offsets": centres, "offset_transform": ax.transData, "zorder": 2}
     circles = EllipseCollection(sizes, sizes, 0, **where | look)
     ax.add_collection(circles, autolim=False)
     return circles
@@ -69,7 +69,7 @@ def _bands(ax: Axes, communities: Communities, discs: Discs, unit: float) -> boo
     widest = max(between.max(), 0.25 * np.median(communities.ties.diagonal()), 1)
     widths = between[first, second] / widest * min(_WIDEST_BAND, 0.4 * unit * np.median(discs.radii))
     ends = list(np.stack([discs.centres[first], discs.centres[second]], axis=1))
-    look = {"colors": canvas.GREY, "alpha": 0.5, "zorder": 1, "label": "bands"}
+    look: dict[str, Any] = {"colors": canvas.GREY, "alpha": 0.5, "zorder": 1, "label": "bands"}
     ax.add_collection(LineCollection(ends, linewidths=np.maximum(widths, 0.4), **look), autolim=False)
     return bool(count)
 
@@ -89,14 +89,21 @@ def _shares(ax: Axes, scene: Scene, discs: Discs, unit: float) -> list[Text]:
     ):
         words = f"{share:.0%}" if share >= 0.01 or share == 0 else "<1%"
         words += f" of {size:,}" if radius * unit > 22 else ""
-        look = {"fontsize": canvas.SMALL - 1.5, "bbox": plate, "zorder": 2.5, "in_layout": False}
+        look: dict[str, Any] = {
+            "fontsize": canvas.SMALL - 1.5,
+            "bbox": plate,
+            "zorder": 2.5,
+            "in_layout": False,
+        }
         texts.append(ax.text(x, y - radius, words, ha="center", va="center_baseline", **look))
     return texts
 
 
 def _how_to_read(scene: Scene, discs: Discs, has_bands: bool) -> str:
     communities = scene.communities()
-    words = ["Each disc is a community, with the share of it that is reached, and its members sorted by shade."]
+    words = [
+        "Each disc is a community, with the share of it that is reached, and its members sorted by shade."
+    ]
     words += ["The dotted one gathers the smallest."] * communities.has_rest
     words += ["Bands join those with the most edges between them."] * has_bands
     if len(discs.vertices) < scene.graph.n:

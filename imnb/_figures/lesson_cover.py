@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Hashable, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -89,7 +90,7 @@ def draw_prices(samples: Samples, seeds: Sequence[Hashable], prices: Sequence[fl
     pool.draw(table, rows, worth, top, "Score")
     table.set_xticks(range(len(worth)), [{0.5: "½"}.get(price, f"{price:.1g}") for price in worth.tolist()])
     table.set_xlabel("Price of each sample", fontsize=canvas.LABEL)
-    free, covered = (1 - worth).sum(), np.count_nonzero(pool.holds[pool.picks].any(axis=0))
+    free, covered = (1 - worth).sum(), int(pool.holds[pool.picks].any(axis=0).sum())
     _bound_and_cover(bars, free, scores[top], covered)
     bound = free + scores[top].sum()
     canvas.heading(figure, f"Any {len(seeds)} cover at most {bound:.4g}, and the seeds cover {covered}")
@@ -100,7 +101,7 @@ def draw_prices(samples: Samples, seeds: Sequence[Hashable], prices: Sequence[fl
 def _bound_and_cover(ax: Axes, free: float, top_scores: np.ndarray, covered: int) -> None:
     given, scored, met = (canvas.tints(colour)(0.45) for colour in (canvas.GREY, canvas.ORANGE, canvas.BLUE))
     parts = np.array([free, *top_scores])
-    look = {"height": 0.85, "edgecolor": canvas.paper()}
+    look: dict[str, Any] = {"height": 0.85, "edgecolor": canvas.paper()}
     bound = ax.barh(0, parts, left=parts.cumsum() - parts, color=[given] + [scored] * len(top_scores), **look)
     words = [f"{free:.3g} given away" if free > parts.sum() / 5 else f"{free:.3g}" * bool(free)]
     words += [f"{score:.3g}" * bool(score) for score in top_scores]

@@ -98,7 +98,8 @@ class _Room:
 
     def _is_free(self, boxes: np.ndarray) -> np.ndarray:
         low, high = boxes[:, None, :2], boxes[:, None, 2:]
-        clashes = ((low < self._boxes[:, 2:]) & (high > self._boxes[:, :2])).all(axis=2).any(axis=1)
+        overlaps: np.ndarray = (low < self._boxes[:, 2:]) & (high > self._boxes[:, :2])
+        clashes = np.any(np.all(overlaps, axis=2), axis=1)
         return ~clashes & ((low >= self._panel[:2]) & (high <= self._panel[2:])).all(axis=(1, 2))
 
     def _is_clear(self, leaders: np.ndarray, others: np.ndarray) -> np.ndarray:

@@ -57,7 +57,7 @@ def _interval(size: float, certain: float, mean: float, variance: float, count: 
         return mean, mean
     share = min(max((mean - certain) / others, 0), 1)
     if not 1e-12 < share < 1 - 1e-12:
-        trials = count
+        trials = float(count)
     elif variance:
         trials = count * share * (1 - share) * others**2 / variance
     else:

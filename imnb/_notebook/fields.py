@@ -121,7 +121,8 @@ class TextField(Field):
     """Read like the option's flag. A starting value such as a list holds until text is typed."""
 
     def __init__(self, option: Option, start: Any, namespace: Namespace) -> None:
-        self._namespace, self._put_aside = namespace, None
+        self._namespace = namespace
+        self._put_aside: Any = None
         super().__init__(option, *self._controls(option, box := widgets.Combobox()), view=self._view(box))
         self._fill(start)
 
@@ -143,7 +144,7 @@ class TextField(Field):
         self.widget.options = texts
 
     def put_aside(self) -> None:
-        self._put_aside: Any = self.widget.value, self._held
+        self._put_aside = self.widget.value, self._held
         self._fill(None)
 
     def bring_back(self) -> None:

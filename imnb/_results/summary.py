@@ -51,7 +51,7 @@ def question(result: ResultData) -> str:
         least = "cheapest" if "costs" in settings else "fewest"
         asked = f"Which are the {least} seeds that reach {_target(settings['target'])} {where}"
     else:
-        count = settings.get("k") if _k_decides(settings) else None
+        count = settings.get("k", 0) if _k_decides(settings) else 0
         which = "seed reaches" if count == 1 else f"{count:,} seeds reach" if count else "seeds reach"
         asked = f"Which {which} the most {where}"
     return ", ".join([asked, *_limits(settings)]) + f" ({MODELS[settings['model']]})?"

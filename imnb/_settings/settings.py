@@ -101,7 +101,8 @@ def settings_of(given: Mapping[str, Any]) -> Settings:
     values = {field.name: given[field.name] for field in fields(Settings) if field.name in given}
     if (selector := chosen_selector(given, ranks=1)) and selector == chosen_selector(given, ranks=2):
         values["selector"] = selector
-    return Settings(**values | {"algorithm": chosen_algorithm(given)})
+    values["algorithm"] = chosen_algorithm(given)
+    return Settings(**values)
 
 
 def keywords_of(settings: Settings, terms: Mapping[str, Any]) -> dict[str, Any]:
