@@ -56,7 +56,8 @@ def choose_ends(columns: Sequence[Column], ends: Ends, name: str, notes: list[st
     elif runs_against_influence(first.name, second.name):
         notes.append(
             f"Edges were read from column {first.title} to column {second.title}, but influence usually runs "
-            f'from {second.name} to {first.name}. To turn them, pass columns=("{second.name}", "{first.name}").'
+            f"from {second.name} to {first.name}. To turn them, pass "
+            f'columns=("{second.name}", "{first.name}").'
         )
     elif first.name and (len(columns) > 2 or not pair):
         notes.append(ends_note(first, second))
@@ -78,7 +79,9 @@ def _ends_by_name(columns: Sequence[Column]) -> tuple[int, int] | None:
 
 def guessed_ends(columns: Sequence[Column], pair: Sequence[Column]) -> tuple[Column, Column] | None:
     """The ends without their values, unless their names leave no doubt."""
-    if _ends_by_name(columns) and folded(pair[0].name) != "start":
+    first = folded(pair[0].name)
+    has_third = any(folded(column.name) == first[:-1] + "3" for column in columns)  # club1, club2, club3
+    if _ends_by_name(columns) and first != "start" and not has_third:
         return None
     return replace(pair[0], values=None), replace(pair[1], values=None)
 

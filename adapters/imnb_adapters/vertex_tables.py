@@ -14,7 +14,7 @@ from imnb_adapters.matching import like_labels, match_ids
 from imnb_adapters.numbering import number_labels, plain, plain_values
 from imnb_adapters.table import Table
 
-_ONE_ARROW_TYPE: tuple[set[type], ...] = [
+_ONE_ARROW_TYPE: list[set[type]] = [
     {bool},
     {int},
     {int, float},

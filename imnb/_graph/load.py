@@ -191,7 +191,7 @@ def _built(edges: EdgeList, scheme: Scheme | None, options: dict[str, Any], vert
 def _revised(graph: Graph, scheme: Scheme | None, options: dict[str, Any], vertices: Any) -> Graph:
     """A loaded graph under further options, which can draw only on what it still holds."""
     _refuse_impossible(graph, scheme, options)
-    if described := {name: options[name] for name in ("vertices", "labels") if name in options}:
+    if described := {name: value for name, value in options.items() if name in ("vertices", "labels")}:
         graph = _with_vertices(graph, described, vertices)
     seed = options["weight_seed"]
     to_undirected = options["directed"] is False and graph._directed

@@ -37,7 +37,7 @@ def optimum_at_most(pool: Pool, best_cover: float, possible_sizes: int = POSSIBL
     return share_at_most(best_cover, pool.size, confidence(pool.rank.settings.failure, possible_sizes))
 
 
-def wilson(hits: float, size: int, z: float = Z_95) -> tuple[float, float]:
+def wilson(hits: float, size: float, z: float = Z_95) -> tuple[float, float]:
     centre = (hits + z * z / 2) / (size + z * z)
     reach = z * math.sqrt(hits * max(size - hits, 0) / size + z * z / 4) / (size + z * z)
     return max(0.0, min(centre - reach, hits / size)), min(1.0, max(centre + reach, hits / size))

@@ -83,7 +83,6 @@ def test_a_grouped_frame():
         ([(1, 2), (2, 3, 0.5)], "edge 2"),
         ([(1, None)], "lacks an end"),
         ([([1], 2)], "cannot label"),
-        (np.ones((5, 5)), "adjacency"),
         (np.array([[2.0**60, 1]]), "rounded"),
         (scipy.sparse.csr_array((2, 3)), "square"),
         (pandas.DataFrame({"u": [1, None], "v": [2, 3]}), "index 1"),

@@ -32,8 +32,14 @@ COUNTS = {
     "formats/USAir97.net": (332, 4_252),
     "formats/karate_club.graphml": (34, 156),
     "formats/karate.graph": (34, 156),
+    "formats/krackhardt_advice.csv": (21, 190),
+    "formats/class555_adjacency_list.csv": (24, 77),
+    "formats/hospital-contacts.dat.gz": (75, 2_278),
+    "formats/media-users.csv": (30, 62),
+    "formats/railway.net": (30, 60),
+    "formats/nodexl-abcd.xlsx": (76, 115),
 }
-UNDECLARED = ("ego-Twitter", "facebook", "musae", "NetHEPT.txt")
+UNDECLARED = ("ego-Twitter", "facebook", "musae", "NetHEPT.txt", "hospital")
 
 
 @pytest.mark.parametrize("name", COUNTS)

@@ -63,7 +63,8 @@ def read_graphml(stream: Stream) -> EdgeList:
     offered = (key for key in ("name", "label", "Label", "shared name") if distinct_names(graph, key, [], ""))
     if edges.labelled_by == "id" and (key := next(offered, None)) and graph.vs[key] != ids:
         edges.notes.append(
-            f'Vertices are labelled by their ids. For names such as {shown(graph.vs[key][0])}, pass labels="{key}".'
+            f"Vertices are labelled by their ids. For names such as {shown(graph.vs[key][0])}, pass "
+            f'labels="{key}".'
         )
     edges.columns = [column for column in edges.columns if column.name != "id"]
     if two_way is not None:

@@ -16,7 +16,7 @@ from imnb_adapters.headers import VALUE_NAMES, is_attribute, is_time, names_vert
 from imnb_adapters.numbering import plain_values
 
 _KINDS = {
-    "times": r"\d{4}-\d\d-\d\d([ T].*)?|\d\d?[./-]\d\d?[./-]\d{2,4}( .*)?|\d{4}/\d\d?/\d\d?( .*)?|\d\d?:\d\d.*",
+    "times": r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./-]\d\d?[./-]\d{2,4})([ T].*)?|\d\d?:\d\d.*",
     "whole numbers": r"-?\d+(\.0*)?",
     "fractions": r"-?\d*[.,]?\d+([eE][-+]?\d+)?",
 }
@@ -90,6 +90,11 @@ def better_ends(edges: EdgeList) -> tuple[Column, Column] | None:
     rest = [
         _Seen(c) for c in edges.columns[:_MOST_COLUMNS] if c.position and folded(c.name) not in VALUE_NAMES
     ]
+    if len(edges.columns) > 1 and len(edges.labels) <= 2 and set(source.texts.to_pylist()) <= {"0", "1"}:
+        raise ValueError(
+            f"{_unlike(edges, source, target)}: they hold only 0 and 1, as a matrix does. Remove all but its "
+            f'names and cells, and pass layout="matrix", or confirm these with {_keyword(source, target)}.'
+        )
     for first, second in _rivals(source, target, rest):
         if (chance := _likeness(first, second, source.kind in _NO_IDS)) is None:
             continue
@@ -99,14 +104,15 @@ def better_ends(edges: EdgeList) -> tuple[Column, Column] | None:
             return first.column, second.column
         spaces = " Put double quotes round names that hold spaces." * (first is source and len(rest) > 1)
         raise ValueError(
-            f"{_unlike(edges, source, target)}, while {first.column.title} and {second.column.title} hold the "
-            f"same values. Pass {_keyword(first, second)} to read those, or {_keyword(source, target)}.{spaces}"
+            f"{_unlike(edges, source, target)}, while {first.column.title} and {second.column.title} hold "
+            f"the same values. Pass {_keyword(first, second)} to read those, or {_keyword(source, target)}."
+            + spaces
         )
     if _is_vertex_table(source, target, rest):
         raise ValueError(
-            f"{edges.name} looks like a table of vertices, with a row for each, and no edges. Load the edges, "
-            f"and pass this table as vertices=. If its rows are edges, pass {_keyword(source, target)} or the "
-            "two columns that are their ends."
+            f"{edges.name} looks like a table of vertices, with a row for each, and no edges. Load the "
+            "edges, and pass this table as vertices=. If its rows are edges, pass "
+            f"{_keyword(source, target)} or the two columns that are their ends."
         )
     odd = [end for end in (source, target) if end.kind == "fractions" or (end.kind == "times" and rest)]
     if len(odd) == 1 and not (len(source.texts) < _TRIAL and source.shared(target)):

@@ -41,7 +41,8 @@ def stem(name: str | None) -> str:
 
 
 def _cells(rows: Rows, place: int) -> list[str]:
-    return [row[place] if place < len(row) and row[place] not in MISSING else "" for row in rows]
+    cells = (row[place] if place < len(row) and row[place] not in MISSING else "" for row in rows)
+    return [re.sub(r"^(\d+)\.0+$", r"\1", cell) for cell in cells]  # pandas writes ids with gaps so
 
 
 def _head(names: Sequence[str], taken: Sequence[int], rows: Rows) -> int:

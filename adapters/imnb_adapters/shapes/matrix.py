@@ -145,8 +145,8 @@ def _sides(matrix: Matrix, layout: str | None, notes: list[str]) -> tuple[list[A
         return rows, columns, False
     if layout is None and shared and all(str(one).isdecimal() for one in shared):
         raise ValueError(
-            f"{matrix.name}: some numbers, such as {min(shared, key=str)}, name both a row and a column. Pass "
-            'layout="matrix" if they mean the same vertex, or layout="two-mode" if they do not.'
+            f"{matrix.name}: some numbers, such as {min(shared, key=str)}, name both a row and a column. "
+            'Pass layout="matrix" if they mean the same vertex, or layout="two-mode" if they do not.'
         )
     return rows, columns, not shared
 

@@ -58,7 +58,8 @@ def _tie_column(edges: EdgeList, request: Request) -> Column | None:
     is_alone = len(edges.columns) == 1
     if len(columns) == 1 and is_alone and not flags:
         values = columns[0].truths()[pairs]
-        columns = columns if (values % 1 == 0).all() and 3 * (values == 0).sum() > len(values) else []
+        is_whole = (values % 1 == 0).mean() >= _NEARLY  # but for a slip of the pen
+        columns = columns if is_whole and 3 * (values == 0).sum() > len(values) else []
     else:
         columns = [column for column in flags if is_alone or column.truths().any()]
     if not columns or not (named or _lists_every_pair(edges, pairs)):
@@ -74,7 +75,7 @@ def _tie_column(edges: EdgeList, request: Request) -> Column | None:
 
 def _has_zeros(column: Column) -> bool:
     """Going by the first rows, so that a long list with a column of times or of ones costs nothing more."""
-    if np.isnan(column.at(slice(8)).truths()).any():
+    if np.isnan(column.at(slice(8)).truths()).sum() > 1:
         return False
     return bool((column.at(slice(_TRIAL)).truths() == 0).any())
 

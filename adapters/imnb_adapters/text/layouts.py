@@ -29,6 +29,7 @@ from imnb_adapters.text.heading import Heading, is_set_apart, skipped_titles
 from imnb_adapters.text.rows import SPACES, SPACES_AND_DICT, Row
 
 Reader = Callable[[Iterable[Block]], EdgeList]
+Found = tuple[int, int, Reader]  # the first row of the table, the first line of its body, and its reader
 _MOST_TITLES = 10
 _SIF_TYPES = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"}
 _SIF_TWO_WAY = ["pp", "interacts", "interactswith", "incomplexwith", "binds", "binding", "neighborof"]
@@ -42,23 +43,26 @@ def read_other_layout(
     rows, separator = heading.rows, heading.separator
     if request.is_edges or separator == SPACES_AND_DICT or not rows:
         return None
-    if request.layout not in MATRICES and len(_COLON.findall(first.text[: 1 << 16])) >= max(
-        2, min(len(rows), 20)
-    ):
-        if all(":" in row.cells[0] for row in rows) or all(
-            _COLON.match(" ".join([*row.cells, ""]).encode()) for row in rows
-        ):
-            return _colon_lists(itertools.chain([first], rest), separator, lines)
+    if request.layout not in MATRICES and _are_colon_lists(first, rows):
+        return _colon_lists(itertools.chain([first], rest), separator, lines)
     if request.layout is None and _is_sif(heading, file_name):
         return _sif(itertools.chain([first], rest), "\t" if b"\t" in first.text else separator, lines)
     starts = _starts(rows)
-    found = (_recognised(start, heading, lines, request) for start in starts)
+    tries = itertools.product((_recognised, _bare_lists), starts)  # a title can pass for a bare list
+    found = (recognise(start, heading, lines, request) for recognise, start in tries)
     start, line, read = next(filter(None, found), None) or _assumed(starts[-1], heading, lines, request)
     if read is None:
         return None
     edges = read(itertools.chain([first.from_line(line)], rest))
     edges.notes[:0] = [skipped_titles(rows[:start])] if start else []
     return edges
+
+
+def _are_colon_lists(first: Block, rows: list[Row]) -> bool:
+    if len(_COLON.findall(first.text[: 1 << 16])) < max(2, min(len(rows), 20)):
+        return False
+    spaced = (" ".join([*row.cells, ""]).encode() for row in rows)
+    return all(":" in row.cells[0] for row in rows) or all(map(_COLON.match, spaced))
 
 
 def _starts(rows: list[Row]) -> list[int]:
@@ -84,25 +88,28 @@ def _trimmed(rows: list[Row]) -> list[list[str]]:
     return [row.cells[:width] for row in rows]
 
 
-def _recognised(
-    start: int, heading: Heading, lines: Lines, request: Request
-) -> tuple[int, int, Reader] | None:
+def _recognised(start: int, heading: Heading, lines: Lines, request: Request) -> Found | None:
+    """Lists under a header, or a matrix."""
     rows = heading.rows[start:]
     cells, place = _trimmed(rows), lines.place(rows[0].line)
-    if (
-        request.layout not in MATRICES
-        and request.ends is None
-        and (lists := find_lists(cells[0], cells[1:], place))
-    ):
-        if cells[0][lists.head] not in {cell for row in cells[1:] for cell in row} - {""}:
-            return start, rows[1].line, partial(_table_lists, heading, rows, True, lists, lines, request)
+    may_be_lists = request.layout not in MATRICES and request.ends is None and rows[0].filled > 1
+    lists = find_lists(cells[0], cells[1:], place) if may_be_lists else None
+    if lists and cells[0][lists.head] not in {cell for row in cells[1:] for cell in row} - {""}:
+        return start, rows[1].line, partial(_table_lists, heading, rows, True, lists, lines, request)
     if request.layout != "lists":
         with contextlib.suppress(*[ValueError] * (request.layout is not None)):  # the doubt is settled
             if form := find_matrix(cells, heading.is_whole, place):
                 line = rows[form.column_names is not None].line
                 return start, line, partial(_matrix, form, heading.separator, lines, request)
+    return None
+
+
+def _bare_lists(start: int, heading: Heading, lines: Lines, request: Request) -> Found | None:
+    """Lists with no header, or with one that names only the first two columns."""
     if request.layout is not None:
         return None
+    rows = heading.rows[start:]
+    cells, place = _trimmed(rows), lines.place(rows[0].line)
     filled = [row.cells[: row.filled] for row in rows]
     if (
         _is_list_header(filled)

@@ -15,7 +15,8 @@ from imnb_adapters.text.rows import SPACES
 
 SPACED_NAMES = (
     "names hold spaces, and spaces also separate the two ends, so they cannot be told apart. Write the file "
-    'with tabs, as in networkx.write_edgelist(G, path, delimiter="\\t"), or put double quotes round each name.'
+    'with tabs, as in networkx.write_edgelist(G, path, delimiter="\\t"), or put double quotes round each '
+    "name."
 )
 _OTHER_QUOTES = {"'": "'", "‘": "’", "“": "”"}
 _LINKS = {"->", "-->", "→", "--", "-", "<->", "=>", ">", "<-", "pp", "pd"}
@@ -26,9 +27,9 @@ _ENOUGH_NAMES = 8
 def refuse_other_tables(heading: Heading, place: str) -> None:
     """`place` is that of the first row."""
     rows = [row.cells[: row.filled] for row in [*filter(None, [heading.counts]), *heading.sample]]
-    if heading.separator == SPACES and all(re.search(r" \{('.*)?\}$", " ".join(row)) for row in rows):
-        if not all(len(row) > 2 and row[2].startswith("{") for row in rows):
-            raise ValueError(f"{place}: {SPACED_NAMES}")
+    end_in_dicts = heading.separator == SPACES and all(re.search(r" \{('.*)?\}$", " ".join(r)) for r in rows)
+    if end_in_dicts and not all(len(row) > 2 and row[2].startswith("{") for row in rows):
+        raise ValueError(f"{place}: {SPACED_NAMES}")
     if problem := heading.names is None and _notation(rows):
         raise ValueError(f"{place}: {problem}")
 
@@ -85,8 +86,9 @@ def check_stray_rows(edges: EdgeList, heading: Heading, end_names: list[str | No
         if alone and not any(map(is_number, cells)):
             if may_ask and _stand_out(edges.labels, first):
                 raise ValueError(
-                    f"{edges.where(0)}: {shown(cells[0])} and {shown(cells[1])} never recur, and look unlike the "
-                    f'other names. Pass columns={tuple(cells[:2])!r} if they are a header, or layout="edges".'
+                    f"{edges.where(0)}: {shown(cells[0])} and {shown(cells[1])} never recur, and look "
+                    f"unlike the other names. Pass columns={tuple(cells[:2])!r} if they are a header, or "
+                    'layout="edges".'
                 )
             edges.notes.append(
                 f"The first row was read as an edge. If it is a header, pass columns={tuple(cells[:2])!r}."
