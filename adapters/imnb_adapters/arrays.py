@@ -175,7 +175,9 @@ def _from_unnamed(columns: list[Column], request: Request, name: str, where: Loc
         )
     edges = table_edges(columns, request.ends, name, where)
     edges.triples = len(columns) == 3 and edges.columns[0].position == 3 and request.where is None
-    edges.guessed_ends = edges.guessed_ends if len(columns) > 2 else None  # pairs are what they say
+    thirds = edges.columns[0].at(slice(100)).numbers() if edges.triples else np.array([np.nan])
+    if len(columns) == 2 or ((thirds >= 0) & (thirds <= 1)).all():
+        edges.guessed_ends = None  # (u, v) and (u, v, p) are what they say
     return edges
 
 

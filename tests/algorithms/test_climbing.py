@@ -141,7 +141,7 @@ def test_enough_worlds_earn_a_guarantee():
     assert few.guarantee == 0
     assert 0.5 < many.guarantee < 0.63
     assert exact.spread(many.seeds) >= many.guarantee * exact.optimum(2)
-    assert "theory promises" in repr(many)
+    assert "theory promises" in many._repr_html_()
 
 
 def test_worlds_that_cannot_fit_are_refused():

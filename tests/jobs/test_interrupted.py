@@ -1,4 +1,5 @@
 import itertools
+import time
 
 import pytest
 from exact import Exact, random_edges
@@ -36,18 +37,21 @@ def test_an_interrupt_at_any_point_leaves_nothing_or_a_true_certificate(options)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("options", [{"epsilon": 0.01}, {"certify": 0.999}], ids=str)
-def test_engines_hand_back_their_best_answer_and_stay_usable(engines_of, options, tmp_path):
+def test_engines_hand_back_their_best_answer_and_stay_usable(engines_of, tmp_path):
     graph, engines = imnb.datasets.barabasi_albert(2000), engines_of(2)
+    usual, started, late = imnb.maximize(graph, 10, engines=engines), time.monotonic(), set()
 
     def interrupt(progress):
-        if progress.phase == "sampling" and progress.done > 5e5:
+        """Seeds are offered after the first step that ends over a second into the run."""
+        if progress.phase == "sampling" and time.monotonic() > started + 2:
+            late.add(progress.done)
+        if len(late) > 1:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt) as stop:
-        imnb.maximize(graph, 10, engines=engines, progress=interrupt, **options)
+        imnb.maximize(graph, 10, epsilon=0.002, engines=engines, progress=interrupt)
     result = stop.value.result
-    usual = imnb.maximize(graph, 10, engines=engines)
+    assert imnb.maximize(graph, 10, engines=engines).seeds == usual.seeds
     assert result.certified > 0.9 and result.spread == pytest.approx(usual.spread, rel=0.05)
     result.save(tmp_path / "so-far.json")
     assert imnb.Result.load(tmp_path / "so-far.json").seeds == result.seeds

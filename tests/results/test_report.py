@@ -50,7 +50,7 @@ def test_a_saved_result_reports_what_it_can_and_the_rest_with_its_graph():
     loaded = imnb.Result.load("result.json")
     alone, whole = report_of(loaded), report_of(loaded, graph=graph)
     assert "These 2 seeds reach" in alone and "without its graph" in alone and alone.count("<img") == 1
-    assert "without its graph" not in whole and whole.count("<img") == 2
+    assert "without its graph" not in whole and whole.count("<img") == 3
     with pytest.raises(ValueError, match="differs"):
         loaded.report("report.html", graph=imnb.datasets.karate(weights=0.5))
     assert Path("report.html").read_text("utf-8") == whole

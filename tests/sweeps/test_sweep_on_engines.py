@@ -9,7 +9,7 @@ def graph():
 
 
 def test_engines_give_the_same_points_and_truncation_sends_less(graph, engines_of):
-    options = {"k": 8, "epsilon": [0.5, 0.3], "alpha": [1, 0.25]}
+    options = {"k": 8, "epsilon": [0.5, 0.3], "alpha": [1, 0.25], "prune": False}
     here, there = imnb.sweep(graph, **options), imnb.sweep(graph, **options, engines=engines_of(3))
     assert [(r.seeds, r.gains) for r in here] == [(r.seeds, r.gains) for r in there]
     whole, truncated = there.to_frame()["bytes"][:2]

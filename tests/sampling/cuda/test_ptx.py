@@ -64,7 +64,7 @@ def launches():
             store.extend(range(4), seeds[:0])
             slab = Slab.with_room(2, 2)._replace(stored=2, used=2)
             marginals = CudaMarginals(gpu, workers.control, [slab], store.counts)
-            marginals.greedy(campaign.room(seeds[:0]), campaign.excluded)
+            marginals.greedy(campaign.room(seeds[:0]).by_round, campaign.excluded)
             marginals.lists(seeds, 0)
             marginals.without(seeds)
     return {kernel.__name__: (kernel, found) for kernel, found in signatures.items()}
