@@ -11,7 +11,7 @@ from imnb._sampling.rank import Rank
 
 LEAST_SAMPLES, _LEAST_HITS = 1024, 2000
 _HITS_PER_SEED = 64  # with fewer, seeds that fit the fresh pool's noise cover much more than the optimum
-_LEAST_HITS_TO_JUDGE, _HITS_PER_SEED_TO_JUDGE = 10_000, 200
+_LEAST_HITS_TO_JUDGE, _HITS_PER_SEED_TO_JUDGE = 20_000, 400
 _AFFORDABLE_WHOLE = 2**24  # members times seeds: a sentinel costs the certificate about one seed's gain
 _MOST_MEMBERS_TO_JUDGE = 2**26
 _MOMENT = 2**22  # vertices visited

@@ -13,8 +13,7 @@ from imnb._runtime.clock import phase
 from imnb._sampling.pool import Pool
 from imnb._sampling.rank import Rank
 
-_LEAST_SPLIT = 128
-_SPLIT_PER_CUT_WORK = 2  # a sample that stops at the first sentinel alone, to one that stops at any
+_LEAST_SPLIT, _SPLIT_PILOT = 128, 32
 _PILOT_HITS = 2000
 _MOST_PRECISE_WORK = 2**30  # for each rank: some seconds
 
@@ -50,7 +49,7 @@ def score(fresh: Pool, order: np.ndarray, guide: Guide, size: int, split_work: f
     work = max(split_work, guide.work / 16, rank.sampler().free_work)
     sample_work = guide.whole_sample_work
     if guide.sentinels and order[0] == guide.stops[0]:
-        work, sample_work = max(work, guide.work / 8), _SPLIT_PER_CUT_WORK * guide.work / guide.samples
+        work, sample_work = max(work, guide.work / 8), _work_to_first_seed(rank, guide)
     split_size = min(max(_LEAST_SPLIT, int(work / sample_work)), size)
     placed = max(fresh.size, split_size)
     if placed > fresh.size:
@@ -67,6 +66,16 @@ def score(fresh: Pool, order: np.ndarray, guide: Guide, size: int, split_work: f
     intervals = [wilson(share * n, n) for share, n in zip(shares.tolist(), sizes.tolist(), strict=True)]
     lower = share_at_least(total, size, confidence(rank.settings.failure))
     return Score(shares, intervals, max(lower, own_share(rank.campaign, order)), size, stored_hits, cut_hits)
+
+
+def _work_to_first_seed(rank: Rank, guide: Guide) -> float:
+    """Of a sample that stops there alone. Giant ones may be long in meeting it."""
+    cut_work = guide.work / guide.samples
+    if len(guide.stops) == 1:
+        return 2 * cut_work
+    pilot = Pool(rank, guide.stops[:1], "split pilot")
+    pilot.grow(_SPLIT_PILOT)
+    return max(2 * cut_work, pilot.latest_sample_work)
 
 
 def size_for_share(share: float, precision: float) -> float:

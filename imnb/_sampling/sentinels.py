@@ -77,7 +77,7 @@ def _walks_far(pool: Pool) -> bool:
 def _met_soonest(network: Network, counts: np.ndarray) -> np.ndarray:
     """Giant samples hold much the same vertices. Of those tied for the lead, they reach a hub first."""
     best = counts.max()
-    tied = np.flatnonzero(counts >= best - math.sqrt(best) / 4)
+    tied = np.flatnonzero(counts >= best - max(math.sqrt(best) / 4, 1))
     return tied[[network.table(_outgoing_weights)[tied % network.n].argmax()]]
 
 

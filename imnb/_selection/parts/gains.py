@@ -116,7 +116,7 @@ def _nth_of_all(pool: Pool, tallies: list[Tally], place: int) -> int:
     def leading(each: Tally) -> np.ndarray:
         if len(each.counts) > _WORTH_A_HEAP * place:
             return largest(each.counts, place) >> 32
-        return np.partition(each.counts, -place)[-place:] if len(each.counts) > place else each.counts
+        return np.sort(each.counts)[-place:]  # np.partition is thirty times as slow where most are 0
 
     return _nth_largest(np.concatenate(for_each(pool, tallies, leading)), place)
 
