@@ -1,6 +1,6 @@
 """Repeat the papers' experiments, and print the tables of docs/experiments.md.
 
-    python benchmarks/experiments.py DATA_FOLDER [impart] [sketch] [rounds] [opim] [climbing]
+    python benchmarks/experiments.py DATA_FOLDER [truncation] [impart] [sketch] [rounds] [opim] [climbing]
 
 Times are processor time, as ratios within the run. Spreads come from forward cascades, which play no part
 in choosing any seeds.
@@ -31,6 +31,7 @@ IMPART_GRAPHS = {
     "github": "musae_git_edges.csv.gz",
 }
 IMPART_WORLDS = 64
+_SELECTING = ("selection", "all-to-all", "receiver waiting")  # on rank 0
 
 
 class Stopwatch:
@@ -150,10 +151,32 @@ def opim(data: Path) -> Rows:
     options = {"algorithm": "opim", "epsilon": 0.01, "delta": 0.0562, "parts": 63, "max_samples": 2**20}
     untruncated = None
     for alpha in (1, 0.5, 0.25, 0.125):
-        result, seconds = quickest(graph, 1000, "selecting seeds", alpha=alpha, **options)
+        result, seconds = quickest(graph, 1000, "selecting seeds", alpha=alpha, prune=False, **options)
         untruncated = untruncated or seconds
         spread = f"{spread_of(graph, result, 200):,.0f}"
         yield alpha, f"{result.samples:,}", spread, f"{result.certified:.3f}", f"{seconds / untruncated:.2f}"
+
+
+def truncation(data: Path) -> Rows:
+    yield "Method", "ε", "α", "Spread against `greedy`", "Certified", "MB sent", "Selection time"
+    graph = imnb.load(data / "graphs/cit-HepPh.txt.gz", weights="uniform:0,0.1")
+    methods: dict[str, dict[str, Any]] = {"The paper's": {"prune": False, "polish": False}, "imnb's": {}}
+    grid: dict[str, Any] = {"epsilon": [0.5, 0.13], "alpha": [1, 0.25, 0.0625], "parts": 16, "reuse": False}
+    exact, first = spread_of(graph, imnb.maximize(graph, 100, progress=False), 20_000), None
+    with imnb.Engines(2) as engines:
+        for name, method in methods.items():
+            for result in imnb.sweep(graph, 100, engines=engines, progress=False, **grid, **method):
+                seconds = sum(t for phase, t in result.timings.items() if phase in _SELECTING)
+                first = first or seconds
+                yield (
+                    name,
+                    result.settings["epsilon"],
+                    result.settings["alpha"],
+                    f"{spread_of(graph, result, 20_000) / exact:.1%}",
+                    f"{result.certified:.2f}",
+                    f"{result.traffic['bytes'] / 1e6:.1f}",
+                    f"{seconds / first:.2f}",
+                )
 
 
 def climbing(data: Path) -> Rows:
@@ -178,7 +201,7 @@ def climbing(data: Path) -> Rows:
 
 
 EXPERIMENTS: dict[str, Callable[[Path], Rows]] = {
-    experiment.__name__: experiment for experiment in (climbing, sketch, rounds, opim, impart)
+    experiment.__name__: experiment for experiment in (climbing, truncation, sketch, rounds, opim, impart)
 }
 
 
