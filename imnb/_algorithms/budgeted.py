@@ -21,7 +21,7 @@ from imnb._selection import greedy
 from imnb._selection.selectors import selector_ratio
 
 # Where many cheap vertices are about as good value, the best of a fresh pool is mostly its noise.
-_FRESH_HITS_PER_SEED, _MOST_FRESH = 250, 2
+_FRESH_HITS_PER_SEED, _MOST_FRESH = 500, 3
 _IN_SAMPLING_TIME, _SELECTION_MEMORY = 3.5, 0.5
 
 

@@ -14,6 +14,7 @@ _HITS_PER_SEED = 64  # with fewer, seeds that fit the fresh pool's noise cover m
 _LEAST_HITS_TO_JUDGE, _HITS_PER_SEED_TO_JUDGE = 20_000, 400
 _AFFORDABLE_WHOLE = 2**24  # members times seeds: a sentinel costs the certificate about one seed's gain
 _MOST_MEMBERS_TO_JUDGE = 2**26
+_CHEAP = 8  # times the work that costs next to nothing
 _MOMENT = 2**22  # vertices visited
 
 
@@ -30,7 +31,8 @@ def size_after_selection(rank: Rank, guide: Guide, hurried: bool) -> int:
     hits = max(_LEAST_HITS, _HITS_PER_SEED * len(guide.order))
     against_noise = 0 if hurried else min(guide.samples, hits / guide.share)
     free = rank.sampler().free_work * guide.samples // max(guide.work, guide.samples)
-    return int(max(guide.samples // 4, against_noise, LEAST_SAMPLES, free))
+    cheap = 0 if guide.sentinels else min(guide.samples, _CHEAP * free)
+    return int(max(guide.samples // 4, against_noise, LEAST_SAMPLES, free, cheap))
 
 
 def size_to_judge(guide: Guide) -> int:
