@@ -114,6 +114,17 @@ def measure_growth(lines: int, folder: Path, repeats: int) -> None:
         )
 
 
+def measure_matrix(n: int, folder: Path, repeats: int) -> None:
+    cells = (np.random.default_rng(0).random((n, n)) < 0.002).astype(np.uint8)
+    with (path := folder / "matrix.csv").open("w") as file:
+        file.write("".join(f",p{v}" for v in range(n)) + "\n")
+        file.writelines(f"p{v},{','.join(map(str, row.tolist()))}\n" for v, row in enumerate(cells))
+    cost = measure("imnb", path, repeats)
+    print(
+        f"\nA matrix of {n:,} × {n:,}: {cost.seconds:.1f} s, and {cost.peak_bytes / 1e6:.0f} MB at the peak"
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("graphs", nargs="?", type=Path, help=f"the folder that holds {PEER_GRAPH}")
@@ -126,6 +137,7 @@ def main() -> None:
         if arguments.graphs:
             compare_with_peers(arguments.graphs, Path(folder), arguments.repeats)
         measure_growth(arguments.lines, Path(folder), arguments.repeats)
+        measure_matrix(5000, Path(folder), arguments.repeats)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from imnb_adapters.columns import is_text
 from imnb_adapters.edge_list import LabelStore
+from imnb_adapters.encoding import encoded
 from imnb_adapters.errors import shown
 
 _BLOCK = 1 << 20
@@ -126,20 +127,16 @@ def _number_integers(groups: Sequence[list[np.ndarray]]) -> Numbered:
 
 
 def _number_by_hashing(groups: Sequence[list[Any]], kind: pa.DataType) -> Numbered:
-    chunks = [pa.array(chunk).cast(kind) for chunk in itertools.chain(*groups)]
-    encoded = pa.chunked_array(chunks, kind).dictionary_encode()
-    distinct = encoded.chunks[-1].dictionary
+    distinct, numbers = encoded([pa.array(chunk).cast(kind) for chunk in itertools.chain(*groups)])
     order = pc.sort_indices(distinct).to_numpy()
     places = np.empty(len(order), dtype=np.uint32)
     places[order] = np.arange(len(order), dtype=np.uint32)
-    joined, start = np.empty(len(encoded), dtype=np.uint32), 0
-    for chunk in encoded.chunks:
-        joined[start : start + len(chunk)] = places[chunk.indices.to_numpy()]
-        start += len(chunk)
+    for start in range(0, len(numbers), _BLOCK):
+        numbers[start : start + _BLOCK] = places[numbers[start : start + _BLOCK]]
     labels = distinct.take(order)
     labels = labels.cast(pa.large_string()) if is_text(labels) else labels.to_numpy().copy()
     borders = np.cumsum([sum(map(len, group)) for group in groups])[:-1]
-    return labels, np.split(joined, borders)
+    return labels, np.split(numbers, borders)
 
 
 def _number_objects(groups: Sequence[list[Any]]) -> Numbered:

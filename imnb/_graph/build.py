@@ -6,7 +6,7 @@ from imnb_adapters.edge_list import labels_at
 from imnb_adapters.errors import counted, shown
 
 from imnb._graph.network import Network
-from imnb._graph.rows import compress, edge_keys, firsts, key_ends, ranked_network
+from imnb._graph.rows import compress, edge_keys, firsts, key_ends, ranked_network, sort_with_values
 from imnb._graph.schemes import Scheme, assign_probabilities
 
 
@@ -57,10 +57,7 @@ def build_network(
         keys.sort()
         keys = keys[firsts(keys)]
     else:
-        order = keys.argsort()
-        values = values[order]
-        keys = keys[order]
-        del order
+        values = sort_with_values(keys, values)
         keys, values = _merge_repeats(edges, directed, keys, values, scheme)
     if repeats := (listed_count - len(keys)) // (1 if directed else 2):
         how = ", adding up the strengths" if scheme.kind == "share" else ""

@@ -26,6 +26,20 @@ def key_ends(key: np.uint64) -> tuple[int, int]:
     return int(key) & 0xFFFFFFFF, int(key) >> 32
 
 
+def sort_with_values(keys: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Sort the keys in place, and return their values. One argsort of them all would miss the cache."""
+    order = keys >> _HALF << _HALF
+    order |= np.arange(len(keys), dtype=np.uint32)
+    order.sort()
+    order = order.astype(np.uint32)  # by target
+    keys[:], values = keys[order], values[order]
+    borders = np.unique(np.searchsorted(keys, keys[::_BLOCK] >> _HALF << _HALF))
+    for start, stop in itertools.pairwise([*borders.tolist(), len(keys)]):
+        order = keys[start:stop].argsort()
+        keys[start:stop], values[start:stop] = keys[start:stop][order], values[start:stop][order]
+    return values
+
+
 def firsts(keys: np.ndarray) -> np.ndarray:
     """Marks the first of each run of equal keys."""
     marks = np.ones(len(keys), dtype=bool)
