@@ -6,9 +6,7 @@ from pathlib import Path
 from engines.rank_jobs import eventually
 from engines.sites.two_hosts import ADDRESSES
 
-# Where the packages are installed, or just unpacked.
-PACKAGES = Path(os.environ.get("IMNB_TEST_GRIDENGINE", "/"))
-PROGRAMS, SHARED = PACKAGES / "usr/lib/gridengine", PACKAGES / "usr/share/gridengine"
+PROGRAMS, SHARED = Path("/usr/lib/gridengine"), Path("/usr/share/gridengine")
 
 _PARALLEL = """
 pe_name mpi

@@ -76,9 +76,10 @@ def closed_queue():
 def inside_an_allocation(**wanted):
     with imnb.Engines(2, "slurm", setup="export PREPARED=1", **wanted) as engines:
         assert "allocation" in repr(engines) and len(queue().splitlines()) == 1
-        variables = psutil.Process(engines.pids[0]).environ()
-        assert "PREPARED" in variables and variables["SLURM_CPUS_PER_TASK"] == "2"
-        assert not wanted or variables["SLURM_MEM_PER_CPU"] == "954"  # half of 2 GB, in MiB
+        assert "PREPARED" in psutil.Process(engines.pids[0]).environ()
+        if wanted:
+            started = [" ".join(one.cmdline()) for one in psutil.Process().children(recursive=True)]
+            assert any(re.search(r"srun.*--cpus-per-task=2 --mem-per-cpu.954M", line) for line in started)
         same_seeds_as_one_process(engines)
     same_seeds_as_one_process(2)
 

@@ -1,8 +1,4 @@
-"""Real Slurm, Open MPI and two hosts. As root on Debian:
-
-apt-get install slurmctld slurmd slurm-client openmpi-bin iproute2
-IMNB_TEST_SITES=1 pytest tests/engines/sites.py
-"""
+"""Real Slurm, Grid Engine, Open MPI and two hosts. `.ci/sites` installs them and runs these, as root."""
 
 import os
 import shutil
@@ -16,9 +12,7 @@ from engines.rank_jobs import finished
 from engines.sites.gridengine import start_gridengine
 from engines.sites.two_hosts import TwoHosts
 
-pytestmark = pytest.mark.skipif(
-    "IMNB_TEST_SITES" not in os.environ, reason="needs root; set IMNB_TEST_SITES=1"
-)
+pytestmark = pytest.mark.skipif("IMNB_TEST_SITES" not in os.environ, reason="needs root; run .ci/sites")
 PORTAL = ("srun", "--ntasks=1", "--cpus-per-task=4", "--nodelist=north")
 
 
