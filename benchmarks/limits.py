@@ -30,7 +30,7 @@ Rows = Iterator[dict[str, Any]]
 
 def _median_seconds(graph: imnb.Graph, options: dict[str, Any], *ways: dict[str, Any]) -> list[float]:
     """The ways take turns, so that they share the machine's moods. The first turn warms up."""
-    turns = [[imnb.maximize(graph, **options, **way).seconds for way in ways] for _ in range(8)]
+    turns = [[imnb.maximize(graph, **options, **way).seconds for way in ways] for _ in range(22)]
     return [statistics.median(seconds) for seconds in zip(*turns[1:], strict=True)]
 
 

@@ -24,10 +24,6 @@ from workloads import WORKLOADS
 
 import imnb
 
-# Seconds from single runs on another 2-core machine, where PyNetIM's IMM took 19.0 s on hepph-ic.
-THERE_PYNETIM = 19.0
-THERE_RIPPLES = dict(zip(WORKLOADS, [9.7, 13.3, 45, 2.4, 11.8, 7.5, 8.4, 3.4], strict=True))  # 45: at least
-THERE_SUBSIM = {"hepph-ic": 0.075, "github-ic": 0.22, "slashdot-ic": 0.10, "cnr-ic": 0.051, "hepth-ic": 1.89}
 PEER_CAP, JUDGE_SECONDS = 300.0, 10.0
 
 
@@ -45,7 +41,6 @@ class Row(NamedTuple):
     opim: Run
     peer: Run | None
     n: int
-    scale: float | None  # from the other machine's seconds to this one's, at this moment
     spreads: dict[str, tuple[float, float]]  # by CyNetDiff, with relative standard errors
     simulated: dict[str, float]
 
@@ -83,20 +78,13 @@ def run_peer(name: str, edges: Edges, python: str) -> Run | None:
     return Run(report["seconds"], report["seeds"], report["peak"], int(samples[-1]) if samples else None)
 
 
-def machine_scale(how: argparse.Namespace) -> float | None:
-    """Taken beside each workload, since a shared machine's speed drifts within minutes."""
-    yardstick = run_peer("hepph-ic", Edges.of(WORKLOADS["hepph-ic"].load(how.folder), "ic"), how.peer_python)
-    return yardstick.seconds / THERE_PYNETIM if yardstick else None
-
-
 def measure(name: str, how: argparse.Namespace) -> Row:
     print(f"Measuring {name}", file=sys.stderr)
     workload = WORKLOADS[name]
     graph = workload.load(how.folder)
     edges = Edges.of(graph, workload.model)
     imm, opim = (in_fresh_process(run_imnb, name, algorithm, how) for algorithm in ("imm", "opim"))
-    scale = None if how.no_peer else machine_scale(how)
-    peer = None if how.no_peer or how.scale_only else run_peer(name, edges, how.peer_python)
+    peer = None if how.no_peer else run_peer(name, edges, how.peer_python)
     spreads, simulated = {}, {}
     if not how.no_judge:
         finest = imnb.maximize(graph, **workload.changed(epsilon=min(workload.epsilon / 4, 0.05)))
@@ -111,22 +99,18 @@ def measure(name: str, how: argparse.Namespace) -> Row:
         for who in ("best", "imm"):
             labels = graph._labels_of(seeds[who])
             simulated[who] = imnb.simulate(graph, labels, model=workload.model, simulations=5000).spread
-    return Row(imm, opim, peer, graph.n, scale, spreads, simulated)
+    return Row(imm, opim, peer, graph.n, spreads, simulated)
 
 
 def times(rows: dict[str, Row]) -> Iterator[dict[str, Any]]:
-    for name, (imm, opim, peer, _, scale, *_) in rows.items():
+    for name, (imm, opim, peer, *_) in rows.items():
         over = "over " if peer and peer.vertices is None else ""
-        subsim = THERE_SUBSIM.get(name)
         yield {
             "Workload": name,
             "imnb IMM, s": imm.seconds,
             "PyNetIM IMM, s": peer and f"{over}{peer.seconds:.3g}",
             "× PyNetIM": peer and f"{over}{peer.seconds / imm.seconds:.0f}",
-            "Scale": scale,
-            "× Ripples (scaled)": scale and scale * THERE_RIPPLES[name] / imm.seconds,
             "imnb OPIM, s": opim.seconds,
-            "× SUBSIM (scaled)": scale and subsim and scale * subsim / opim.seconds,
         }
 
 
@@ -173,13 +157,10 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=7)
     parser.add_argument("--peer-python", default=sys.executable, help="a Python that has PyNetIM")
     parser.add_argument("--no-peer", action="store_true")
-    parser.add_argument("--scale-only", action="store_true", help="run PyNetIM only to scale the other peers")
     parser.add_argument("--no-judge", action="store_true")
     how = parser.parse_args()
     rows = {name: measure(name, how) for name in how.workloads}
-    print_table("Time", timed := list(times(rows)))
-    if all(ratios := [row["× Ripples (scaled)"] for row in timed]):
-        print(f"\nGeometric mean against Ripples: {statistics.geometric_mean(ratios):.1f}×")
+    print_table("Time", times(rows))
     print_table("Samples and memory", sizes(rows, how.threads))
     if not how.no_judge:
         print_table("Spread", qualities(rows))

@@ -61,7 +61,7 @@ def start_gridengine(hosts):
     ):
         hosts.run("north", f"LD_LIBRARY_PATH={PROGRAMS} {line}")
     hosts.serve("north", "env", f"LD_LIBRARY_PATH={PROGRAMS}", "sge_qmaster")
-    assert eventually(lambda: "north" in hosts.run("north", "qconf -sh 2>&1 || true"))
+    assert eventually(lambda: hosts.run("north", "qconf -sh 2>/dev/null || true") == "north\n")
 
     def configure(flag, text):
         (root / "change").write_text(text)
