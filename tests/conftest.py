@@ -17,3 +17,10 @@ def public_data():
         return SHARED / name
 
     return find
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "engines_of" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)

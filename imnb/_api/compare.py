@@ -3,6 +3,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from imnb_adapters.errors import suggestion
 
 from imnb._api.evaluate import JUDGING_OPTIONS, judge, schedule_of
 from imnb._api.maximize import choose_seeds
@@ -13,7 +14,6 @@ from imnb._results.comparison import Comparison
 from imnb._results.result import Result
 from imnb._results.sweep import Sweep
 from imnb._settings.campaign_options import CAMPAIGN_OPTIONS, SIZES
-from imnb._settings.checks import suggestion
 from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.option import ALGORITHMS, BASELINES, SAMPLING
 from imnb._settings.settings import checked, refuse_conflicts
@@ -55,7 +55,8 @@ def _run_by_name(graph: Graph, named: dict[str, Any], options: dict[str, Any]) -
     for name, word in words.items():
         if word.lower() not in ALGORITHMS:
             raise ValueError(
-                f"In {name!r}: {word!r} is no vertex and no algorithm. {suggestion(word, ALGORITHMS)}"
+                f"In {name!r}: {word!r} is no vertex and no algorithm."
+                + suggestion(word, ALGORITHMS, or_all=True)
             )
     if not words:
         return {}

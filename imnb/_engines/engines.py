@@ -12,6 +12,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial, wraps
 from typing import Any, ParamSpec, Self, TypeVar
 
+from imnb_adapters.errors import suggestion
+
 from imnb._engines.client.attached import Attachment, whereabouts
 from imnb._engines.client.cluster import Cluster
 from imnb._engines.client.connection import Connection
@@ -21,7 +23,7 @@ from imnb._engines.launch.local import Local
 from imnb._engines.launch.request import Request, checked, seconds
 from imnb._runtime.control import Control, Progress
 from imnb._runtime.errors import EngineError
-from imnb._settings.checks import progress_target, suggestion
+from imnb._settings.checks import progress_target
 
 _START_TIMEOUT, _ATTACH_TIMEOUT = 600.0, 30.0
 _NOT_REQUESTED = ("self", "timeout", "progress")
@@ -41,7 +43,7 @@ def _suggesting(method: Callable[Arguments, Value]) -> Callable[Arguments, Value
         for name in keywords:
             if name in known:
                 continue
-            advice = suggestion(name, known)
+            advice = suggestion(name, known, or_all=True).lstrip()
             if meant := difflib.get_close_matches(name, _RUN_OPTIONS, cutoff=0.8):
                 advice = f"Did you mean {meant[0]!r}? That is an option of each run: give it to `maximize`."
             raise ValueError(f"Engines has no option {name!r}. {advice}")

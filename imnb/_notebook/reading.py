@@ -8,9 +8,11 @@ from dataclasses import dataclass
 from keyword import iskeyword
 from typing import Any
 
+from imnb_adapters.errors import suggestion
+
 from imnb._api.answer import COMMAND_OPTIONS
 from imnb._notebook.card import FIGURES
-from imnb._settings.checks import one_of, suggestion
+from imnb._settings.checks import one_of
 from imnb._settings.flags import Parser, add_flags, given_flags
 from imnb._settings.options import SWEEPABLE
 
@@ -149,7 +151,7 @@ def _assignment(statement: ast.stmt, body: str) -> tuple[str, ast.expr]:
         case ast.Assign(targets=[ast.Name(id=name)], value=value):
             if name in COMMAND_OPTIONS:
                 return name, value
-            raise ValueError(f"There is no option {name!r}. {suggestion(name, COMMAND_OPTIONS)}")
+            raise ValueError(f"There is no option {name!r}.{suggestion(name, COMMAND_OPTIONS, or_all=True)}")
     line = body.splitlines()[statement.lineno - 1].strip()
     raise ValueError(
         f"Line {statement.lineno + 1} does not set an option: {line}\n"

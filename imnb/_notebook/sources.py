@@ -6,11 +6,12 @@ import sys
 from dataclasses import dataclass
 from typing import Any
 
+from imnb_adapters.errors import suggestion
+
 from imnb import datasets
 from imnb._graph.graph import Graph
 from imnb._graph.load import load
 from imnb._notebook.reading import Namespace, evaluated, is_reference, referred_to, unquoted
-from imnb._settings.checks import suggestion
 
 _GRAPH_TYPES = (
     ("networkx", "Graph"),
@@ -63,7 +64,9 @@ def source_named(text: str, namespace: Namespace) -> Source:
         return Source(BuiltIn(text), text)
     if text.isidentifier() and not is_folder:
         known = [*graph_variables(namespace), *datasets.names()]
-        raise ValueError(f"There is no variable, file or built-in graph {text!r}. {suggestion(text, known)}")
+        raise ValueError(
+            f"There is no variable, file or built-in graph {text!r}.{suggestion(text, known, or_all=True)}"
+        )
     return Source(evaluated(text, namespace) if _is_expression(text, namespace) else text, text)
 
 

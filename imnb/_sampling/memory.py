@@ -34,8 +34,8 @@ def too_large(pool: Pool, size: int, work_bytes: WorkBytes) -> MemoryError:
     if rank.settings.algorithm in SAMPLING and int(size * fitting_share):
         epsilon = math.ceil(110 * rank.settings.epsilon / math.sqrt(fitting_share)) / 100
         cures += [f"epsilon={epsilon:g} or more"] * (epsilon < 0.6 and rank.settings.algorithm == "imm")
-        cures = cures or ["a larger epsilon"]
-        cures += ['algorithm="opim"'] * (rank.settings.algorithm != "opim")
+        cures = cures or ["a lower certify" if rank.settings.certify else "a larger epsilon"]
+        cures += ['algorithm="opim"'] * (rank.settings.algorithm != "opim" and not rank.campaign.target)
         cures.append(f"max_samples={max(1, int(0.8 * size * fitting_share))}")
     cures += ["more engines on more hosts", "a larger max_memory"]
     return MemoryError(

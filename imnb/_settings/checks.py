@@ -1,26 +1,19 @@
 """Checks of single option values. Each returns the value in its plain form or raises a ValueError."""
 
-import difflib
 import math
 import numbers
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from imnb_adapters.errors import suggestion
 
 Check = Callable[[str, Any], Any]
 
 _SIZE = re.compile(r"\s*(\d+\.?\d*)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
 _SHARE = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(%?)\s*")
 _SMALLEST_DELTA = 0.005
-
-
-def suggestion(word: object, known: Iterable[str]) -> str:
-    """A sentence that points from a wrong word to the right one, or lists them all."""
-    known = list(known)
-    close = difflib.get_close_matches(str(word).lower(), known, n=1, cutoff=0.6)
-    return f"Did you mean {close[0]!r}?" if close else f"Choose from {', '.join(known)}."
 
 
 def _is_number(value: object) -> bool:
@@ -51,7 +44,7 @@ def between(low: float, high: float, *, closed: bool = False) -> Check:
 def one_of(choices: tuple[str, ...]) -> Check:
     def check(name: str, value: Any) -> str:
         if not isinstance(value, str) or value.lower() not in choices:
-            raise ValueError(f"There is no {name} {value!r}. {suggestion(value, choices)}")
+            raise ValueError(f"There is no {name} {value!r}.{suggestion(value, choices, or_all=True)}")
         return value.lower()
 
     return check

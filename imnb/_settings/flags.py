@@ -7,8 +7,9 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from imnb_adapters.errors import suggestion
+
 from imnb._graph.graph import Graph
-from imnb._settings.checks import suggestion
 from imnb._settings.option import Option
 
 _ABOUT_LABELS = " Separate them with commas, or give @FILE with one on each line."
@@ -33,7 +34,7 @@ class Parser(argparse.ArgumentParser):
         for word in words:
             flag = word.partition("=")[0]
             if flag.startswith("--") and flag != "--" and flag not in self._option_string_actions:
-                raise ValueError(f"There is no option {flag}. {suggestion(flag, flags)}")
+                raise ValueError(f"There is no option {flag}.{suggestion(flag, flags, or_all=True)}")
         return self.parse_args(words)
 
 

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
+from imnb_adapters.errors import suggestion
+
 from imnb._settings.campaign_options import SIZES
-from imnb._settings.checks import suggestion
 from imnb._settings.option import EXACT_SELECTORS, SAMPLING, Option
 from imnb._settings.options import PLACEMENT, RUN_OPTIONS, Settings, default_selector
 
@@ -25,7 +26,7 @@ def checked(given: Mapping[str, Any], known: Mapping[str, Option]) -> dict[str, 
                 f"the options here are {', '.join(known)}."
             )
         if name not in known:
-            raise ValueError(f"There is no option {name!r}. {suggestion(name, known)}")
+            raise ValueError(f"There is no option {name!r}.{suggestion(name, known, or_all=True)}")
     return {name: known[name].check(name, value) for name, value in given.items() if value is not None}
 
 

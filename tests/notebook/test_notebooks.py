@@ -18,10 +18,11 @@ CLAIMS = {
     "assert spread(greedy(club.labels, k)) > 0.99 * spread(result.seeds)\n"
     "assert upper_bound(small_pool, halves, 3)[0] == sum(any(p in s for p in picks) for s in small_pool)",
     "4-engines": "assert alone.seeds == result.seeds and result.details['ranks'] == 3\n"
-    "assert points[-1].spread < 0.98 * points[-4].spread",
-    "5-campaign": "spreads = comparison.to_frame()['spread']\n"
-    "assert min(spreads[['imm', 'opim', 'celf', 'degree']]) > 1.2 * spreads['imm, ignoring the audience']\n"
-    "assert sum(200 <= s < 300 for s in weighted.seeds) > sum(200 <= s < 300 for s in plan.seeds)",
+    "assert points[-1].spread < 0.98 * points[-4].spread\n"
+    "assert paper[-4].traffic['bytes'] > points[-4].traffic['bytes']",
+    "5-campaign": "assert comparison.to_frame()['lift_low']['elders'] > 0 and goal.needed <= goal.cost\n"
+    "assert shares['plan']['newcomer'] < 0.6 * shares['plan']['long ago']\n"
+    "assert shares['fairer']['newcomer'] > 1.2 * shares['plan']['newcomer']",
     "6-hpc-portal": "assert saved.seeds == result.seeds and result.details['ranks'] == 2",
     "7-from-a-log": "assert reach['learned'] > 0.95 * reach['true'] > 1.2 * reach['weighted cascade']\n"
     "assert fit.scores['log_loss'].idxmin() == 'learned' and points.regret().min(axis=None) < 0.9",
