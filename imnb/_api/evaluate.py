@@ -95,7 +95,9 @@ def terms_of_results(candidates: Sequence[Any], given: Mapping[str, Any]) -> dic
 
 
 def _cap_of_results(candidates: Sequence[Any]) -> int | None:
-    caps = {seeds.settings.get("k") if isinstance(seeds, Result) else None for seeds in candidates}
+    """A k that they all have beside a budget or quotas. A plain run's k is its size, and caps nothing."""
+    settings = (seeds.settings if isinstance(seeds, Result) else {} for seeds in candidates)
+    caps = {each.get("k") if each.keys() & {"budget", "per_group"} else None for each in settings}
     return caps.pop() if len(caps) == 1 else None
 
 

@@ -110,6 +110,13 @@ class Campaign:
         limits = (Limit(np.array([float(self.k)])), *self.limits)
         return Room.whole(self.n, self.rounds, limits, self.excluded).after(chosen)
 
+    def allows(self, order: np.ndarray) -> bool:
+        """Whether these elements are distinct and keep to every limit, but for rounding."""
+        whole = self.room(no_elements())
+        return len(np.unique(order)) == len(order) and bool(
+            (whole.after(order).left >= -1e-9 * whole.left).all()
+        )
+
     def extended(self, chosen: np.ndarray, ranking: np.ndarray) -> np.ndarray:
         """`chosen`, then each other element of the ranking that still fits when its turn comes."""
         return np.concatenate([chosen, self.room(chosen).taken_in_turn(ranking[~np.isin(ranking, chosen)])])

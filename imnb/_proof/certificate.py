@@ -31,6 +31,10 @@ def prove(
 ) -> Certificate:
     """Wrong with a chance of at most `failure`, if neither `order` nor `guide` owes anything to `fresh`."""
     pool, rank, campaign = fresh.pool, fresh.pool.rank, fresh.pool.rank.campaign
+    if not campaign.allows(order):
+        raise RuntimeError(
+            "The seeds break their own limits, so nothing is certified. This is a fault in imnb."
+        )
     measured = score(pool, order, guide, fresh.scored, split_work)
     rank.control.report("proving the bound")
     expected_hits = guide.share * fresh.planned

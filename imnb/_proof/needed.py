@@ -62,7 +62,7 @@ def _ruled_out(widest: Campaign, dual: Dual, least: float, budgets: range, unit:
         room = widest.room_within(budget * unit)
         fits = room.fits(dual.candidates)
         within = dual._replace(candidates=dual.candidates[fits], priced=dual.priced[:, fits])
-        return within.cover_at_most(room) >= least
+        return not within.cover_at_most(room) < least  # NaN rules nothing out
 
     # Bisection passes a budget only after ruling out that one, and with it all smaller ones.
     return bisect.bisect_left(budgets, True, key=may_suffice)

@@ -136,7 +136,7 @@ def _limits(settings: Mapping[str, Any]) -> list[str]:
         group = name if isinstance(name := settings.get("groups"), str) else "group"
         most = "its quota" if isinstance(quota, Mapping) else f"{quota:,}"
         limits.append(f"with at most {most} from each {group.removeprefix('column:')}")
-    if "algorithm" in settings and settings.get("k") and not _k_decides(settings):
+    if settings.get("k") and not _k_decides(settings):
         limits.append(f"with at most {counted(settings['k'], 'seed')}")
     if settings.get("rounds", 1) > 1:
         each = "in each of" if "algorithm" in settings else "over"
@@ -164,7 +164,7 @@ def _measures(result: ResultData) -> list[tuple[str, str]]:
 
 
 def _guarantee(result: ResultData) -> list[tuple[str, str]]:
-    if result.guarantee is None:
+    if result.guarantee is None or "certify" in result.settings:
         return []
     if result.guarantee == 0:
         return [("Guarantee", "none in advance at these settings; the certified share still holds")]

@@ -43,12 +43,12 @@ class Growth:
         target = min(wanted, self.rank.settings.max_samples or wanted)
         self.halted_by = "max_samples" if max(target, self.pool.size) < wanted else None
         while self.pool.size < target:
-            adopt_sentinels(self.pool, self.most_sentinels)
-            size = min(target, self._next_size())
-            if self._out_of_time(size):
+            if self._out_of_time(min(target, self._next_size())):
                 self.halted_by = "time_limit"
                 break
-            self._grow(size, target)
+            # Only a pool that then grows gains a sentinel, so a selection on the same size is still good.
+            adopt_sentinels(self.pool, self.most_sentinels)
+            self._grow(min(target, self._next_size()), target)
         return self.halted_by is None
 
     def as_far_as_fits(self, wanted: int) -> None:

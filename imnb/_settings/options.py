@@ -38,7 +38,7 @@ class Settings:
         'Sample and improve the seeds until this share of the best is proved, such as 0.98 or "98%". '
         "It takes the place of epsilon.", algorithms=("opim",))
     failure: float = _field("number", None, _share,
-        "The chance that the stated bounds are wrong. By default min(1/n, 0.01).")
+        "The chance that a stated bound is wrong. By default min(1/n, 0.01).")
     alpha: float = _field("number", 1.0, _share_or_all,
         "The share α of each part's seeds that is sent to the receiver.", **_STREAMED)
     delta: float = _field("number", 0.077, checks.bucket_spacing,

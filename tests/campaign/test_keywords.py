@@ -83,3 +83,14 @@ def test_a_rule_of_thumb_runs_under_the_first_results_terms(graph):
 def test_those_with_no_group_get_a_row(graph):
     frame = imnb.maximize(graph, 3).by_group(dict.fromkeys(range(10), "few"))
     assert frame["size"].to_dict() == {"few": 10, "(no group)": N - 10}
+
+
+@pytest.mark.parametrize(
+    "limit", [{"costs": 1, "budget": 20}, {"groups": "site", "per_group": 7}], ids=" ".join
+)
+def test_a_plain_runs_k_does_not_cap_the_best_that_it_is_judged_against(graph, limit):
+    plain, best = imnb.maximize(graph, 2), imnb.maximize(graph, **limit)
+    judged = imnb.evaluate(graph, plain, **limit)
+    assert judged.certified == imnb.evaluate(graph, plain.seeds, **limit).certified
+    assert judged.certified < plain.spread_interval[1] / best.spread_interval[0]
+    assert "at most 2 seeds" in repr(imnb.evaluate(graph, imnb.maximize(graph, 2, **limit)))
