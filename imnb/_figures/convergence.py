@@ -42,7 +42,8 @@ def _shares(ax: Axes, history: History, goal: float | None, word: Callable[[floa
     plate = {"facecolor": ax.get_facecolor(), "edgecolor": "none", "pad": 1}
     ax.annotate(word(shares[-1]), (samples[-1], shares[-1]), (8, 0), fontweight="bold", bbox=plate, **look)
     if goal is not None:
-        line = ax.axhline(goal, color=canvas.ink(), ls="--", lw=1, zorder=1, label=f"goal, {100 * goal:g}%")
+        label = f"goal, {100 * goal:g}%" + ", not met: see the notes" * (max(shares) < goal)
+        line = ax.axhline(goal, color=canvas.ink(), ls="--", lw=1, zorder=1, label=label)
         canvas.legend(ax, [line], loc="lower right")
     lowest = min(*shares, goal or 1, 0.95)
     ax.set_ylim(max(0, lowest - 0.25 * (1 - lowest)), 1)

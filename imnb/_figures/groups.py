@@ -25,7 +25,9 @@ def draw_groups(frame: pd.DataFrame, unit: str, title: str, ax: Axes | None) -> 
         kept = f"The {_MOST_ROWS // 2} best and worst reached of {len(frame):,} groups"
         title = f"{title}. {kept}" if title else kept
     ax, places = canvas.one_panel(ax, "reach by group", height_for(frame)), np.arange(len(rows))
-    ax.barh(places, rows["share"], 0.68, color=np.where(rows["high"] < overall, canvas.ORANGE, canvas.SKY))
+    ax.barh(
+        places, rows["share"], 0.68, color=np.where(rows["high"] < 0.95 * overall, canvas.ORANGE, canvas.SKY)
+    )
     errors = (rows[["low", "high"]].T - rows["share"]).abs().to_numpy()
     ax.errorbar(rows["share"], places, xerr=errors, fmt="none", color=canvas.ink(), lw=1, capsize=2)
     ax.axvline(overall, color=canvas.ink(), lw=1, ls="--")
@@ -37,7 +39,7 @@ def draw_groups(frame: pd.DataFrame, unit: str, title: str, ax: Axes | None) -> 
         where = {"xycoords": ax.get_yaxis_transform(), "textcoords": "offset points"}
         ax.annotate(words, (1, place), (6, 0), va="center", fontsize=canvas.SMALL, **where)  # type: ignore[arg-type]
     meaning = f"Share of its {unit} reached, with the 95% interval\n"
-    meaning += f"Orange is below the {overall:.1%} of all (dashed)"
+    meaning += f"Orange is well below the {overall:.1%} of all (dashed)"
     canvas.style(ax, meaning, grid="x")
     canvas.title(ax, title)
     return canvas.finished(ax)

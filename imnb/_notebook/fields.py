@@ -42,7 +42,9 @@ _PLACEHOLDERS = {
     "costs": "an attribute or $variable",
     "groups": "an attribute or $variable",
     "vertices": "a file or $variable",
-    **dict.fromkeys(("budget", "per_group", "steps", "time_limit", "max_samples"), "no limit"),
+    "budget": "such as 5000",
+    "per_group": "such as 3",
+    **dict.fromkeys(("steps", "time_limit", "max_samples"), "no limit"),
     **dict.fromkeys(("include", "exclude", "audience"), "a, b, c or $variable"),
 }
 _MEANINGS = MODELS | {

@@ -24,11 +24,10 @@ _GOALS = {
     "the fewest for a target": ("target",),
     "the best from each group": ("per_group", "groups"),
 }
-_GOALS = {goal: names for goal, names in _GOALS.items() if names[0] in OPTIONS}
 _METHOD = "Proof and method"  # also takes any option that is not placed here
 _FOLDS = {
     "Campaign": ("steps", "include", "exclude", "audience", "rounds", *sum(_GOALS.values(), ())),
-    _METHOD: ("certify", "time_limit", "algorithm", "epsilon"),
+    _METHOD: ("algorithm", "certify", "epsilon", "time_limit"),
     "Engines and selectors": (
         *("engines", "selector", "alpha", "delta", "parts", "polish", "prune"),
         *("threads", "device", "max_memory"),

@@ -53,6 +53,7 @@ def _compare(run: Run, names: Names) -> Markup:
     table = markup.parts().table(
         [
             column("run", names.values()),
+            column("seeds", [len(result.seeds) for result in results]),
             column("spread", [result.spread for result in results], amount),
             column("certified", [result.certified for result in results], percent_at_least),
             column("time", [result.seconds for result in results], duration),
@@ -71,7 +72,10 @@ def _compare(run: Run, names: Names) -> Markup:
         return compare(run.result._graph, named, progress=False).plot(ax=ax)
 
     page = table + figure_html(draw, (_WIDTH, 1.0 + 0.3 * len(alike)))
-    page += paragraph("The chart measures them again, on the same fresh samples.")
+    page += paragraph(
+        "The chart measures them again, on the same fresh samples, so rank them by it. "
+        "A certified share is a floor, and no ranking."
+    )
     left_out = [name for other, name in names.items() if other not in alike]
     return page + paragraph(f"{rule} It leaves out: {'; '.join(left_out)}.") if left_out else page
 
@@ -79,7 +83,7 @@ def _compare(run: Run, names: Names) -> Markup:
 def _report(run: Run, names: Names) -> Markup:
     report = Report(run.result, run.result._graph)
     link = _download("the whole report", "report.html", "text/html", report.page().encode())
-    return link + report.findings()
+    return link + report.findings(lambda draw, height, name: figure_html(draw, (_WIDTH, height)))
 
 
 def _code(run: Run, names: Names) -> Markup:

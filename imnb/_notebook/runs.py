@@ -32,7 +32,7 @@ def names_of(runs: list[Run]) -> dict[Run, str]:
             for name in order
             if name in choices and (name in differing or name in _SIZES)
         ]
-        name = ", ".join(words + ["stopped"] * run.stopped)
+        name = ", ".join(["stopped"] * run.stopped + words)
         uses[name] += 1
         names[run] = name if uses[name] == 1 else f"{name} ({uses[name]})"
     return names

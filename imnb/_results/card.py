@@ -30,13 +30,15 @@ def card_html(result: ResultData, picture: Markup | None = None) -> Markup:
 def seed_columns(result: ResultData, graph: Graph | None, most: int | None = None) -> list[Column]:
     """The first `most` seeds, with their attributes if the graph has any."""
     frame, seeds = result.to_frame()[:most], result.seeds[:most]
+    costs = result.settings.get("costs")
+    fee = costs.removeprefix("column:") if isinstance(costs, str) else ""
     return [
         column("#", frame.index),
         label_column("seed", seeds),
         *(column(name, frame[name], exactly) for name in ("round", "cost") if name in frame),
         amount_column("adds", frame["gain"]),
         amount_column("total", frame["spread"]),
-        *_attribute_columns(graph, seeds, {"cost"} & set(frame)),
+        *_attribute_columns(graph, seeds, {"cost", fee} if "cost" in frame else set()),
     ]
 
 
@@ -53,5 +55,5 @@ def _attribute_columns(graph: Graph | None, seeds: list, taken: set[str]) -> lis
 
 
 def _short(value: object) -> str:
-    text = plain(value)
+    text = f"{value:.6g}" if isinstance(value, float) and abs(value) < 1e6 else plain(value)
     return text if len(text) <= _LONGEST_ATTRIBUTE else text[: _LONGEST_ATTRIBUTE - 1] + "…"

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from imnb._results import spreadsheet
 from imnb._results.result import Result
 from imnb._results.table import WORDING, Table
+from imnb._results.wording import network_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,7 +105,7 @@ class Comparison:
 
     def _title(self) -> str:
         best = self.results[self.best]
-        return f"Choices of seeds in {best.source['name']} ({best.settings['model'].upper()})"
+        return f"Choices of seeds in {network_name(best.source)} ({best.settings['model'].upper()})"
 
     def _caveats(self) -> list[str]:
         samples = self.results[self.best].details["scoring_samples"]

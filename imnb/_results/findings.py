@@ -1,5 +1,6 @@
 """The part of a report that takes the graph: substitutes, reach by group, and the lift."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -16,18 +17,24 @@ from imnb._results.result_data import ResultData
 from imnb._results.table import Column, amount_column, column, interval_column, label_column
 from imnb._results.wording import amount, exactly
 
+Picture = Callable[[Callable[..., Any], float, str], Markup]  # from a drawing, its height and its name
 _MOST_GROUPINGS, _FEW_GROUPS, _ATTRIBUTES_TRIED = 3, 12, 20
 
 
-def findings_html(result: ResultData, graph: Graph, groups: Any, png: Any) -> Markup:
-    """`png(draw, height)` makes a picture."""
+def findings_html(result: ResultData, graph: Graph, groups: Any, picture: Picture) -> Markup:
     frames = [follow_ups.by_group(result, each, graph) for each in _groupings(result, graph, groups)]
     unit = spread_unit(result.settings)
     return markup.render(
         "findings.html",
         substitutes=_substitutes(follow_ups.explain(result, graph)),
         groupings=[
-            (each.index.name, png(partial(draw_groups, each, unit, ""), height_for(each)), _reach(each))
+            (
+                each.index.name,
+                picture(
+                    partial(draw_groups, each, unit, ""), height_for(each), "The share of each group reached"
+                ),
+                _reach(each),
+            )
             for each in frames
         ],
         lift=_lift(result, graph),

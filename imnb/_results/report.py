@@ -12,11 +12,11 @@ from imnb._figures.embedded import drawn_at
 from imnb._graph.graph import Graph
 from imnb._results import markup, summary
 from imnb._results.card import seed_columns
-from imnb._results.findings import findings_html
+from imnb._results.findings import Picture, findings_html
 from imnb._results.result_data import ResultData
 from imnb._results.result_plots import ResultPlots
 from imnb._results.script import repeating_script
-from imnb._results.wording import amount, chance, percent_at_least
+from imnb._results.wording import amount, chance, network_name, percent_at_least
 from imnb._version import __version__
 
 _COLUMNS_ON_PAPER = 11
@@ -36,7 +36,7 @@ class Report:
         result = self._result
         return markup.render(
             "report.html",
-            title=title or f"Whom to start with in {result.source['name']}",
+            title=title or f"Whom to start with in {network_name(result.source)}",
             question=summary.question(result),
             answer=summary.answer(result),
             interval=[amount(end) for end in result.spread_interval],
@@ -46,7 +46,7 @@ class Report:
             has_graph=self._graph is not None,
             seeds=seed_columns(result, self._graph)[:_COLUMNS_ON_PAPER],
             pictures=self._pictures(),
-            findings=self.findings(),
+            findings=self.findings(_image),
             assumptions=self._assumptions(),
             script=repeating_script(result),
             details=summary.details(result),
@@ -54,17 +54,18 @@ class Report:
             version=__version__,
         )
 
-    def findings(self) -> Markup:
+    def findings(self, picture: Picture) -> Markup:
         if self._graph is None:
             return Markup()
-        return findings_html(self._result, self._graph, self._groups, _png)
+        return findings_html(self._result, self._graph, self._groups, picture)
 
-    def _pictures(self) -> dict[str, str]:
+    def _pictures(self) -> dict[str, Markup]:
         plot = ResultPlots(self._result)
-        pictures = {"How the spread grows as seeds are added": _png(plot.gains, 2.8)}
+        drawings: dict[str, tuple[Callable[..., Any], float]]
+        drawings = {"How the spread grows as seeds are added": (plot.gains, 2.8)}
         if self._graph is not None:
-            pictures["The seeds, and whom they reach"] = _png(functools.partial(plot.seeds, self._graph), 4.8)
-        return pictures
+            drawings["The seeds, and whom they reach"] = functools.partial(plot.seeds, self._graph), 4.8
+        return {caption: _image(*drawing, caption) for caption, drawing in drawings.items()}
 
     def _assumptions(self) -> list[tuple[str, str]]:
         result, source = self._result, self._result.source
@@ -77,5 +78,6 @@ class Report:
         ]
 
 
-def _png(draw: Callable[..., Any], height: float) -> str:
-    return base64.b64encode(png_bytes(drawn_at((7.2, height), draw))).decode()
+def _image(draw: Callable[..., Any], height: float, name: str) -> Markup:
+    png = base64.b64encode(png_bytes(drawn_at((7.2, height), draw))).decode()
+    return Markup('<img src="data:image/png;base64,{}" alt="{}" width="691">').format(png, name)

@@ -11,7 +11,16 @@ from typing import TYPE_CHECKING, Any
 from imnb_adapters.errors import counted
 
 from imnb._results.result_data import ResultData
-from imnb._results.wording import amount, chance, duration, exactly, percent_at_least, printable, text_table
+from imnb._results.wording import (
+    amount,
+    chance,
+    duration,
+    exactly,
+    network_name,
+    percent_at_least,
+    printable,
+    text_table,
+)
 from imnb._runtime.timeline import slowest_by_phase
 from imnb._settings.option import EXACT_SELECTORS
 
@@ -29,7 +38,7 @@ def title(result: ResultData) -> str:
     settings = result.settings
     rounds = f" over {settings['rounds']} rounds" if settings.get("rounds", 1) > 1 else ""
     return (
-        f"{counted(len(result.seeds), 'seed')}{rounds} in {result.source['name']} "
+        f"{counted(len(result.seeds), 'seed')}{rounds} in {network_name(result.source)} "
         f"({settings['model'].upper()}, {method(result)})"
     )
 
@@ -41,7 +50,7 @@ def method(result: ResultData) -> str:
 
 def question(result: ResultData) -> str:
     settings = result.settings
-    where = f"in {result.source['name']}"
+    where = f"in {network_name(result.source)}"
     if "steps" in settings:
         where += f" within {counted(settings['steps'], 'step')}"
     if "algorithm" not in settings:

@@ -13,7 +13,7 @@ from imnb._results import spreadsheet
 from imnb._results.regret import Reach, Regret
 from imnb._results.result import Result
 from imnb._results.table import WORDING, Table
-from imnb._results.wording import exactly
+from imnb._results.wording import exactly, network_name
 from imnb._settings.options import ASSUMPTIONS, OPTIONS
 
 if TYPE_CHECKING:
@@ -178,7 +178,7 @@ class Sweep:
         facts += [first.settings["algorithm"]] * ("algorithm" not in self.varied)
         sizes = [name for name in ("k", "budget") if name in first.settings and name not in self.varied]
         facts += [f"{name} = {exactly(first.settings[name])}" for name in sizes]
-        title = f"Sweep of {' × '.join(self.varied)} in {first.source['name']}"
+        title = f"Sweep of {' × '.join(self.varied)} in {network_name(first.source)}"
         return f"{title} ({', '.join(facts)})" if facts else title
 
     def _shares_samples(self) -> bool:

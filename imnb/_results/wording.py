@@ -2,7 +2,8 @@
 
 import math
 import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 
 def amount(value: float) -> str:
@@ -52,3 +53,9 @@ def text_table(caption: str, pairs: list[tuple[str, str]]) -> str:
             break_on_hyphens=False,
         )
     return "\n".join(map(printable, lines))
+
+
+def network_name(source: Mapping[str, Any]) -> str:
+    """For a sentence. Edges that came from memory have no name that a reader would know."""
+    unnamed = ("data frame", "edge list", "array", "sparse matrix", "Arrow table", "Series", "the open file")
+    return "the network" if source["name"] in unnamed else source["name"]

@@ -93,4 +93,4 @@ def test_a_plain_runs_k_does_not_cap_the_best_that_it_is_judged_against(graph, l
     judged = imnb.evaluate(graph, plain, **limit)
     assert judged.certified == imnb.evaluate(graph, plain.seeds, **limit).certified
     assert judged.certified < plain.spread_interval[1] / best.spread_interval[0]
-    assert "at most 2 seeds" in repr(imnb.evaluate(graph, imnb.maximize(graph, 2, **limit)))
+    assert "at most 2 seeds" in imnb.evaluate(graph, imnb.maximize(graph, 2, **limit))._repr_html_()

@@ -65,7 +65,7 @@ def _measured(context: Any) -> Gpu:
 
 def _simulated() -> Gpu:
     """The simulator starts a Python thread for each lane of each block, so it gets few of both."""
-    return Gpu(blocks=2, free=2**30, lanes=2, first_slab=2**14)
+    return Gpu(blocks=2, free=2**30, lanes=1, first_slab=2**14)
 
 
 @contextlib.contextmanager
