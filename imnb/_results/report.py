@@ -61,11 +61,11 @@ class Report:
 
     def _pictures(self) -> dict[str, Markup]:
         plot = ResultPlots(self._result)
-        drawings: dict[str, tuple[Callable[..., Any], float]]
-        drawings = {"How the spread grows as seeds are added": (plot.gains, 2.8)}
+        gains, network = "How the spread grows as seeds are added", "The seeds, and whom they reach"
+        pictures = {gains: _image(plot.gains, 2.8, gains)}
         if self._graph is not None:
-            drawings["The seeds, and whom they reach"] = functools.partial(plot.seeds, self._graph), 4.8
-        return {caption: _image(*drawing, caption) for caption, drawing in drawings.items()}
+            pictures[network] = _image(functools.partial(plot.seeds, self._graph), 4.8, network)
+        return pictures
 
     def _assumptions(self) -> list[tuple[str, str]]:
         result, source = self._result, self._result.source
