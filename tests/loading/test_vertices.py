@@ -82,3 +82,11 @@ def test_a_list_of_names_as_excel_saves_it(tmp_path, capsys):
     main(["run", str(graph), "-k", "2", "--exclude", f"@{listed}", "--out", str(tmp_path / "r.json")])
     assert "Did you mean 'Thenardier'?" in capsys.readouterr().out
     assert imnb.Result.load(tmp_path / "r.json").settings["exclude"] == ["Valjean"]
+
+
+def test_a_file_of_format_version_2_opens_whole():
+    graph = imnb.load(Path(__file__).parent / "fixtures/v2-attributes.imnb")
+    assert graph.edges().values.tolist() == [["a", "b", 0.5], ["b", "c", 0.25]]
+    table = graph.vertices()
+    assert table["fee"].dropna().to_dict() == {"a": 1.5, "b": 2, "d": 0}
+    assert table["site"].tolist() == [*"xyxy"] and table["since"]["d"].day == 4

@@ -75,3 +75,10 @@ def test_a_failed_save_leaves_the_old_file(result, tmp_path, monkeypatch):
     with pytest.raises(ValueError, match="No space left"):
         result.save(path)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["precious"]
+
+
+def test_a_file_of_format_version_2_opens_whole():
+    loaded = imnb.Result.load(Path(__file__).parent / "result-v2.json")
+    terms = {"costs": {"a": 1.5, "b": 2, "d": 0}, "budget": 2, "groups": "site", "steps": 2, "exclude": ["c"]}
+    assert loaded.settings | terms | {"per_group": {"x": 1, "y": 1}} == loaded.settings
+    assert (set(loaded.seeds), loaded.cost) == ({"a", "d"}, 1.5)
