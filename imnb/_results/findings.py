@@ -91,7 +91,7 @@ def _lift(result: ResultData, graph: Graph) -> str:
         return f"{rule} They are the same seeds."
     ends = f"95% interval {amount(low)} to {amount(high)}, paired on the same samples"
     if low <= 0 <= high:
-        return f"{rule} The seeds above do about as well: their lift is {amount(lift)} ({ends})."
+        return f"{rule} The chosen seeds do about as well: their lift is {amount(lift)} ({ends})."
     return (
-        f"{rule} The seeds above reach {amount(abs(lift))} {'more' if lift > 0 else 'fewer'} (lift: {ends})."
+        f"{rule} The chosen seeds reach {amount(abs(lift))} {'more' if lift > 0 else 'fewer'} (lift: {ends})."
     )
