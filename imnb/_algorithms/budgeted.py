@@ -60,7 +60,7 @@ def _tested(growth: Growth, guide: Guide, purpose: str) -> Certificate:
     pool, rank = growth.pool, growth.rank
     against_noise = min(_FRESH_HITS_PER_SEED * len(guide.order) / guide.share, _MOST_FRESH * pool.size)
     size = max(size_after_selection(rank, guide, growth.halted_by == "time_limit"), int(against_noise))
-    tester = replace(rank, memory=rank.memory - 4 * pool.members // rank.comm.size)
+    tester = replace(rank, memory=pool.spare_memory)
     certificate = prove(draw_fresh(tester, guide, size, purpose=purpose), guide.order, guide)
     record_round(rank, pool.size, certificate.score.lower, certificate.upper, certificate.share)
     return certificate

@@ -75,7 +75,7 @@ def _tested(growth: Growth, number: int) -> _Round:
     tester = replace(
         rank,
         settings=replace(settings, failure=settings.failure / (number * (number + 1))),
-        memory=rank.memory - 4 * pool.members // rank.comm.size,
+        memory=pool.spare_memory,
     )
     size = max(pool.size, LEAST_SAMPLES)
     fresh = draw_fresh(tester, guide, size, purpose=f"test {number}", whole=not growth.most_sentinels)

@@ -6,7 +6,7 @@ from imnb_adapters.columns import find_column, folded, is_blank
 from imnb_adapters.errors import listed, shown
 from imnb_adapters.headers import PROBABILITY_NAMES, WEIGHT_NAMES, suggests_probabilities
 
-from imnb._graph.rows import edge_keys
+from imnb._graph.rows import edge_keys, sort_with_values
 from imnb._graph.schemes import WEIGHTED_CASCADE, Scheme
 
 Weighting = tuple[Scheme, np.ndarray | None]  # with a value for each row, if the scheme reads a column
@@ -106,8 +106,8 @@ def _usage(edges: EdgeList, column: Column, values: np.ndarray | None = None) ->
 def _repeats_agree(edges: EdgeList, values: np.ndarray) -> bool:
     ends = edges.sources, edges.targets
     keys = edge_keys(np.minimum(*ends), np.maximum(*ends)) if edges.directed is False else edge_keys(*ends)
-    order = keys.argsort()
-    return not ((np.diff(keys[order]) == 0) & (np.diff(values[order]) != 0)).any()
+    values = sort_with_values(keys, values)
+    return not ((np.diff(keys) == 0) & (np.diff(values) != 0)).any()
 
 
 def _doubt(edges: EdgeList, column: Column, values: np.ndarray) -> str | None:

@@ -78,8 +78,7 @@ class Form:
     def suggest_attributes(self, graph: Graph | None) -> None:
         attributes = list(map(str, graph._attributes)) if graph else []
         for name, prefix in _TAKE_AN_ATTRIBUTE.items():
-            if name in self.fields:
-                cast(TextField, self.fields[name]).suggest([prefix + attribute for attribute in attributes])
+            cast(TextField, self.fields[name]).suggest([prefix + attribute for attribute in attributes])
 
     def _counts(self, name: str) -> bool:
         return self.fields[name].enabled and self.fields[name].is_set
@@ -100,7 +99,7 @@ class Form:
         folds = _FOLDS | {_METHOD: (*_FOLDS[_METHOD], *(name for name in self.fields if name not in placed))}
         titles = []
         for box, (title, names) in zip(self._folds.children, folds.items(), strict=True):
-            inside = [name for name in names if name in self.fields and name not in asked]
+            inside = [name for name in names if name not in asked]
             box.children = [self.fields[name].row for name in inside]
             # A closed fold must not hide that it changes the run.
             titles.append(f"{title} ({count})" if (count := sum(map(self._counts, inside))) else title)

@@ -21,24 +21,25 @@ Picture = Callable[[Callable[..., Any], float, str], Markup]  # from a drawing, 
 _MOST_GROUPINGS, _FEW_GROUPS, _ATTRIBUTES_TRIED = 3, 12, 20
 
 
-def findings_html(result: ResultData, graph: Graph, groups: Any, picture: Picture) -> Markup:
-    frames = [follow_ups.by_group(result, each, graph) for each in _groupings(result, graph, groups)]
-    unit = spread_unit(result.settings)
-    return markup.render(
-        "findings.html",
-        substitutes=_substitutes(follow_ups.explain(result, graph)),
-        groupings=[
-            (
-                each.index.name,
-                picture(
-                    partial(draw_groups, each, unit, ""), height_for(each), "The share of each group reached"
-                ),
-                _reach(each),
-            )
-            for each in frames
-        ],
-        lift=_lift(result, graph),
-    )
+class Findings:
+    """Worked out once, and drawn for any page."""
+
+    def __init__(self, result: ResultData, graph: Graph, groups: Any) -> None:
+        self._frames = [
+            follow_ups.by_group(result, each, graph) for each in _groupings(result, graph, groups)
+        ]
+        self._substitutes = _substitutes(follow_ups.explain(result, graph))
+        self._lift, self._unit = _lift(result, graph), spread_unit(result.settings)
+
+    def html(self, picture: Picture) -> Markup:
+        groupings = []
+        for frame in self._frames:
+            draw = partial(draw_groups, frame, self._unit, "")
+            drawn = picture(draw, height_for(frame), "The share of each group reached")
+            groupings.append((frame.index.name, drawn, _reach(frame)))
+        return markup.render(
+            "findings.html", substitutes=self._substitutes, groupings=groupings, lift=self._lift
+        )
 
 
 def _groupings(result: ResultData, graph: Graph, groups: Any) -> list[Any]:

@@ -12,7 +12,7 @@ from imnb._figures.embedded import drawn_at
 from imnb._graph.graph import Graph
 from imnb._results import markup, summary
 from imnb._results.card import seed_columns
-from imnb._results.findings import Picture, findings_html
+from imnb._results.findings import Findings, Picture
 from imnb._results.result_data import ResultData
 from imnb._results.result_plots import ResultPlots
 from imnb._results.script import repeating_script
@@ -30,7 +30,8 @@ class Report:
     """Without the graph, it holds what the result alone can tell."""
 
     def __init__(self, result: ResultData, graph: Graph | None, groups: Any = None) -> None:
-        self._result, self._graph, self._groups = result, graph, groups
+        self._result, self._graph = result, graph
+        self._findings = None if graph is None else Findings(result, graph, groups)
 
     def page(self, title: str | None = None) -> Markup:
         result = self._result
@@ -55,9 +56,7 @@ class Report:
         )
 
     def findings(self, picture: Picture) -> Markup:
-        if self._graph is None:
-            return Markup()
-        return findings_html(self._result, self._graph, self._groups, picture)
+        return self._findings.html(picture) if self._findings else Markup()
 
     def _pictures(self) -> dict[str, Markup]:
         plot = ResultPlots(self._result)

@@ -38,6 +38,11 @@ class Pool:
         return len(self.stops) - len(self.rank.campaign.included)
 
     @property
+    def spare_memory(self) -> int:
+        """What a rank has left for a second pool beside this one."""
+        return self.rank.memory - 4 * self.members // self.rank.comm.size
+
+    @property
     def room(self) -> Room:
         """What a selector may add to the stops."""
         return self.rank.campaign.room(self.stops)
