@@ -2,6 +2,7 @@
 
 Each rank has a clock of its own. It advances by the processor time that the rank uses, and by a modelled
 network: a cost for each message at both ends, latency, and one link of limited bandwidth into each rank.
+MPI's collectives cost what Thakur, Rabenseifner and Gropp (2005) give for MPICH's.
 """
 
 import collections
@@ -20,6 +21,7 @@ from greenlet import getcurrent, greenlet
 
 from imnb._engines.mpi.communicator import MpiCommunicator
 from imnb._jobs import questions
+from imnb._runtime.communicator import Pieces
 from imnb._runtime.control import Control
 from imnb._runtime.site import Site
 from imnb._sampling.cpu.sampler import CpuSampler
@@ -32,6 +34,9 @@ class Links(NamedTuple):
     latency: float = 2e-6  # seconds
     bandwidth: float = 25e9  # bytes a second
     per_message: float = 0  # processor seconds, to send or to receive one
+
+    def seconds(self, steps: float, moved_bytes: float) -> float:
+        return steps * self.latency + moved_bytes / self.bandwidth
 
 
 class ReplayWire:
@@ -68,19 +73,50 @@ class ReplayWire:
 
     def sum(self, values: np.ndarray) -> np.ndarray:
         """Rabenseifner's all-reduce."""
-        self._handle(2)
-        world, network = self._world, self._world.network
-        world.terms.append(values)
-        if len(world.terms) == self.size:
-            world.total, world.terms = functools.reduce(np.add, world.terms), []
-            seconds = 2 * (math.log2(self.size) * network.latency + values.nbytes / network.bandwidth)
-            done = max(wire.now for wire in world.wires) + seconds
+
+        def added(terms: list[np.ndarray]) -> list[tuple[np.ndarray, float]]:
+            total, steps = functools.reduce(np.add, terms), 2 * math.log2(self.size)
+            return [(total.copy(), self._world.network.seconds(steps, 2 * total.nbytes)) for _ in terms]
+
+        return self._together(values, added, calls=1)
+
+    def exchange(self, values: np.ndarray, sizes: np.ndarray | None) -> Pieces:
+        """Bruck's method for the sizes and for an all-gather; a step for each partner in an all-to-all."""
+        network, doublings = self._world.network, math.log2(self.size)
+        announcing = network.seconds(doublings, doublings * self.size * 8)
+
+        def gathered(all_values: list[np.ndarray]) -> list[tuple[Pieces, float]]:
+            whole, lengths = np.concatenate(all_values), np.array([len(each) for each in all_values])
+            seconds = announcing + network.seconds(doublings, whole.nbytes)
+            return [(Pieces(whole.copy(), lengths), seconds) for _ in all_values]
+
+        def exchanged(sent: list[Pieces]) -> list[tuple[Pieces, float]]:
+            table = np.array([pieces.sizes for pieces in sent])
+            partners = np.maximum(np.count_nonzero(table, axis=0), np.count_nonzero(table, axis=1))
+            moved = np.maximum(table.sum(axis=0), table.sum(axis=1)) * values.itemsize
+            return [
+                (Pieces(np.concatenate(column), table[:, to].copy()), announcing + network.seconds(partners[to], moved[to]))
+                for to, column in enumerate(zip(*sent, strict=True))
+            ]
+
+        if sizes is None:
+            return self._together(values, gathered, calls=2)
+        return self._together(Pieces(values, sizes), exchanged, calls=2)
+
+    def _together(self, given: Any, outcomes: Callable[[list[Any]], list[tuple[Any, float]]], calls: int) -> Any:
+        """The last rank to come works out what each gets, and how long after that."""
+        self._handle(2 * calls)
+        world = self._world
+        world.given[self.rank] = given
+        if len(world.given) == self.size:
+            world.outcomes = dict(enumerate(outcomes([world.given.pop(rank) for rank in range(self.size)])))
+            last = max(wire.now for wire in world.wires)
             for wire in world.wires:
-                wire.now = done
+                wire.now = last + world.outcomes[wire.rank][1]
             world.ready.extend(range(self.size))
         world.scheduler.switch()
         self.resume()
-        return world.total.copy()
+        return world.outcomes.pop(self.rank)[0]
 
     def flush(self, channel: int = 0) -> None:
         """A message leaves as it is sent."""
@@ -108,8 +144,8 @@ class _World:
         self.size, self.network, self.scheduler = size, network, getcurrent()
         self.wires = [ReplayWire(self, rank) for rank in range(size)]
         self.ready = collections.deque(range(size))
-        self.terms: list[np.ndarray] = []
-        self.total = np.empty(0)
+        self.given: dict[int, Any] = {}
+        self.outcomes: dict[int, tuple[Any, float]] = {}
 
 
 class _TrimmedStore(CpuStore):
@@ -146,8 +182,8 @@ def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Links) ->
         samplers.append(samplers[0] if samplers else CpuSampler(*arguments))
         return samplers[0]
 
-    def counting_pairs(pool: Any, runs: list[np.ndarray]) -> Any:
-        world.wires[pool.rank.comm.rank].pairs += sum(map(len, runs))
+    def counting_pairs(pool: Any, runs: list[Any]) -> Any:
+        world.wires[pool.rank.comm.rank].pairs += sum(len(run.elements) for run in runs)
         return sums_at_owners(pool, runs)
 
     def run(wire: Any) -> None:

@@ -21,7 +21,7 @@ def choose(rank: Rank) -> np.ndarray:
         loads = _report_cut(rank, part_of)
     own = _owners(loads, rank.comm.size)[part_of] == rank.comm.rank
     picks = _climb(rank, np.where(own, part_of, -1)) if own.any() else []
-    gains, vertices = np.concatenate(rank.comm.gather_all(np.array(picks, np.int64).ravel())).reshape(-1, 2).T
+    gains, vertices = rank.comm.gather_all(np.array(picks, np.int64).ravel()).values.reshape(-1, 2).T
     return vertices[np.lexsort((vertices, -gains))[: campaign.k - len(campaign.include)]]
 
 

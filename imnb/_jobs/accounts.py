@@ -40,7 +40,7 @@ def accounts_of(rank: Rank) -> dict[str, Any]:
     selections = [vars(visit.sent) for visit in clock.visits if visit.phase == "selection"]
     traffic = {name: sum(sent[name] for sent in selections) for name in vars(Traffic())}
     if rank.comm.size > 1:
-        messages = rank.comm.gather(np.frombuffer(json.dumps([timeline, traffic]).encode(), np.uint8))
+        messages = list(rank.comm.gather(np.frombuffer(json.dumps([timeline, traffic]).encode(), np.uint8)))
         for spans, sent in (json.loads(message.tobytes()) for message in messages[1:]):
             timeline += spans
             traffic |= {name: traffic[name] + sent[name] for name in ("bytes", "messages")}

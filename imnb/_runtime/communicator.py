@@ -4,7 +4,8 @@ Every array is one-dimensional, contiguous and of the same dtype on all ranks. O
 job calls these methods. A result is writable, and may be the input itself.
 """
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -24,6 +25,29 @@ class Traffic:
     messages: int = 0
 
 
+@dataclass(frozen=True)
+class Pieces:
+    """An array for each rank, end to end, so that a thousand ranks cost no more Python than two."""
+
+    values: np.ndarray
+    sizes: np.ndarray  # int64
+
+    @classmethod
+    def single(cls, values: np.ndarray) -> "Pieces":
+        return cls(values, np.array([len(values)], np.int64))
+
+    @property
+    def starts(self) -> np.ndarray:
+        return self.sizes.cumsum() - self.sizes
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        cuts = itertools.pairwise([0, *self.sizes.cumsum().tolist()])
+        return (self.values[start:stop] for start, stop in cuts)
+
+
 class Communicator(Protocol):
     rank: int
     size: int
@@ -35,14 +59,14 @@ class Communicator(Protocol):
     def broadcast(self, values: np.ndarray) -> np.ndarray:
         """Rank 0's array on every rank. The others pass any array of the right dtype."""
 
-    def gather(self, values: np.ndarray) -> list[np.ndarray]:
-        """Each rank's array, of any length, on rank 0; an empty list elsewhere."""
+    def gather(self, values: np.ndarray) -> Pieces:
+        """Each rank's array, of any length, on rank 0; no pieces elsewhere."""
 
-    def gather_all(self, values: np.ndarray) -> list[np.ndarray]:
+    def gather_all(self, values: np.ndarray) -> Pieces:
         """Each rank's array, of any length, on every rank."""
 
-    def exchange(self, pieces: Sequence[np.ndarray]) -> list[np.ndarray]:
-        """All-to-all: `pieces[r]` goes to rank r, and item r of the answer came from rank r."""
+    def exchange(self, pieces: Pieces) -> Pieces:
+        """All-to-all: piece r goes to rank r, and piece r of the answer came from rank r."""
 
     def post(self, values: np.ndarray, to: int) -> None:
         """Start sending to another rank and return at once. Messages between two ranks keep their order."""
@@ -69,14 +93,14 @@ class Alone:
     def broadcast(self, values: np.ndarray) -> np.ndarray:
         return values
 
-    def gather(self, values: np.ndarray) -> list[np.ndarray]:
-        return [values]
+    def gather(self, values: np.ndarray) -> Pieces:
+        return Pieces.single(values)
 
-    def gather_all(self, values: np.ndarray) -> list[np.ndarray]:
-        return [values]
+    def gather_all(self, values: np.ndarray) -> Pieces:
+        return Pieces.single(values)
 
-    def exchange(self, pieces: Sequence[np.ndarray]) -> list[np.ndarray]:
-        return list(pieces)
+    def exchange(self, pieces: Pieces) -> Pieces:
+        return pieces
 
     def post(self, values: np.ndarray, to: int) -> None:
         raise RuntimeError("there is no other rank to post to")

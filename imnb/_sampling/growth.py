@@ -25,6 +25,7 @@ class Growth:
         self._work_bytes, self._started = work_bytes, time.perf_counter()
         self.pool = Pool(rank, rank.campaign.included if stops is None else stops, purpose)
         self.most_sentinels = most_sentinels(rank.campaign)
+        self._least_memory = 0
         self.time_allowance = 1.5  # a run's whole time, over its time up to the last sample
         self.halted_by: str | None = None  # the option that stopped the last growth short
         # How many samples the whole run will want, judged from the pool so far.
@@ -63,7 +64,9 @@ class Growth:
         pool = self.pool
         if not pool.size:
             return _FIRST_STEP
-        memory = min(map(int, np.concatenate(self.rank.comm.gather_all(np.array([self.rank.memory])))))
+        self._least_memory = memory = self._least_memory or int(
+            self.rank.comm.gather_all(np.array([self.rank.memory])).values.min()
+        )
         fixed, now = (bytes_needed(pool, size, self._work_bytes) for size in (0, pool.size))
         return int(min(0.9 * pool.size * (share * memory - fixed) / max(now - fixed, 1), _MOST_SAMPLES))
 

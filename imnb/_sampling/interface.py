@@ -41,6 +41,9 @@ class Marginals(Protocol):
     def tallies(self) -> list[Tally]:
         """The same in pieces, by ascending element, for work in proportion to the samples and not to n."""
 
+    def members(self) -> list[np.ndarray]:
+        """The same uncounted: runs of uint32, with an element once for each sample. Ignore the top bit."""
+
     def cover(self, elements: np.ndarray) -> int:
         """Mark the samples that hold any of these. Returns how many were not yet covered."""
 

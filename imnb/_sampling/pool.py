@@ -71,7 +71,6 @@ class Pool:
         return self._derived[key]
 
     def _tally(self, work: int) -> None:
-        comm = self.rank.comm
-        rows = np.array(comm.gather_all(np.array([self.store.stored, self.store.members, work], np.int64)))
-        self.stored, self.members, all_work = rows.sum(axis=0).tolist()
+        own = np.array([self.store.stored, self.store.members, work], np.int64)
+        self.stored, self.members, all_work = self.rank.comm.sum(own).tolist()
         self.work += all_work

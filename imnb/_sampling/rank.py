@@ -49,7 +49,7 @@ class Rank:
 
     def agreed(self, number: int) -> int:
         """Rank 0's number, for decisions that rest on what only one rank knows."""
-        return int(self.comm.broadcast(np.array([number], np.int64))[0])
+        return self.total(0 if self.comm.rank else number)
 
     def total(self, number: int) -> int:
         """The sum of every rank's number."""

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+SPARSE_FROM = 32  # elements for each member: sorting a member costs about as much as reading that many
+
 
 class Tally(NamedTuple):
     """`counts[i]` samples hold `elements[i]`. A range of elements is dense; an array ascends."""

@@ -48,7 +48,7 @@ def gathered_lists(pool: Pool, marginals: Marginals, candidates: np.ndarray) -> 
     """The candidates' whole lists, on rank 0. Their ids are below `pool.stored`, but are not the pool's."""
     if pool.rank.comm.size == 1:
         return marginals.lists(candidates, 0)
-    messages = pool.rank.comm.gather(*pieces_of(marginals, candidates, [0, len(candidates)]))
+    messages = pool.rank.comm.gather(pieces_of(marginals, candidates, np.array([0, len(candidates)])).values)
     return merged(candidates, messages)[0] if messages else None
 
 

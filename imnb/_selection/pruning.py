@@ -17,7 +17,7 @@ from imnb._selection.parts.gains import Counts, best_gains, leading_counts
 from imnb._selection.parts.lazy import Selection, Verdict
 
 _CANDIDATES_PER_PICK, _WIDENING = 16, 4
-_IDS_PER_OWNER = 2**15  # with fewer, one more owner's messages cost more than it saves
+_IDS_PER_OWNER = 2**17  # with fewer, one more owner's messages cost more than it saves
 
 
 class Cut(NamedTuple):

@@ -17,6 +17,7 @@ import pytest
 
 from imnb._engines.dispatch import run_job
 from imnb._engines.launch.watchdog import alive
+from imnb._runtime.communicator import Pieces
 from imnb._runtime.control import Control
 
 IMNB = Path(sysconfig.get_path("scripts"), "imnb")
@@ -74,6 +75,10 @@ def ragged(source, target=0):
     return np.arange((7 * source + 3 * target) % 5 * 4001, dtype=np.uint32) + 100 * source + target
 
 
+def pieces_from(arrays):
+    return Pieces(np.concatenate(arrays), np.array([len(array) for array in arrays]))
+
+
 def use_every_method(_, site, piece):
     from imnb._engines.mpi import wire
 
@@ -87,9 +92,9 @@ def use_every_method(_, site, piece):
         got = {
             "sum": comm.sum(np.arange(9000) * (comm.rank + 1)),
             "broadcast": comm.broadcast(ragged(comm.rank + 1)),
-            "gather": comm.gather(ragged(comm.rank)),
-            "gather_all": comm.gather_all(ragged(comm.rank)),
-            "exchange": comm.exchange([ragged(comm.rank, target) for target in range(comm.size)]),
+            "gather": list(comm.gather(ragged(comm.rank))),
+            "gather_all": list(comm.gather_all(ragged(comm.rank))),
+            "exchange": list(comm.exchange(pieces_from([ragged(comm.rank, to) for to in range(comm.size)]))),
             "posted": [comm.receive(other, np.uint32) for other in others for _ in range(2)],
         }
         comm.flush()
@@ -113,7 +118,7 @@ def fail_on(_, site, rank, error, others_are):
     if others_are == "adding":
         comm.sum(np.ones(100_000))
     elif others_are == "exchanging":
-        comm.exchange([np.ones(300_000)] * comm.size)
+        comm.exchange(pieces_from([np.ones(300_000)] * comm.size))
     elif others_are == "receiving":
         comm.receive(rank, np.uint8)
     elif others_are == "computing":

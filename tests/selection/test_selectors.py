@@ -11,7 +11,7 @@ from imnb._runtime.clock import Clock
 from imnb._sampling.cpu import slab
 from imnb._selection import greedy
 from imnb._selection.parts.buckets import Buckets
-from imnb._selection.parts.lists import from_lengths, sliced
+from imnb._selection.parts.lists import from_lengths, taken
 from imnb._selection.selectors import select
 
 EXACT = ["greedy", "ripples", "diimm"]
@@ -68,16 +68,16 @@ def test_buckets_follow_the_papers_rule(threads):
     buckets = Buckets(k, delta, 3000, threads, Clock())
     whole = from_lengths(np.arange(len(lists)), np.array([len(ids) for ids in lists]), np.concatenate(lists))
     for start in range(0, len(lists), 25):
-        buckets.offer(sliced(whole, start, start + 25))
+        buckets.offer(taken(whole, np.arange(start, start + 25)))
     buckets.close()
     assert buckets.count == math.ceil(math.log(k, 1 + delta)) + 1
     for bucket in range(buckets.count):
-        covered, taken = set(), []
+        covered, chosen = set(), []
         for element, ids in enumerate(lists):
-            if len(taken) < k and len(set(ids.tolist()) - covered) >= 900 * (1 + delta) ** bucket / (2 * k):
+            if len(chosen) < k and len(set(ids.tolist()) - covered) >= 900 * (1 + delta) ** bucket / (2 * k):
                 covered.update(ids.tolist())
-                taken.append(element)
-        assert buckets.taken[bucket, : buckets.sizes[bucket]].tolist() == taken
+                chosen.append(element)
+        assert buckets.taken[bucket, : buckets.sizes[bucket]].tolist() == chosen
         assert buckets.gains[bucket].sum() == len(covered)
 
 

@@ -1,10 +1,12 @@
 """Bytes between MPI ranks, moved so that a job can stop at any point and leave nothing in flight.
 
 No call blocks inside MPI: requests are polled, and `watch` may raise between polls. Every message is counted,
-so that `settle` can take in what was never received. The only MPI collective is the all-reduce, which no rank
-leaves before all have entered, so ranks are at most one apart and those behind can catch up.
+so that `settle` can take in what was never received. Every collective starts with a step that no rank leaves
+before all have entered: an all-reduce, or an announcement of sizes. So ranks are at most one apart, and those
+behind can catch up.
 """
 
+import functools
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -13,7 +15,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from mpi4py import MPI
 
+from imnb._runtime.communicator import Pieces
+
 PIECE = 2**28  # bytes in one MPI message, far below the 2**31 elements at which many libraries fail
+_PIECES_IN_A_COLLECTIVE = 4
+_WITHDRAWN = -1  # the size that a rank announces when it only catches up
 
 # Channels are MPI tags. The tag after each carries the lengths of its messages that come in pieces.
 COLLECTIVE, POSTED, STOP, CLOSING = 0, 2, 4, 6
@@ -24,8 +30,8 @@ _SHORTEST_NAP, _LONGEST_NAP = 2e-5, 5e-3
 _NAP_SHARE = 1 / 32  # of the time waited so far, which bounds what napping can add to a wait
 
 
-class Sums(NamedTuple):
-    """How many all-reduces a rank has started, and the shape of the last."""
+class Collectives(NamedTuple):
+    """How many a rank has started, and the shape of the last if that is an all-reduce."""
 
     started: int = 0
     length: int = 0
@@ -42,7 +48,8 @@ class Wire:
         self.crowded = True
         self.waiting_cpu = 0.0
         self.sent: Counter[int] = Counter()
-        self.sums = Sums()
+        self.collectives = Collectives()
+        self._announced: Callable[[], Pieces | None] | None = None  # starts what the others now count on
         self._received: Counter[int] = Counter()
         self._open: dict[int, list[tuple[Any, object]]] = {
             tag: [] for tag in (COLLECTIVE, POSTED, STOP, CLOSING)
@@ -94,6 +101,14 @@ class Wire:
             self.flush(COLLECTIVE)
         return total
 
+    def exchange(self, values: np.ndarray, sizes: np.ndarray | None) -> Pieces:
+        """All-to-all of runs of these sizes. Without any, every rank is sent all the values."""
+        values = np.ascontiguousarray(values)
+        heard = self._announce(len(values) if sizes is None else sizes)
+        self._announced = functools.partial(self._start_exchange, values, sizes, heard)
+        arrived = self._finish_exchange()
+        return self._exchange_in_pairs(values, sizes, heard[:, 0]) if arrived is None else arrived
+
     def advance(self, channel: int) -> bool:
         """Let go of the oldest requests that are complete, and say whether all were."""
         requests = self._open[channel]
@@ -105,10 +120,14 @@ class Wire:
         large = any(getattr(buffer, "nbytes", 0) > 2**16 for _, buffer in self._open[channel])
         self.wait(lambda: self.advance(channel), moving=large)
 
-    def settle(self, expected: Sequence[tuple[int, int]], furthest: Sums) -> None:
+    def settle(self, expected: Sequence[tuple[int, int]], furthest: Collectives) -> None:
         """Finish what the job left open, given how many messages each rank sent here, and free the copy."""
-        if self.sums.started < furthest.started:
-            self._start_sum(*np.zeros((2, furthest.length), furthest.dtype))
+        self._finish_exchange()
+        if self.collectives.started < furthest.started:
+            if furthest.dtype:
+                self._start_sum(*np.zeros((2, furthest.length), furthest.dtype))
+            else:
+                self._announce(_WITHDRAWN)
         for source, count in expected:
             while self._received[source] < count:
                 status = self._probe(source, MPI.ANY_TAG)
@@ -137,9 +156,64 @@ class Wire:
         return piece
 
     def _start_sum(self, values: np.ndarray, total: np.ndarray) -> None:
-        request = self._comm.Iallreduce(values, total)
-        self._open[COLLECTIVE] += [(request, values), (request, total)]
-        self.sums = Sums(self.sums.started + 1, len(values), values.dtype.str)
+        self._hold(self._comm.Iallreduce(values, total), values, total)
+        self.collectives = Collectives(self.collectives.started + 1, len(values), values.dtype.str)
+
+    def _announce(self, sizes: np.ndarray | int) -> np.ndarray:
+        """Starts to fill a row for each rank: what it sends here, and the most that it sends anywhere."""
+        told, heard = np.empty((2, self.size, 2), np.int64)
+        told[:, 0], told[:, 1] = sizes, np.max(sizes)
+        self._hold(self._comm.Ialltoall(told, heard), told, heard)
+        self.collectives = Collectives(self.collectives.started + 1)
+        return heard
+
+    def _finish_exchange(self) -> Pieces | None:
+        if not self._announced:
+            return None
+        self.flush(COLLECTIVE)
+        arrived, self._announced = self._announced(), None
+        self.flush(COLLECTIVE)
+        return arrived
+
+    def _start_exchange(
+        self, values: np.ndarray, sizes: np.ndarray | None, heard: np.ndarray
+    ) -> Pieces | None:
+        """None on all ranks alike, if one has withdrawn or the data may be too much for one call."""
+        least, most = heard[:, 1].min(), heard[:, 1].max()
+        if least == _WITHDRAWN or most * values.itemsize * self.size > _PIECES_IN_A_COLLECTIVE * PIECE:
+            return None
+        arrived = _room_for(heard[:, 0], values.dtype)
+        if sizes is None:
+            request = self._comm.Iallgatherv([values.view(np.uint8), MPI.BYTE], _as_bytes(arrived))
+        else:
+            request = self._comm.Ialltoallv(_as_bytes(Pieces(values, sizes)), _as_bytes(arrived))
+        self._hold(request, values, arrived.values)
+        return arrived
+
+    def _exchange_in_pairs(self, values: np.ndarray, sizes: np.ndarray | None, heard: np.ndarray) -> Pieces:
+        arrived = _room_for(heard, values.dtype)
+        for to, piece in enumerate([values] * self.size if sizes is None else Pieces(values, sizes)):
+            if len(piece):
+                self.send(piece, to, COLLECTIVE)
+        for source, piece in enumerate(arrived):
+            if len(piece):
+                self.receive(source, COLLECTIVE, into=piece.view(np.uint8))
+        self.flush(COLLECTIVE)
+        return arrived
+
+    def _hold(self, request: Any, *buffers: np.ndarray) -> None:
+        self._open[COLLECTIVE] += [(request, buffer) for buffer in buffers]
+
+
+def _room_for(sizes: np.ndarray, dtype: np.dtype) -> Pieces:
+    return Pieces(np.empty(sizes.sum(), dtype), sizes.copy())
+
+
+def _as_bytes(pieces: Pieces) -> list[Any]:
+    counts, starts = (
+        (numbers * pieces.values.itemsize).tolist() for numbers in (pieces.sizes, pieces.starts)
+    )
+    return [pieces.values.view(np.uint8), (counts, starts), MPI.BYTE]
 
 
 def _pieces(data: np.ndarray) -> Iterator[np.ndarray]:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from imnb._engines.mpi.communicator import MpiCommunicator, pickled
-from imnb._engines.mpi.wire import CLOSING, Sums, Wire
+from imnb._engines.mpi.wire import CLOSING, Collectives, Wire
 from imnb._engines.rank import graph_cache
 from imnb._engines.rank.messages import Failure, root_cause
 from imnb._engines.rank.shared_memory import Address, Shape
@@ -94,17 +94,17 @@ def _work(wire: Wire, control: Control, order: bytes, source: Network | Address 
 
 def _agree(
     wire: Wire, failure: Failure | None, delivered: list[object]
-) -> tuple[Failure | None, list[tuple[int, int]], Sums, list[object]]:
+) -> tuple[Failure | None, list[tuple[int, int]], Collectives, list[object]]:
     """Rank 0 hears how each rank ended and what it sent, and tells each what `Wire.settle` needs.
 
     If the job failed, the other ranks also get what rank 0 `delivered`.
     """
     if wire.rank:
-        wire.send(pickled((failure, wire.sent, wire.sums)), 0, CLOSING)
+        wire.send(pickled((failure, wire.sent, wire.collectives)), 0, CLOSING)
         return pickle.loads(wire.receive(0, CLOSING).data)
     reports = [pickle.loads(wire.receive(rank, CLOSING).data) for rank in range(1, wire.size)]
-    failures, sent, sums = zip((failure, wire.sent, wire.sums), *reports, strict=True)
-    failure, furthest = root_cause(failures), max(sums)
+    failures, sent, collectives = zip((failure, wire.sent, wire.collectives), *reports, strict=True)
+    failure, furthest = root_cause(failures), max(collectives)
     arriving: list[list[tuple[int, int]]] = [[] for _ in sent]
     for source, counts in enumerate(sent):
         for target, count in counts.items():

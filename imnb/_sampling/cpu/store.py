@@ -24,7 +24,6 @@ from imnb._sampling.tally import Tally
 
 _SLAB_MEMBERS = 2**24
 _WORTH_THREADS = 2**17  # members; a shorter scan ends before another thread has woken
-_SPARSE_FROM = 32  # elements for each member: sorting a member costs about as much as reading that many
 
 
 class CpuStore:
@@ -94,9 +93,9 @@ class CpuMarginals:
     def __init__(self, store: CpuStore, *, keep_dense: bool = False) -> None:
         self._store, self._elements = store, len(store.counts[0])
         self._threaded = store.members > _WORTH_THREADS
-        self._dense = keep_dense or self._elements * len(store.shards) <= _SPARSE_FROM * store.members
+        self._dense = keep_dense or self._elements * len(store.shards) <= tally.SPARSE_FROM * store.members
         self._counts = [tally.dense(counts) for counts in store.counts]
-        self._changed = False
+        self._changed = self._any_covered = False
         self.covered = [[np.zeros(slab.stored, np.uint8) for slab in shard] for shard in store.shards]
 
     @property
@@ -139,7 +138,8 @@ class CpuMarginals:
             return newly
 
         newly = sum(self._each(cover_shard))
-        self._counts, self._changed = self._counts if self._dense else [], True
+        self._counts = self._counts if self._dense else []
+        self._changed = self._any_covered = True
         return newly
 
     def lists(self, elements: np.ndarray, first_id: int) -> Lists:
@@ -161,12 +161,17 @@ class CpuMarginals:
         self._each(list_shard)
         return Lists(elements, offsets, ids)
 
+    def members(self) -> list[np.ndarray]:
+        if not self._any_covered:
+            return self._store.runs()
+        return [run for runs in self._each(self._uncovered) for run in runs]
+
+    def _uncovered(self, worker: int) -> list[np.ndarray]:
+        copies = ((slab.members.copy(), covered) for slab, covered in self._slabs_of(worker))
+        return [members[: remove_samples(members, covered)] for members, covered in copies]
+
     def _recounted(self, worker: int) -> Tally:
-        uncovered = [np.empty(0, np.uint32)]
-        for slab, covered in self._slabs_of(worker):
-            members = slab.members.copy()
-            uncovered.append(members[: remove_samples(members, covered)])
-        members = np.concatenate(uncovered)
+        members = np.concatenate([np.empty(0, np.uint32), *self._uncovered(worker)])
         members &= ELEMENT
         return tally.counted(members)
 

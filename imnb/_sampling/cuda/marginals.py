@@ -27,6 +27,9 @@ class CudaMarginals:
     def tallies(self) -> list[Tally]:
         return [dense(self.counts())]
 
+    def members(self) -> list[np.ndarray]:
+        return [np.arange(len(self.device_counts), dtype=np.uint32).repeat(self.counts())]
+
     def cover(self, elements: np.ndarray) -> int:
         return sum(samples for samples, _ in self._cover(elements))
 

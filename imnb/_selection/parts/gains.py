@@ -2,10 +2,13 @@
 
 It is a threshold method. A rank speaks only of its counts above a *base*, and sends each excess to the
 element's owner. An element's total is at most its excesses plus every rank's base. The few whose bounds are
-large enough are then counted exactly.
+large enough are then counted exactly. On many ranks a vertex is seldom in two of one rank's samples, so
+the members go to their owners uncounted.
 """
 
+import functools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +19,15 @@ from imnb._sampling.interface import Marginals
 from imnb._sampling.pool import Pool
 from imnb._sampling.tally import Tally
 from imnb._selection.parts.heap import largest
-from imnb._selection.parts.owners import for_each, sums_at_owners
+from imnb._selection.parts.owners import Amounts, Owned, for_each, sums_at_owners
 
 _BASE = 0.8  # of a rank's share of the least total that is wanted
 _WORTH_A_HEAP = 512  # counts for each one wanted
-_BIN_FLOORS = np.unique(
-    [max(1, (16 + step) << doubling >> 4) for doubling in range(31) for step in range(16)]
-)
+_MANY_RANKS = 32
+_BIN_BITS = 48  # a count's bin is the top of its float: 16 bins for each doubling
+_BIN_OF_ONE, _BINS = 1023 * 16, 31 * 16
+
+Tallies = Callable[[], list[Tally]]
 
 
 class Counts(NamedTuple):
@@ -43,7 +48,8 @@ class Counts(NamedTuple):
 
 def leading_counts(pool: Pool, marginals: Marginals, room: Room, width: int, least: int = 1) -> Counts:
     """The `width` largest counts and their ties, or some fewer; and none below `least`."""
-    tallies, asked = marginals.tallies(), width * (4 if least > 1 else 1)  # on many ranks bounds are loose
+    tallies = functools.cache(marginals.tallies)
+    asked = width * (4 if least > 1 else 1)  # on many ranks bounds are loose
     while True:
         found = _counts(pool, marginals, tallies, room, asked, least)
         if 2 * len(found.elements) >= width or found.bound < least:
@@ -53,7 +59,14 @@ def leading_counts(pool: Pool, marginals: Marginals, room: Room, width: int, lea
 
 def counts_from(pool: Pool, marginals: Marginals, room: Room, least: int) -> Counts:
     """All counts of `least` or more."""
-    return _counts(pool, marginals, marginals.tallies(), room, 0, max(least, 1))
+    return _counts(pool, marginals, marginals.tallies, room, 0, max(least, 1))
+
+
+def own_counts(pool: Pool, marginals: Marginals, room: Room) -> tuple[np.ndarray, np.ndarray]:
+    """This rank's share of the elements that fit and are in any uncovered sample, and their whole counts."""
+    if pool.rank.comm.size == 1:
+        return counts_from(pool, marginals, room, 1)[:2]
+    return _fitting_above(_excesses_at_owners(pool, marginals, marginals.tallies, 0), room, 0)
 
 
 def best_gains(pool: Pool, marginals: Marginals, room: Room) -> tuple[np.ndarray, np.ndarray]:
@@ -87,25 +100,42 @@ def _least_cost(room: Room, prices: np.ndarray) -> float:
     return total
 
 
-def _counts(
-    pool: Pool, marginals: Marginals, tallies: list[Tally], room: Room, width: int, least: int
-) -> Counts:
+def _counts(pool: Pool, marginals: Marginals, tallies: Tallies, room: Room, width: int, least: int) -> Counts:
     """A `width` of 0 is no limit."""
-    rank, comm = pool.rank, pool.rank.comm
-    own_least = _nth_of_all(pool, tallies, width) if width else 0
+    comm = pool.rank.comm
     if comm.size == 1:
-        bound = max(least, own_least) - 1
-        found = for_each(pool, tallies, lambda each: _fitting_above(each, room, bound))
+        bound = max(least, _nth_of_all(pool, tallies(), width) if width else 0) - 1
+        found = for_each(pool, tallies(), lambda each: _fitting_above(each, room, bound))
         elements, counts = map(np.concatenate, zip(*found, strict=True))
         return Counts(elements, counts, bound)
+    bases = 0 if _is_thin(pool) else _bases(pool, tallies, width, least)
+    owned, excess = _excesses_at_owners(pool, marginals, tallies, bases), max(least - 1 - bases, 0)
+    if width:
+        excess = max(excess, _below_the_largest(pool, owned.above(excess)[1], width))
+    hopeful = np.sort(comm.gather_all(tally.packed(*_fitting_above(owned, room, excess))).values)
+    elements, bound = hopeful >> 32, bases + excess
+    counts = comm.sum(marginals.counts_of(elements)) if bases else hopeful.astype(np.int32)
+    return Counts(elements, counts, bound).above(bound)
+
+
+def _is_thin(pool: Pool) -> bool:
+    """Whether a rank's own counts would rule out too little to be worth making."""
+    ranks = pool.rank.comm.size
+    return ranks >= _MANY_RANKS and pool.members < ranks * pool.rank.campaign.elements
+
+
+def _bases(pool: Pool, tallies: Tallies, width: int, least: int) -> int:
+    """The sum of all ranks' bases."""
+    ranks = pool.rank.comm.size
+    usual = pool.rank.total(_nth_of_all(pool, tallies(), width)) / ranks if width else 0
     # A rank's largest counts owe something to luck, so its share of the total is less.
-    usual = rank.total(own_least) / comm.size if width else 0
-    bases = int(_BASE * max(least - 1, comm.size * (usual - 1.5 * math.sqrt(usual))))
-    owned = sums_at_owners(pool, for_each(pool, tallies, lambda each: _excesses(pool, each, room, bases)))
-    excess = max(least - 1 - bases, _below_the_largest(pool, owned, width) if width else 0, 0)
-    hopeful = np.concatenate(for_each(pool, owned, lambda each: each.above(excess)[0])).astype(np.uint32)
-    elements, bound = np.sort(np.concatenate(comm.gather_all(hopeful))).astype(np.int64), bases + excess
-    return Counts(elements, comm.sum(marginals.counts_of(elements)), bound).above(bound)
+    return int(_BASE * max(least - 1, ranks * (usual - 1.5 * math.sqrt(usual))))
+
+
+def _excesses_at_owners(pool: Pool, marginals: Marginals, tallies: Tallies, bases: int) -> Owned:
+    if _is_thin(pool):
+        return sums_at_owners(pool, list(map(Amounts, marginals.members())))
+    return sums_at_owners(pool, for_each(pool, tallies(), lambda each: _excesses(pool, each, bases)))
 
 
 def _nth_largest(counts: np.ndarray, place: int) -> int:
@@ -121,27 +151,25 @@ def _nth_of_all(pool: Pool, tallies: list[Tally], place: int) -> int:
     return _nth_largest(np.concatenate(for_each(pool, tallies, leading)), place)
 
 
-def _fitting_above(counted: Tally, room: Room, floor: int) -> tuple[np.ndarray, np.ndarray]:
+def _fitting_above(counted: Tally | Owned, room: Room, floor: int) -> tuple[np.ndarray, np.ndarray]:
     elements, counts = counted.above(floor)
     fits = room.fits(elements)
     return elements[fits], counts[fits]
 
 
-def _excesses(pool: Pool, counted: Tally, room: Room, bases: int) -> np.ndarray:
-    """Packed. An element's bases add up to `bases` over the ranks, which take turns at the remainder."""
+def _excesses(pool: Pool, counted: Tally, bases: int) -> Amounts:
+    """An element's bases add up to `bases` over the ranks, which take turns at the remainder."""
     comm = pool.rank.comm
     base, remainder = divmod(bases, comm.size)
-    elements, counts = _fitting_above(counted, room, base)
-    excesses = counts - base - ((elements + comm.rank) % comm.size < remainder)
-    return tally.packed(elements, excesses)[excesses > 0]
+    elements, counts = counted.above(base)
+    return Amounts(
+        elements.astype(np.uint32), counts - base - ((elements + comm.rank) % comm.size < remainder)
+    )
 
 
-def _below_the_largest(pool: Pool, tallies: list[Tally], how_many: int) -> int:
+def _below_the_largest(pool: Pool, counts: np.ndarray, how_many: int) -> int:
     """A number a little below the largest `how_many` of all ranks' counts, from a histogram."""
-
-    def histogram(each: Tally) -> np.ndarray:
-        return np.bincount(np.searchsorted(_BIN_FLOORS, each.counts, "right") - 1, minlength=len(_BIN_FLOORS))
-
-    bins = pool.rank.comm.sum(np.add.reduce(for_each(pool, tallies, histogram), dtype=np.int32))
-    lowest_bin = max(0, len(bins) - 1 - int(np.searchsorted(bins[::-1].cumsum(), how_many)))
-    return int(_BIN_FLOORS[lowest_bin]) - 1
+    own_bins = np.bincount((counts.astype(float).view(np.int64) >> _BIN_BITS) - _BIN_OF_ONE, minlength=_BINS)
+    bins = pool.rank.comm.sum(own_bins.astype(np.int32))
+    lowest_bin = max(0, _BINS - 1 - int(np.searchsorted(bins[::-1].cumsum(), how_many)))
+    return math.ceil(np.int64(lowest_bin + _BIN_OF_ONE << _BIN_BITS).view(float)) - 1

@@ -1,5 +1,6 @@
 """Heaps of keys that order by gain, then by the lower number: `gain << 32 | (2³² − 1 − number)`."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,14 @@ def heap_of(gains: np.ndarray) -> np.ndarray:
     """A max-heap of the positions with a gain."""
     positive = np.flatnonzero(gains)
     return np.sort(keys_of(gains[positive], positive))[::-1].copy()
+
+
+def heaps_of(gains: np.ndarray, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A heap for each run of positions between two cuts, which starts at its cut; and the heaps' sizes."""
+    keys = keys_of(gains, np.arange(len(gains)))
+    for start, stop in itertools.pairwise(cuts.tolist()):
+        keys[start:stop][::-1].sort()
+    return keys, np.diff(np.searchsorted(np.flatnonzero(gains), cuts))
 
 
 def largest(counts: np.ndarray, how_many: int) -> np.ndarray:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy import uint64
 
+from imnb._runtime.communicator import Pieces
 from imnb._runtime.jit import kernel
 from imnb._sampling.interface import Lists, Marginals
 
@@ -22,10 +23,6 @@ def ids_of(lists: Lists) -> np.ndarray:
 def id_limit(lists: Lists) -> int:
     ids = ids_of(lists)
     return int(ids.max()) + 1 if len(ids) else 0
-
-
-def sliced(lists: Lists, start: int, stop: int) -> Lists:
-    return Lists(lists.elements[start:stop], lists.offsets[start : stop + 1], lists.ids)
 
 
 def taken(lists: Lists, slots: np.ndarray) -> Lists:
@@ -51,32 +48,32 @@ def from_lengths(elements: np.ndarray, lengths: np.ndarray, ids: np.ndarray) -> 
     return Lists(elements.astype(np.int64), _offsets(lengths), ids)
 
 
-def pieces_of(marginals: Marginals, elements: np.ndarray, cuts: Sequence[int]) -> list[np.ndarray]:
+def pieces_of(marginals: Marginals, elements: np.ndarray, cuts: np.ndarray) -> Pieces:
     """This rank's pieces of these elements' lists, as a message for each run of elements between the cuts.
 
-    A message holds how many ids the rank uses, the pieces' lengths, and their ids.
+    A message holds how many ids the rank uses, the pieces' lengths, and their ids. That of an empty run is
+    empty too, except the first: rank 0 must know how many ids there are.
     """
     lists = marginals.lists(elements, 0)
-    used = id_limit(lists)
-    header, lengths, ends = np.array([used], np.uint32), lengths_of(lists), lists.offsets[list(cuts)].tolist()
-    return [
-        np.concatenate([header, lengths[cuts[at] : cuts[at + 1]], lists.ids[ends[at] : ends[at + 1]]])
-        if cuts[at] < cuts[at + 1]
-        else header
-        for at in range(len(cuts) - 1)
+    header, lengths, ends = np.array([id_limit(lists)], np.uint32), lengths_of(lists), lists.offsets[cuts]
+    sent = np.append(True, cuts[2:] > cuts[1:-1])
+    runs = [
+        run
+        for at in np.flatnonzero(sent).tolist()
+        for run in (header, lengths[cuts[at] : cuts[at + 1]], lists.ids[ends[at] : ends[at + 1]])
     ]
+    return Pieces(np.concatenate(runs), sent + np.diff(cuts) + np.diff(ends))
 
 
-def merged(elements: np.ndarray, messages: Sequence[np.ndarray]) -> tuple[Lists, int]:
+def merged(elements: np.ndarray, messages: Pieces) -> tuple[Lists, int]:
     """Whole lists from each rank's message of `pieces_of`, and a number above all ids that the ranks use."""
-    first_ids = _offsets(np.array([message[0] for message in messages])).tolist()
-    if not (count := len(elements)):
-        return NO_LISTS, first_ids[-1]
-    offsets = _offsets(np.add.reduce([message[1 : count + 1] for message in messages], dtype=np.int64))
-    ids, cursors = np.empty(offsets[-1], np.uint32), offsets[:-1].copy()
-    for message, first_id in zip(messages, first_ids, strict=False):
-        _append(message, first_id, cursors, ids)
-    return Lists(elements, offsets, ids), first_ids[-1]
+    if not len(messages.values):
+        return NO_LISTS, 0
+    starts, lengths = messages.starts, np.zeros(len(elements), np.int64)
+    _add_lengths(messages.values, starts, lengths)
+    offsets = _offsets(lengths)
+    ids = np.empty(offsets[-1], np.uint32)
+    return Lists(elements, offsets, ids), _append_all(messages.values, starts, offsets[:-1].copy(), ids)
 
 
 def _offsets(lengths: np.ndarray) -> np.ndarray:
@@ -94,11 +91,22 @@ def _copy_runs(source: np.ndarray, starts: np.ndarray, offsets: np.ndarray, targ
 
 
 @kernel
-def _append(message: np.ndarray, first_id: int, cursors: np.ndarray, whole: np.ndarray) -> None:
-    source, shift = uint64(len(cursors) + 1), np.uint32(first_id)
-    for slot in range(len(cursors)):
-        target, length = uint64(cursors[slot]), message[slot + 1]
-        for step in range(uint64(length)):
-            whole[target + step] = message[source + step] + shift
-        source += length
-        cursors[slot] += length
+def _add_lengths(messages: np.ndarray, starts: np.ndarray, lengths: np.ndarray) -> None:
+    for start in starts:
+        for slot in range(uint64(len(lengths))):
+            lengths[slot] += messages[uint64(start + 1) + slot]
+
+
+@kernel
+def _append_all(messages: np.ndarray, starts: np.ndarray, cursors: np.ndarray, whole: np.ndarray) -> int:
+    first_id = 0
+    for start in starts:
+        source, shift = uint64(start + 1 + len(cursors)), np.uint32(first_id)
+        for slot in range(uint64(len(cursors))):
+            target, length = uint64(cursors[slot]), messages[uint64(start + 1) + slot]
+            for step in range(uint64(length)):
+                whole[target + step] = messages[source + step] + shift
+            source += length
+            cursors[slot] += length
+        first_id += messages[start]
+    return first_id

@@ -1,52 +1,99 @@
 """A sparse reduce-scatter: amounts go to their elements' owners, which add them up.
 
-Elements are dealt to the ranks in turn, and on a rank to its threads.
+Elements are dealt to the ranks in turn. An amount crosses as a 4-byte *word*: the element's place among its
+owner's, and in the bits that are left as much of the amount as fits.
 """
 
-import itertools
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy import uint32, uint64
 
+from imnb._runtime.communicator import Pieces
 from imnb._runtime.jit import kernel
 from imnb._runtime.workers import Answer, Item
 from imnb._sampling import tally
+from imnb._sampling.cpu.slab import ELEMENT
 from imnb._sampling.pool import Pool
 from imnb._sampling.tally import Tally
 
-_WORTH_THREADS = 2**17  # pairs
+_WORTH_A_THREAD = 2**17  # words
+
+
+class Amounts(NamedTuple):
+    """With no amounts, each element stands for 1. So a run of a store's members will do as it is."""
+
+    elements: np.ndarray  # uint32
+    amounts: np.ndarray = np.empty(0, np.int32)
+
+
+class Owned(NamedTuple):
+    """The sums for one rank's elements, by their places among them."""
+
+    by_place: Tally
+    rank: int
+    ranks: int
+
+    def above(self, floor: int) -> tuple[np.ndarray, np.ndarray]:
+        places, sums = self.by_place.above(floor)
+        return places * self.ranks + self.rank, sums
 
 
 def for_each(pool: Pool, items: Sequence[Item], work: Callable[[Item], Answer]) -> list[Answer]:
-    """There is one item, or one for each thread."""
-    return pool.rank.workers.each(lambda at: work(items[at])) if len(items) > 1 else [work(items[0])]
+    if len(items) == 1:
+        return [work(items[0])]
+    answers: dict[int, Answer] = {}
+    pool.rank.workers.share(range(len(items)), lambda _, at: answers.update({at: work(items[at])}))
+    return [answers[at] for at in range(len(items))]
 
 
-def sums_at_owners(pool: Pool, runs: list[np.ndarray]) -> list[Tally]:
-    """From runs of packed pairs, the sums for this rank's elements, in one tally or one for each thread."""
-    comm, threads = pool.rank.comm, pool.rank.workers.count
-    pairs = np.concatenate(comm.exchange(_dealt(pool, runs, 1, comm.size)))
-    if threads == 1 or len(pairs) < _WORTH_THREADS:
-        return [tally.unpacked(pairs)]
-    return for_each(pool, _dealt(pool, np.array_split(pairs, threads), comm.size, threads), tally.unpacked)
+def sums_at_owners(pool: Pool, runs: list[Amounts]) -> Owned:
+    comm = pool.rank.comm
+    places = -(-pool.rank.campaign.elements // comm.size)
+    bits = min(32 - (places - 1).bit_length(), 31)
+    words = comm.exchange(_dealt(pool, runs, bits)).values
+    return Owned(_added(pool, words, places, bits), comm.rank, comm.size)
 
 
-def _dealt(pool: Pool, runs: list[np.ndarray], stride: int, hands: int) -> list[np.ndarray]:
-    """Element e goes to hand (e // stride) % hands."""
-    sizes, places = np.zeros((len(runs), hands), np.int64), range(len(runs))
-    dealt = np.empty(sum(map(len, runs)), np.int64)
-    for_each(pool, places, lambda at: _deal(runs[at], stride, sizes[at], dealt[:0]))
-    starts = (sizes.T.cumsum().reshape(hands, -1).T - sizes).copy()
-    cuts = [*starts[0].tolist(), len(dealt)]
-    for_each(pool, places, lambda at: _deal(runs[at], stride, starts[at], dealt))
-    return [dealt[start:stop] for start, stop in itertools.pairwise(cuts)]
+def _dealt(pool: Pool, runs: list[Amounts], bits: int) -> Pieces:
+    sizes, each_run = np.zeros((len(runs), pool.rank.comm.size), np.int64), range(len(runs))
+    for_each(pool, each_run, lambda at: _deal(*runs[at], bits, sizes[at], np.empty(0, np.uint32)))
+    dealt = Pieces(np.empty(sizes.sum(), np.uint32), sizes.sum(axis=0))
+    cursors = dealt.starts + sizes.cumsum(axis=0) - sizes
+    for_each(pool, each_run, lambda at: _deal(*runs[at], bits, cursors[at], dealt.values))
+    return dealt
+
+
+def _added(pool: Pool, words: np.ndarray, places: int, bits: int) -> Tally:
+    if places > tally.SPARSE_FROM * len(words):
+        return tally.unpacked(tally.packed(words >> bits, words & (1 << bits) - 1))
+    # A thread has sums of its own, so it must have about as many words as there are places.
+    threads = min(pool.rank.workers.count, 1 + len(words) // max(places, _WORTH_A_THREAD))
+    sums, runs = np.zeros((threads, places), np.int32), np.array_split(words, threads)
+    for_each(pool, range(threads), lambda at: _add(runs[at], bits, sums[at]))
+    if threads > 1:
+        for_each(pool, np.array_split(sums, threads, axis=1), lambda part: part.sum(axis=0, out=part[0]))
+    return tally.dense(sums[0])
 
 
 @kernel
-def _deal(pairs: np.ndarray, stride: int, cursors: np.ndarray, dealt: np.ndarray) -> None:
-    """With `dealt` empty it only counts."""
-    for pair in pairs:
-        hand = np.uint32(pair >> 32) // np.uint32(stride) % np.uint32(len(cursors))
-        if len(dealt):
-            dealt[cursors[hand]] = pair
-        cursors[hand] += 1
+def _deal(
+    elements: np.ndarray, amounts: np.ndarray, bits: int, cursors: np.ndarray, words: np.ndarray
+) -> None:
+    """With `words` empty it only counts."""
+    ranks, most = uint32(len(cursors)), (1 << bits) - 1
+    for at in range(uint64(len(elements))):
+        element, left = uint32(elements[at] & ELEMENT), amounts[at] if len(amounts) else 1
+        place, owner = uint32(element // ranks), uint32(element % ranks)
+        while left > 0:
+            if len(words):
+                words[uint64(cursors[owner])] = np.int64(place) << bits | min(left, most)
+            cursors[owner] += 1
+            left -= most
+
+
+@kernel
+def _add(words: np.ndarray, bits: int, sums: np.ndarray) -> None:
+    for word in words:
+        sums[uint64(word >> bits)] += word & (1 << bits) - 1

@@ -1,7 +1,5 @@
 """RandGreedi's first half: deal vertices into random parts, and select in each at its owner."""
 
-import itertools
-
 import numpy as np
 
 from imnb._runtime.clock import phase
@@ -10,10 +8,8 @@ from imnb._runtime.streams import draw
 from imnb._sampling.interface import Lists
 from imnb._sampling.pool import Pool
 from imnb._selection.parts.lazy import LazyGreedy
-from imnb._selection.parts.lists import ids_of, merged, pieces_of, sliced, taken
+from imnb._selection.parts.lists import merged, pieces_of, taken
 from imnb._selection.parts.picks import NO_PICKS, Picks, together
-
-_WORTH_THREADS = 2**17  # ids
 
 
 class Parts:
@@ -23,41 +19,35 @@ class Parts:
     """
 
     def __init__(self, pool: Pool, owners: range, candidates: np.ndarray | None) -> None:
-        self._rank, room = pool.rank, pool.room
+        self._comm, room = pool.rank.comm, pool.room
         if candidates is None:
-            key, allowed = (
-                (pool.rank.settings.parts, owners),
-                np.flatnonzero(room.close(np.ones(room.n, bool))),
-            )
-            lists_by_part, self.samples = pool.derived(key, lambda: _shuffled(pool, allowed, owners))
+            allowed = np.flatnonzero(room.close(np.ones(room.n, bool)))
+            dealt = pool.derived((pool.rank.settings.parts, owners), lambda: _shuffled(pool, allowed, owners))
         else:
-            lists_by_part, self.samples = _shuffled(pool, candidates, owners)
-        self._greedies = {part: LazyGreedy(pool, lists, room) for part, lists in lists_by_part.items()}
-        self._large = sum(len(ids_of(lists)) for lists in lists_by_part.values()) > _WORTH_THREADS
-        self._most = room.most
+            dealt = _shuffled(pool, candidates, owners)
+        lists, cuts, self.samples = dealt
+        self._greedy, self._most = LazyGreedy(pool, lists, room, cuts=cuts), room.most
 
     def next_picks(self, quota: int, least: int) -> Picks:
         """Let each part pick on, to `quota` picks in all and while they gain `least` or more."""
-        before = [(greedy, greedy.count) for greedy in self._greedies.values()]
-        self._advance(quota, least)
-        return together([_picks_of(greedy, start) for greedy, start in before if greedy.count > start])
+        before = self._greedy.gains > 0
+        self._greedy.advance(quota, least)
+        return self._picks_at(np.flatnonzero((self._greedy.gains > 0) & ~before))
 
     def best_at_rank_zero(self) -> Picks:
         """Finish every part, and bring the one that covers most to rank 0. Ties go to the lower part."""
-        comm = self._rank.comm
-        self._advance(self._most, 1)
-        own = max(((each.finish().cover, -part) for part, each in self._greedies.items()), default=(0, 1))
-        best = max(tuple(offer.tolist()) for offer in comm.gather_all(np.array(own, np.int64)))
-        picks = _picks_of(self._greedies[-own[1]], 0) if own == best and own[0] else NO_PICKS
+        comm, greedy = self._comm, self._greedy
+        greedy.advance(self._most)
+        covers, picks = np.add.reduceat(greedy.gains, greedy.cuts[:-1]), NO_PICKS
+        best_by_rank = comm.gather_all(np.array([covers.max(initial=0)])).values
+        if best_by_rank.argmax() == comm.rank and covers.any():
+            start, stop = greedy.cuts[covers.argmax() :][:2]
+            picks = self._picks_at(start + np.flatnonzero(greedy.gains[start:stop]))
         return together([Picks.unpacked(message) for message in comm.gather(picks.packed())])
 
-    def _advance(self, count: int, least: int) -> None:
-        greedies = list(self._greedies.values())
-        if self._large and self._rank.workers.count > 1:
-            self._rank.workers.share(greedies, lambda _, greedy: greedy.advance(count, least))
-        else:
-            for greedy in greedies:
-                greedy.advance(count, least)
+    def _picks_at(self, places: np.ndarray) -> Picks:
+        greedy = self._greedy
+        return Picks(taken(greedy.lists, greedy.slots[places]), greedy.gains[places].astype(np.uint32))
 
 
 def parts_of(pool: Pool, vertices: np.ndarray) -> np.ndarray:
@@ -67,27 +57,21 @@ def parts_of(pool: Pool, vertices: np.ndarray) -> np.ndarray:
     return (bits % np.uint64(pool.rank.settings.parts)).astype(np.int64)
 
 
-def _picks_of(greedy: LazyGreedy, start: int) -> Picks:
-    found = slice(start, greedy.count)
-    return Picks(taken(greedy.lists, greedy.slots[found]), greedy.gains[found].astype(np.uint32))
-
-
 @phase("all-to-all")
-def _shuffled(pool: Pool, vertices: np.ndarray, owners: range) -> tuple[dict[int, Lists], int]:
+def _shuffled(pool: Pool, vertices: np.ndarray, owners: range) -> tuple[Lists, np.ndarray, int]:
+    """The whole lists of this rank's parts, the cuts between those parts, and a number above all ids."""
     comm, parts = pool.rank.comm, pool.rank.settings.parts
     part_of = parts_of(pool, vertices)
     by_part = np.argsort(part_of.astype(np.min_scalar_type(parts)), kind="stable")  # narrow, so by radix
     vertices, part_of = vertices[by_part], part_of[by_part]
     # Each owner takes a run of parts, so its vertices are a run too.
-    places = np.clip(np.arange(comm.size + 1) - owners.start, 0, len(owners)).tolist()
-    cuts = np.searchsorted(part_of, [-(-parts * place // len(owners)) for place in places]).tolist()
+    places = np.clip(np.arange(comm.size + 1) - owners.start, 0, len(owners))
+    cuts = np.searchsorted(part_of, -(-parts * places // len(owners)))
     messages = comm.exchange(pieces_of(pool.store.marginals(), vertices, cuts))
     pool.rank.control.check()
     mine = slice(cuts[comm.rank], cuts[comm.rank + 1])
     lists, samples = merged(vertices[mine], messages)
-    starts = [*np.flatnonzero(np.diff(part_of[mine], prepend=-1)).tolist(), len(lists.elements)]
-    runs = itertools.pairwise(starts)
-    return {int(part_of[mine][start]): sliced(lists, start, stop) for start, stop in runs}, samples
+    return lists, np.flatnonzero(np.diff(part_of[mine], prepend=-1, append=parts)), samples
 
 
 @kernel
