@@ -12,7 +12,6 @@ import gc
 import math
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
 from typing import Any, NamedTuple
 from unittest import mock
 
@@ -26,7 +25,7 @@ from imnb._runtime.control import Control
 from imnb._runtime.site import Site
 from imnb._sampling.cpu.sampler import CpuSampler
 from imnb._sampling.cpu.store import CpuStore
-from imnb._selection.parts import buckets, gains
+from imnb._selection.parts import gains
 from imnb._selection.parts.owners import sums_at_owners
 
 
@@ -95,7 +94,10 @@ class ReplayWire:
             partners = np.maximum(np.count_nonzero(table, axis=0), np.count_nonzero(table, axis=1))
             moved = np.maximum(table.sum(axis=0), table.sum(axis=1)) * values.itemsize
             return [
-                (Pieces(np.concatenate(column), table[:, to].copy()), announcing + network.seconds(partners[to], moved[to]))
+                (
+                    Pieces(np.concatenate(column), table[:, to].copy()),
+                    announcing + network.seconds(partners[to], moved[to]),
+                )
                 for to, column in enumerate(zip(*sent, strict=True))
             ]
 
@@ -103,7 +105,9 @@ class ReplayWire:
             return self._together(values, gathered, calls=2)
         return self._together(Pieces(values, sizes), exchanged, calls=2)
 
-    def _together(self, given: Any, outcomes: Callable[[list[Any]], list[tuple[Any, float]]], calls: int) -> Any:
+    def _together(
+        self, given: Any, outcomes: Callable[[list[Any]], list[tuple[Any, float]]], calls: int
+    ) -> Any:
         """The last rank to come works out what each gets, and how long after that."""
         self._handle(2 * calls)
         world = self._world
@@ -158,21 +162,6 @@ class _TrimmedStore(CpuStore):
         return work
 
 
-class _AtShutdown:
-    """An executor that charges the buckets' work to the receiver's own clock."""
-
-    def __init__(self, *_: object, **__: object) -> None:
-        self._calls: list[tuple[Future, Callable[[], object]]] = []
-
-    def submit(self, function: Callable[..., object], *arguments: object) -> Future:
-        self._calls.append((future := Future[object](), functools.partial(function, *arguments)))
-        return future
-
-    def shutdown(self) -> None:
-        for future, call in self._calls:
-            future.set_result(call())
-
-
 def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Links) -> list[Any]:
     """Each rank's value of a job about one graph and model, on one thread a rank."""
     world, values = _World(size, network), {}
@@ -194,7 +183,6 @@ def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Links) ->
     with (
         mock.patch.object(questions, "CpuSampler", shared_sampler),
         mock.patch("imnb._sampling.cpu.sampler.CpuStore", _TrimmedStore),
-        mock.patch.object(buckets, "ThreadPoolExecutor", _AtShutdown),
         mock.patch.object(gains, "sums_at_owners", counting_pairs),
         contextlib.ExitStack() as stack,
     ):

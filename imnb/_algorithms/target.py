@@ -37,9 +37,7 @@ def sequence(growth: Growth) -> tuple[np.ndarray, Guide]:
         pool.rank, goal = rank, campaign.target_share * pool.size - pool.dropped
         rank.control.report("selecting seeds")
         with phase("selection"):
-            picks, covers = greedy_plus.by_rate(
-                pool, campaign.element_costs, enough=_at_least_one(pool, goal)
-            )
+            picks, covers = greedy_plus.by_rate(pool, enough=_at_least_one(pool, goal))
         guide = Guide.of(pool, np.concatenate([pool.stops, picks]), pool.dropped + int(covers[-1]))
         sized = _sized_for(campaign, guide.order)
         wanted = _samples_for(growth, sized, guide.share)
@@ -52,7 +50,7 @@ def sequence(growth: Growth) -> tuple[np.ndarray, Guide]:
         goal = min(hits_that_prove(campaign.target_share, pool.size, rank.settings.failure), pool.size)
         chosen = _trimmed(pool, Selection(picks, int(covers[-1])), goal - pool.dropped)
         enough = _RESERVE * goal - pool.dropped
-        reserve = greedy_plus.by_rate(pool, campaign.element_costs, chosen.picks, enough)[0]
+        reserve = greedy_plus.by_rate(pool, chosen.picks, enough)[0]
     guide = Guide.of(pool, np.concatenate([pool.stops, chosen.picks]), pool.dropped + chosen.cover)
     return np.concatenate([guide.order, reserve]), guide
 
@@ -98,7 +96,7 @@ def _trimmed(pool: Pool, greedy: Selection, goal: float) -> Selection:
 
     best = greedy
     if not suffices(best):
-        more, covers = greedy_plus.by_rate(pool, costs, best.picks, goal)
+        more, covers = greedy_plus.by_rate(pool, best.picks, goal)
         best = Selection(np.append(best.picks, more), int(covers[-1]))
     if not suffices(best):
         return (

@@ -21,10 +21,12 @@ class Limit(NamedTuple):
     groups: np.ndarray | None = None  # each vertex's; None is one group for all
     costs: np.ndarray | None = None  # float64: each vertex's; None is 1 each
     each_round: bool = True  # or once, for all rounds together
+    least_cost: float = 0  # none of the `costs` is less
 
 
 def budget_limit(budget: float, costs: np.ndarray | None) -> Limit:
-    return Limit(np.array([budget * (1 + _ROUNDING)]), costs=costs, each_round=False)
+    least = 0 if costs is None else float(costs.min())
+    return Limit(np.array([budget * (1 + _ROUNDING)]), costs=costs, each_round=False, least_cost=least)
 
 
 class Uses(NamedTuple):
@@ -69,7 +71,7 @@ class Room:
         rounds, vertices = np.divmod(elements, self.n)
         shape = len(self.limits), len(elements)
         rows, amounts, first = np.empty(shape, np.int64), np.ones(shape), 0
-        for at, (capacity, groups, costs, each_round) in enumerate(self.limits):
+        for at, (capacity, groups, costs, each_round, _) in enumerate(self.limits):
             rows[at] = (
                 first + each_round * len(capacity) * rounds + (0 if groups is None else groups[vertices])
             )
@@ -79,6 +81,8 @@ class Room:
         return Uses(rows, amounts, self.left.copy())
 
     def after(self, elements: np.ndarray) -> Self:
+        if not len(elements):
+            return self
         rows, amounts, left = self.uses(elements)
         return replace(self, left=left - np.bincount(rows.ravel(), amounts.ravel(), len(left)))
 

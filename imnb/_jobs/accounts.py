@@ -15,6 +15,7 @@ from imnb._sampling.rank import Rank
 from imnb._settings.option import SAMPLING
 
 _NOT_CHOOSING = ("sampling", "certificate", "compiling")  # where the seeds were chosen without samples
+_STREAMING = ("sender selection", "receiver waiting", "bucket work")
 
 
 @contextlib.contextmanager
@@ -30,7 +31,7 @@ def accounts_of(rank: Rank) -> dict[str, Any]:
     clock = current_clock()
     timings: defaultdict[str, float] = defaultdict(float)
     for span in clock.spans:
-        phase = "selection" if span.phase in ("sender selection", "receiver waiting") else span.phase
+        phase = "selection" if span.phase in _STREAMING else span.phase
         timings[phase] += span.seconds
     timeline = [
         {"rank": rank.comm.rank, "thread": thread, **vars(span)}

@@ -70,8 +70,7 @@ def _received(comm: Communicator, senders: range, batches: int) -> Iterator[Pick
 
 def _filled_buckets(pool: Pool, cut: Cut, samples: int, stream: Iterator[Picks]) -> tuple[Buckets, Picks]:
     rank, arrivals = pool.rank, []
-    threads = max(1, rank.workers.count - 1)
-    buckets = Buckets(pool.room.most, rank.settings.delta, samples, threads, current_clock())
+    buckets = Buckets(pool.room.most, rank.settings.delta, samples, rank.workers.count - 1, current_clock())
     with contextlib.closing(buckets):
         for batch in map(Picks.by_falling_gain, stream):
             buckets.offer(batch.lists, batch.gains if cut.pruned else None)

@@ -17,8 +17,10 @@ from imnb._runtime.jit import kernel
 from imnb._sampling.interface import Lists
 from imnb._sampling.pool import Pool
 from imnb._selection import greedy
-from imnb._selection.parts.heap import heap_of, key_of, largest, number_of, numbers_of, replace_top
+from imnb._selection.parts.gains import own_counts
+from imnb._selection.parts.heap import heap_of, key_of, keys_of, largest, number_of, numbers_of, replace_top
 from imnb._selection.parts.lazy import NOTHING, Selection
+from imnb._selection.parts.lists import lengths_of
 
 _PLACE_PRICES = (0.03, 0.1, 0.3, 1, 3, 10, 1e6)  # as shares of the budget ÷ k
 _LEAST_WIDTH, _CANDIDATES_PER_PICK = 2048, 4
@@ -31,11 +33,10 @@ def select(pool: Pool) -> Selection:
     room, campaign = pool.room, pool.rank.campaign
     if campaign.budget is None:
         return greedy.select(pool)
-    costs = campaign.element_costs
-    best = _with_one_more(pool, costs)
+    best = _with_one_more(pool, 0)
     if room.most and campaign.has_rival_limits and not room.after(best.picks).left.all():
         for price in _PLACE_PRICES:
-            found = _with_one_more(pool, costs + price * campaign.budget.capacity[0] / campaign.picks)
+            found = _with_one_more(pool, price * campaign.budget.capacity[0] / campaign.picks)
             if found.cover < 0.98 * best.cover:
                 break
             best = max(best, found, key=lambda selection: selection.cover)
@@ -43,7 +44,7 @@ def select(pool: Pool) -> Selection:
 
 
 def by_rate(
-    pool: Pool, costs: np.ndarray, start: np.ndarray = NOTHING.picks, enough: float = math.inf
+    pool: Pool, start: np.ndarray = NOTHING.picks, enough: float = math.inf, place_price: float = 0
 ) -> tuple[np.ndarray, np.ndarray]:
     """Greedy by gain ÷ cost after `start`, until nothing fits or gains, or `enough` stored samples are met.
 
@@ -51,40 +52,39 @@ def by_rate(
     gathers only the best candidates' lists, and ends where one that was left out might win.
     """
     rank, marginals, room = pool.rank, pool.store.marginals(), pool.room.after(start)
-    costs, width = np.maximum(costs, _NEXT_TO_NOTHING), max(_LEAST_WIDTH, _CANDIDATES_PER_PICK * room.most)
+    width = max(_LEAST_WIDTH, _CANDIDATES_PER_PICK * room.most)
     picks, covers = NOTHING.picks, np.array([rank.total(marginals.cover(start)) if len(start) else 0])
     while covers[-1] < enough:
         rank.control.check()
-        counts = room.close(rank.comm.sum(marginals.counts()))
-        candidates, rival = _candidates(pool, counts, costs, width)
+        own, counts = own_counts(pool, marginals, room)
+        candidates, rival = _candidates(pool, own, counts, _costs(pool, own, place_price), width)
         if not len(candidates):
             break
         found = np.empty((len(candidates), 2), np.int64)
         if lists := greedy.gathered_lists(pool, marginals, candidates):
-            heap = heap_of(_rates(counts[candidates], costs[candidates]))
+            costs = _costs(pool, candidates, place_price)
+            heap = heap_of(_rates(lengths_of(lists), costs))
             covered, uses = np.zeros(pool.stored, np.bool_), room.uses(candidates)
             wanted = float(enough - covers[-1])
-            found = found[: _pick(lists, costs[candidates], heap, covered, uses, rival, wanted, found)]
+            found = found[: _pick(lists, costs, heap, covered, uses, rival, wanted, found)]
         new, gains = rank.comm.broadcast(found.ravel()).reshape(-1, 2).T.copy()
         picks, covers = np.append(picks, new), np.append(covers, covers[-1] + gains.cumsum())
         room, width = room.after(new), 4 * width
-        if not rival or not room.fits(np.setdiff1d(np.flatnonzero(counts), new, True)).any():
+        if not rival or not rank.total(int(room.fits(np.setdiff1d(own, new, True)).sum())):
             break
         if covers[-1] < enough:
             marginals.cover(new)
     return picks, covers
 
 
-def _with_one_more(pool: Pool, costs: np.ndarray) -> Selection:
+def _with_one_more(pool: Pool, place_price: float) -> Selection:
     rank, room = pool.rank, pool.room
-    picks, covers = by_rate(pool, costs)
+    picks, covers = by_rate(pool, place_price=place_price)
     marginals = pool.store.marginals()
-    counts = room.close(rank.comm.sum(marginals.counts()))
-    counts[picks] = 0
-    others = np.flatnonzero(counts)
+    own, counts = own_counts(pool, marginals, room)
+    hopeful = (covers[room.longest_prefixes(picks, own)] + counts > covers[-1]) & ~np.isin(own, picks)
+    others = np.sort(rank.comm.gather_all(own[hopeful]).values)
     lengths = room.longest_prefixes(picks, others)
-    hopeful = covers[lengths] + counts[others] > covers[-1]
-    others, lengths = others[hopeful], lengths[hopeful]
     if not len(others):
         return Selection(picks, int(covers[-1]))
     gains, met_by = np.zeros(len(others), np.int64), np.full(pool.store.stored, len(picks), np.int32)
@@ -93,8 +93,12 @@ def _with_one_more(pool: Pool, costs: np.ndarray) -> Selection:
     if totals[best := totals.argmax()] <= covers[-1]:
         return Selection(picks, int(covers[-1]))
     start = np.append(picks[: lengths[best]], others[best])
-    picks, covers = by_rate(pool, costs, start)  # the change may buy more
+    picks, covers = by_rate(pool, start, place_price=place_price)  # the change may buy more
     return Selection(np.append(start, picks), int(covers[-1]))
+
+
+def _costs(pool: Pool, elements: np.ndarray, place_price: float) -> np.ndarray:
+    return np.maximum(pool.rank.campaign.element_costs[elements] + place_price, _NEXT_TO_NOTHING)
 
 
 def _rates(gains: np.ndarray, costs: np.ndarray) -> np.ndarray:
@@ -102,13 +106,21 @@ def _rates(gains: np.ndarray, costs: np.ndarray) -> np.ndarray:
     return ((gains / costs).view(np.int64) >> 32).astype(np.int32)
 
 
-def _candidates(pool: Pool, counts: np.ndarray, costs: np.ndarray, width: int) -> tuple[np.ndarray, int]:
-    """The elements of the best rates, ascending, and the heap key of the best one left out."""
-    keys = largest(_rates(counts, costs), width + 1)
-    elements = numbers_of(keys)
-    budget = max(greedy.list_budget(pool.members, pool.rank.comm.size), _ALWAYS_AFFORDABLE)
-    taken = min(width, max(1, int(np.searchsorted(np.cumsum(counts[elements]), budget, "right"))))
-    return np.sort(elements[:taken]), int(keys[taken]) if taken < len(keys) else 0
+def _candidates(
+    pool: Pool, own: np.ndarray, counts: np.ndarray, costs: np.ndarray, width: int
+) -> tuple[np.ndarray, int]:
+    """The elements of the best rates over all ranks, ascending, and a heap key that none left out beats."""
+    comm = pool.rank.comm
+    offered = min(width, math.ceil(2 * width / comm.size))
+    best = largest(_rates(counts, costs), offered + 1)
+    keys, counts = keys_of(best >> 32, own[numbers_of(best)]), counts[numbers_of(best)]
+    counts[offered:] = 0  # marks the best that this rank leaves out
+    offers = comm.gather_all(np.column_stack([keys, counts]).ravel()).values.reshape(-1, 2)
+    keys, counts = offers[np.argsort(-offers[:, 0])].T
+    budget = max(greedy.list_budget(pool.members, comm.size), _ALWAYS_AFFORDABLE)
+    affordable = max(1, int(np.searchsorted(np.cumsum(counts), budget, "right")))
+    taken = int(np.flatnonzero(counts == 0).min(initial=min(width, affordable)))
+    return np.sort(numbers_of(keys[:taken])), int(keys[taken]) if taken < len(keys) else 0
 
 
 @kernel

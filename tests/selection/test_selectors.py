@@ -61,7 +61,7 @@ def test_partitioned_selectors_report_their_true_cover(graph, options):
         assert selection.cover == covered_by(samples_in(pool), selection.picks)
 
 
-@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("threads", [0, 1, 3])
 def test_buckets_follow_the_papers_rule(threads):
     rng, k, delta = np.random.default_rng(1), 12, 0.1
     lists = [rng.choice(3000, size, replace=False).astype(np.uint32) for size in range(900, 0, -9)]

@@ -5,12 +5,16 @@ which name the job's ticket rather than a message: the engine adds the name to a
 """
 
 import contextlib
+import functools
 import pickle
 import re
 import threading
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from imnb._engines.rank.shared_memory import Address, Shape
 from imnb._graph.network import Network
@@ -21,7 +25,8 @@ from imnb._runtime.jit import COMPILING
 CANCEL, STILL_WAITING, RANK_LOST = "/cancel", "/waiting", "/lost"  # endings for a ticket
 PROGRESS, DELIVERED = "progress", "delivered "  # keys of the news, beside COMPILING
 
-_REPORT_EVERY = 0.1  # seconds
+_REPORT_EVERY = 0.2  # seconds; each report takes some milliseconds from the cores that the ranks work on
+_LARGEST_KEPT = 2**24  # bytes
 
 
 class _Caller(Control):
@@ -33,13 +38,11 @@ class _Caller(Control):
         self._ticket, self._lease = ticket, lease
         self._words = _heard()
         self._heard_at = time.monotonic()
-        self._next_report = self._heard_at + _REPORT_EVERY
-        self._unsent = False
+        self._unsent: dict[str, Any] = {}
         self._lock = threading.Lock()
 
     @property
     def cancelled(self) -> bool:
-        self._publish_progress()
         if self._ticket + STILL_WAITING in self._words:
             self._words.discard(self._ticket + STILL_WAITING)
             self._heard_at = time.monotonic()
@@ -48,26 +51,38 @@ class _Caller(Control):
 
     def report(self, phase: str, done: int = 0, total: int = 0) -> None:
         if phase != COMPILING:
-            self.news[PROGRESS], self._unsent = Progress(phase, int(done), int(total)), True
-            self._publish_progress()
+            self._note(PROGRESS, Progress(phase, int(done), int(total)))
         elif COMPILING not in self.news:
-            self._publish(COMPILING, True)
+            self._note(COMPILING, True)
 
     def deliver(self, item: object) -> None:
         self.delivered.append(None)
-        self._publish(f"{DELIVERED}{len(self.delivered)}", pickle.dumps(item))
+        self._note(f"{DELIVERED}{len(self.delivered)}", pickle.dumps(item))
 
-    def _publish_progress(self) -> None:
-        if self._unsent and time.monotonic() >= self._next_report:
-            self._unsent, self._next_report = False, time.monotonic() + _REPORT_EVERY
-            self._publish(PROGRESS, self.news[PROGRESS])
+    @contextlib.contextmanager
+    def reporting(self) -> Iterator[None]:
+        """A thread of its own sends the news, so that it gets out even while the job compiles."""
+        ended = threading.Event()
 
-    def _publish(self, key: str, value: object) -> None:
-        from ipyparallel.datapub import publish_data
+        def publish() -> None:
+            from ipyparallel.datapub import publish_data
 
+            while not ended.wait(_REPORT_EVERY):
+                with self._lock:
+                    unsent, self._unsent = self._unsent, {}
+                if unsent:
+                    publish_data(unsent)
+
+        (thread := threading.Thread(target=publish, name="imnb-news", daemon=True)).start()
+        try:
+            yield
+        finally:
+            ended.set()
+            thread.join()
+
+    def _note(self, key: str, value: object) -> None:
         with self._lock:
-            self.news[key] = value
-            publish_data({key: value})
+            self.news[key] = self._unsent[key] = value
 
 
 def lead(ticket: str, lease: float, order: bytes, source: Any, *arrays: Any) -> bytes:
@@ -76,7 +91,8 @@ def lead(ticket: str, lease: float, order: bytes, source: Any, *arrays: Any) -> 
     if isinstance(source, Shape):
         offsets, sources, probabilities = arrays
         source = Network(offsets, sources, probabilities, source.token)
-    value, failure = _take_part(ticket, caller, bytes(order), source)
+    with caller.reporting():
+        value, failure = _take_part(ticket, caller, bytes(order), source)
     return pickle.dumps((value, failure, caller.news), pickle.HIGHEST_PROTOCOL)
 
 
@@ -97,6 +113,7 @@ def _take_part(ticket: str, caller: Control, order: bytes, source: Network | Add
 
     from imnb._engines.rank.job import take_part
 
+    _keep_freed_memory()
     words = _heard()
 
     def lifeline() -> None:
@@ -107,6 +124,15 @@ def _take_part(ticket: str, caller: Control, order: bytes, source: Network | Add
         return take_part(MPI.COMM_WORLD, caller, order, source, lifeline)
     finally:
         words.difference_update(ticket + word for word in (CANCEL, STILL_WAITING, RANK_LOST))
+
+
+@functools.cache
+def _keep_freed_memory() -> None:
+    """glibc hands back blocks larger than any that it has seen freed, and each reuse then faults pages in.
+
+    A process that loaded the graph has freed large ones. An engine only maps it.
+    """
+    np.empty(_LARGEST_KEPT, np.uint8)
 
 
 def _heard() -> set[str]:

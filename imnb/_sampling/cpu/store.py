@@ -58,11 +58,10 @@ class CpuStore:
     def cut(self, stops: np.ndarray) -> None:
         marginals = CpuMarginals(self, keep_dense=True)
         marginals.cover(stops)
-        for shard, covered, counts, left in zip(
-            self.shards, marginals.covered, self.counts, marginals.shard_counts, strict=True
-        ):
+        for shard, counts, left in zip(self.shards, self.counts, marginals.shard_counts, strict=True):
             counts[:] = left.counts
-            for slab, flags in zip(shard, covered, strict=True):
+            for slab in shard:
+                flags = marginals.covered(slab)
                 slab.used = remove_samples(slab.members, flags)
                 slab.stored -= int(np.count_nonzero(flags))
 
@@ -96,12 +95,18 @@ class CpuMarginals:
         self._dense = keep_dense or self._elements * len(store.shards) <= tally.SPARSE_FROM * store.members
         self._counts = [tally.dense(counts) for counts in store.counts]
         self._changed = self._any_covered = False
-        self.covered = [[np.zeros(slab.stored, np.uint8) for slab in shard] for shard in store.shards]
+        self._covered: dict[Slab, np.ndarray] = {}
 
     @property
     def shard_counts(self) -> list[Tally]:
         self._counts = self._counts or self._each(self._recounted)
         return self._counts
+
+    def covered(self, slab: Slab) -> np.ndarray:
+        """A flag for each of its samples, made when a scan first needs it."""
+        if slab not in self._covered:
+            self._covered[slab] = np.zeros(slab.stored, np.uint8)
+        return self._covered[slab]
 
     def counts(self) -> np.ndarray:
         total = np.zeros(self._elements, np.int32)
@@ -149,7 +154,8 @@ class CpuMarginals:
         np.cumsum(lengths.sum(axis=0), out=offsets[1:])
         ids = np.empty(offsets[-1], np.uint32)
         flags = flags_for(elements, self._elements)
-        most_ids = np.minimum(lengths.sum(axis=1), [sum(map(len, shard)) for shard in self.covered])
+        stored = [sum(slab.stored for slab in shard) for shard in self._store.shards]
+        most_ids = np.minimum(lengths.sum(axis=1), stored)
 
         def list_shard(worker: int) -> None:
             cursors = table_for(len(elements), self._elements, np.uint64)
@@ -176,9 +182,9 @@ class CpuMarginals:
         return tally.counted(members)
 
     def _slabs_of(self, worker: int) -> Iterator[tuple[Slab, np.ndarray]]:
-        for slab_and_flags in zip(self._store.shards[worker], self.covered[worker], strict=True):
+        for slab in self._store.shards[worker]:
             self._store.workers.control.check()
-            yield slab_and_flags
+            yield slab, self.covered(slab)
 
     def _each(self, work: Callable[[int], Answer]) -> list[Answer]:
         return self._store.workers.each(work, threaded=self._threaded)

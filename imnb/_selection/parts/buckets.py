@@ -36,7 +36,8 @@ def bucket_count(k: int, delta: float) -> int:
 class Buckets:
     """Call `offer` for each batch of vertices as it arrives, the largest first, and then `close`.
 
-    Vertices are known by their arrival numbers. `samples` is more than any id.
+    Vertices are known by their arrival numbers. `samples` is more than any id. With no `threads` of their
+    own, the buckets work in `offer`.
     """
 
     def __init__(self, k: int, delta: float, samples: int, threads: int, clock: Clock) -> None:
@@ -52,7 +53,7 @@ class Buckets:
         self._inboxes: list[queue.SimpleQueue[_Batch | None]] = [
             queue.SimpleQueue() for _ in range(min(threads, groups))
         ]
-        self._executor = ThreadPoolExecutor(len(self._inboxes), thread_name_prefix="imnb-bucket")
+        self._executor = ThreadPoolExecutor(max(threads, 1), thread_name_prefix="imnb-bucket")
         self._workers = [self._executor.submit(self._work, thread) for thread in range(len(self._inboxes))]
 
     def offer(self, lists: Lists, claims: np.ndarray | None = None) -> None:
@@ -61,8 +62,11 @@ class Buckets:
             return
         if not self.arrivals:
             self.thresholds[: self.count] = len(lists.of(0)) * self._spacing
+        batch = _Batch(self.arrivals, lists, lengths_of(lists) if claims is None else claims)
         for inbox in self._inboxes:
-            inbox.put(_Batch(self.arrivals, lists, lengths_of(lists) if claims is None else claims))
+            inbox.put(batch)
+        if not self._inboxes:
+            self._insert(batch, np.arange(len(self._covered)), self._clock)
         self.arrivals += len(lists.elements)
 
     def close(self) -> None:
@@ -103,19 +107,14 @@ class Buckets:
     def _work(self, thread: int) -> None:
         inbox, clock = self._inboxes[thread], self._clock.for_thread()
         groups = np.arange(thread, len(self._covered), len(self._inboxes))
-        state = (
-            self._covered,
-            self.thresholds,
-            self.sizes,
-            self.taken,
-            self.gains,
-            np.empty(GROUP, np.int64),
-        )
         while batch := inbox.get():
-            with clock.phase("bucket work"):
-                _insert_all(
-                    batch.lists.ids, batch.lists.offsets, batch.bounds, batch.first_number, groups, *state
-                )
+            self._insert(batch, groups, clock)
+
+    def _insert(self, batch: _Batch, groups: np.ndarray, clock: Clock) -> None:
+        lists, contents = batch.lists, (self._covered, self.thresholds, self.sizes, self.taken, self.gains)
+        with clock.phase("bucket work"):
+            gains = np.empty(GROUP, np.int64)
+            _insert_all(lists.ids, lists.offsets, batch.bounds, batch.first_number, groups, *contents, gains)
 
 
 @inline

@@ -2,8 +2,10 @@
 
 It is a threshold method. A rank speaks only of its counts above a *base*, and sends each excess to the
 element's owner. An element's total is at most its excesses plus every rank's base. The few whose bounds are
-large enough are then counted exactly. On many ranks a vertex is seldom in two of one rank's samples, so
-the members go to their owners uncounted.
+large enough are then counted exactly.
+
+There is a shortcut at each end. On many ranks an element is seldom in two of one rank's samples, so members
+go to their owners uncounted. On a few ranks and a small graph, one sum of all counts is quickest.
 """
 
 import functools
@@ -24,6 +26,7 @@ from imnb._selection.parts.owners import Amounts, Owned, for_each, sums_at_owner
 _BASE = 0.8  # of a rank's share of the least total that is wanted
 _WORTH_A_HEAP = 512  # counts for each one wanted
 _MANY_RANKS = 32
+_FEW_COUNTS = 2**18  # on all ranks together
 _BIN_BITS = 48  # a count's bin is the top of its float: 16 bins for each doubling
 _BIN_OF_ONE, _BINS = 1023 * 16, 31 * 16
 
@@ -48,7 +51,7 @@ class Counts(NamedTuple):
 
 def leading_counts(pool: Pool, marginals: Marginals, room: Room, width: int, least: int = 1) -> Counts:
     """The `width` largest counts and their ties, or some fewer; and none below `least`."""
-    tallies = functools.cache(marginals.tallies)
+    tallies = functools.cache(lambda: _tallies(pool, marginals))
     asked = width * (4 if least > 1 else 1)  # on many ranks bounds are loose
     while True:
         found = _counts(pool, marginals, tallies, room, asked, least)
@@ -59,13 +62,15 @@ def leading_counts(pool: Pool, marginals: Marginals, room: Room, width: int, lea
 
 def counts_from(pool: Pool, marginals: Marginals, room: Room, least: int) -> Counts:
     """All counts of `least` or more."""
-    return _counts(pool, marginals, marginals.tallies, room, 0, max(least, 1))
+    return _counts(pool, marginals, lambda: _tallies(pool, marginals), room, 0, max(least, 1))
 
 
 def own_counts(pool: Pool, marginals: Marginals, room: Room) -> tuple[np.ndarray, np.ndarray]:
     """This rank's share of the elements that fit and are in any uncovered sample, and their whole counts."""
-    if pool.rank.comm.size == 1:
-        return counts_from(pool, marginals, room, 1)[:2]
+    if _sees_all(pool):
+        elements, counts, _ = counts_from(pool, marginals, room, 1)
+        own = slice(pool.rank.comm.rank, None, pool.rank.comm.size)
+        return elements[own], counts[own]
     return _fitting_above(_excesses_at_owners(pool, marginals, marginals.tallies, 0), room, 0)
 
 
@@ -94,7 +99,7 @@ def _least_cost(room: Room, prices: np.ndarray) -> float:
     total, first = 0.0, 0
     for limit in room.limits:
         rows = slice(first, first := first + len(limit.capacity) * (room.rounds if limit.each_round else 1))
-        amount = 1.0 if limit.costs is None else float(limit.costs.min())
+        amount = 1.0 if limit.costs is None else limit.least_cost
         if amount:
             total += amount * prices[rows][room.left[rows] >= amount].min(initial=math.inf)
     return total
@@ -103,7 +108,7 @@ def _least_cost(room: Room, prices: np.ndarray) -> float:
 def _counts(pool: Pool, marginals: Marginals, tallies: Tallies, room: Room, width: int, least: int) -> Counts:
     """A `width` of 0 is no limit."""
     comm = pool.rank.comm
-    if comm.size == 1:
+    if _sees_all(pool):
         bound = max(least, _nth_of_all(pool, tallies(), width) if width else 0) - 1
         found = for_each(pool, tallies(), lambda each: _fitting_above(each, room, bound))
         elements, counts = map(np.concatenate, zip(*found, strict=True))
@@ -116,6 +121,18 @@ def _counts(pool: Pool, marginals: Marginals, tallies: Tallies, room: Room, widt
     elements, bound = hopeful >> 32, bases + excess
     counts = comm.sum(marginals.counts_of(elements)) if bases else hopeful.astype(np.int32)
     return Counts(elements, counts, bound).above(bound)
+
+
+def _sees_all(pool: Pool) -> bool:
+    """Whether a rank's `_tallies` are those of all ranks' samples."""
+    ranks = pool.rank.comm.size
+    return ranks == 1 or ranks * pool.rank.campaign.elements <= min(_FEW_COUNTS, pool.members)
+
+
+def _tallies(pool: Pool, marginals: Marginals) -> list[Tally]:
+    if pool.rank.comm.size > 1 and _sees_all(pool):
+        return [tally.dense(pool.rank.comm.sum(marginals.counts()))]
+    return marginals.tallies()
 
 
 def _is_thin(pool: Pool) -> bool:
