@@ -12,12 +12,13 @@ from typing import Any
 
 from measuring import print_table
 from scaling_counts import SELECTIONS, WHOLE_RUNS, WORKLOAD, Costs, on_real_ranks, under_mpiexec
-from scaling_model import Fit, Model, UnitCosts, busiest, replayed
+from scaling_model import Fit, Model, UnitCosts, busiest, more_hits, replayed
 from scaling_replay import Links
+from scaling_share import share_of
 
 Rows = Iterator[dict[str, Any]]
 
-FITTED, HELD_OUT, MODELLED = (2, 4, 8, 16), 12, (16, 128, 512)
+FITTED, HELD_OUT, MODELLED = (2, 4, 8, 16), (12, 32), (16, 128, 512)
 TASKS = ("`greediris`", "`greedy`", *WHOLE_RUNS)
 # An assumption: 160 million samples of Friendster, as large as slashdot-ic's or ten times as large.
 FRIENDSTER_MEMBERS = (2e9, 2e10)
@@ -52,23 +53,20 @@ def _against(release: Path, folder: Path, now: Costs) -> Rows:
 
 
 def model(folder: Path, links: Links, threads: int) -> None:
-    network, sizes = WORKLOAD.load(folder)._network, sorted([*FITTED, HELD_OUT])
+    network, sizes = WORKLOAD.load(folder)._network, sorted([*FITTED, *HELD_OUT])
     real = on_real_ranks(folder, sizes, TASKS)
     replays = {size: replayed(network, size, TASKS, 3, links) for size in sizes}
     print_table("The model's error on the busiest rank's processor time", _errors(real, replays))
     found = Model(fit := Fit.of(real, replays, FITTED), UnitCosts.measured(), links, threads)
-    print(f"\n{fit}\n{found.units}")
-    replays = {
-        size: replayed(network, size, TASKS, 3 if size < 100 else 1, fit.replay_links(links))
-        for size in MODELLED
-    }
+    print(f"\n{fit}\n{found.units}\nLists {(hits := more_hits(network)):.2f} times as long as hepph-ic's")
+    replays = {size: replayed(network, size, TASKS, 2, fit.replay_links(links), hits) for size in MODELLED}
     print_table("Model, not measured: seconds at Friendster's size", _predictions(found, replays))
 
 
 def _errors(real: dict[int, Costs], replays: dict[int, Costs]) -> Rows:
-    for fitted, tested in ((FITTED, HELD_OUT), (FITTED[:-1], FITTED[-1])):
-        fit = Fit.of(real, replays, fitted)
-        row = {"Fitted to": ", ".join(map(str, fitted)), "Tested on": tested}
+    fit = Fit.of(real, replays, FITTED)
+    for tested in HELD_OUT:
+        row: dict[str, Any] = {"Real ranks that it was not fitted to": tested}
         for task in TASKS:
             ratio = fit.busiest_seconds(replays[tested][task]) / busiest(real[tested][task])["seconds"]
             row[task] = f"{ratio - 1:+.0%}"
@@ -77,8 +75,13 @@ def _errors(real: dict[int, Costs], replays: dict[int, Costs]) -> Rows:
 
 def _predictions(found: Model, replays: dict[int, Costs]) -> Rows:
     for members in FRIENDSTER_MEMBERS:
+        first = replays[MODELLED[0]]["`greediris`"][0]
+        cut = int(first["candidates"]), int(first["cut_off"])
+        shares = {size: share_of(members, size, found.threads, *cut) for size in MODELLED}
         for task in TASKS:
-            seconds = {size: found.seconds(task, replays[size][task], members) for size in MODELLED}
+            seconds = {
+                size: found.seconds(task, replays[size][task], members, shares[size]) for size in MODELLED
+            }
             yield {
                 "Members": f"{members / 1e9:.0f} billion",
                 "Task": task,

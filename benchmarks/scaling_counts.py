@@ -40,16 +40,22 @@ WHOLE_RUNS = {f"Whole run, `{name}`": name for name in ("greediris", "greedy")}
 
 
 def costs(
-    network: Network, site: Site, tasks: Sequence[str], repeats: int, read: Callable[[], Reading]
+    network: Network,
+    site: Site,
+    tasks: Sequence[str],
+    repeats: int,
+    read: Callable[[], Reading],
+    hits: float = 1,
 ) -> dict[str, Reading]:
-    """This rank's least cost for each task, over some repeats."""
+    """This rank's least cost for each task, over some repeats, where the seeds need `hits` times the hits."""
     comm, campaign = site.comm, Campaign(network.n, WORKLOAD.k)
     readings: dict[str, list[Reading]] = {task: [] for task in tasks}
     with ranks_for(network, site, [Question(campaign, Settings(threads=1))]) as [rank]:
         pool = Pool(rank, no_elements())
-        pool.grow(SAMPLES)
+        pool.grow(round(SAMPLES * hits))
         for task in list(tasks) * repeats:
             settings = Settings(**SELECTIONS.get(task) or {"selector": WHOLE_RUNS[task]}, threads=1)
+            settings = dataclasses.replace(settings, epsilon=settings.epsilon / hits**0.5)
             pool.rank = dataclasses.replace(rank, settings=settings.completed(network.n, comm.size))
             pool.derived("nothing", lambda: None)  # forgets the last all-to-all
             rank.total(0)
@@ -60,8 +66,11 @@ def costs(
                 find_seeds(network, site, [Question(campaign, settings)], None)
             after = read() | vars(comm.traffic)
             readings[task].append({name: after[name] - before[name] for name in after})
+        pruning = rank.findings.details.get("pruning", {})
     return {
-        task: {name: min(each[name] for each in all_) for name in all_[0]} | {"members": pool.members}
+        task: {name: min(each[name] for each in all_) for name in all_[0]}
+        | {"members": pool.members}
+        | pruning
         for task, all_ in readings.items()
     }
 

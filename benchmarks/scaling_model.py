@@ -1,40 +1,42 @@
 """A model of selections and whole runs on a large machine.
 
 The real code is replayed on hepph-ic, for any number of ranks. Two constants make a replayed rank's processor
-time fit a real one's. A larger graph then adds work for each member, which a node's threads share.
+time fit a real one's. A larger graph then adds each node's work on its own samples, which its threads share.
 """
 
-import time
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, Self
-from unittest import mock
+import timeit
+from collections.abc import Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 from scaling_counts import SELECTIONS, WORKLOAD, Costs, Reading, by_task, costs, without_timeline
 from scaling_replay import Links, replay
+from scaling_share import VERTICES, Share
 from scipy.optimize import nnls
 
 import imnb
-from imnb._campaign.campaign import Campaign, no_elements
+from imnb._algorithms.sample_sizes import SampleSizes
+from imnb._campaign.campaign import Campaign
 from imnb._graph.network import Network
-from imnb._jobs.questions import Question, ranks_for
-from imnb._runtime.communicator import Alone
-from imnb._runtime.control import Control
-from imnb._runtime.site import Site
-from imnb._sampling.cpu import store
-from imnb._sampling.pool import Pool
-from imnb._selection.parts.owners import sums_at_owners
-from imnb._selection.selectors import select
 from imnb._settings.options import Settings
 
-_PAIR_BYTES, _PAIR_COPIES, _PAIR_HOPS = 8, 3, 2  # on its way to its owner
 
-
-def replayed(network: Network, ranks: int, tasks: Sequence[str], repeats: int, links: Links) -> Costs:
+def replayed(
+    network: Network, ranks: int, tasks: Sequence[str], repeats: int, links: Links, hits: float = 1
+) -> Costs:
     with without_timeline():
         return by_task(
-            replay(ranks, lambda site, wire: costs(network, site, tasks, repeats, wire.reading), links)
+            replay(ranks, lambda site, wire: costs(network, site, tasks, repeats, wire.reading, hits), links)
         )
+
+
+def more_hits(network: Network) -> float:
+    """IMM wants this many times the hits on Friendster, which has more seed sets. Lists are longer alike."""
+    here, there = (
+        SampleSizes.of(Campaign(n, WORKLOAD.k), Settings().epsilon, 1 / n).for_reuse(n).final_hits
+        for n in (network.n, VERTICES)
+    )
+    return there / here
 
 
 def busiest(ranks: list[Reading]) -> Reading:
@@ -67,42 +69,18 @@ class Fit(NamedTuple):
 
 
 class UnitCosts(NamedTuple):
-    """Processor seconds on a graph too large for the cache, with the sparse counts that many ranks use."""
+    """Processor seconds."""
 
-    selection: float  # for each member
-    whole_run: float
-    pair: float  # to deal out and add up one count
-    copy: float  # a byte
+    member: float  # to sample and to prove, on a graph too large for the cache
+    fresh_byte: float  # to touch memory for the first time, as one thread must when it receives
 
     @classmethod
     def measured(cls) -> Self:
-        graph = imnb.datasets.rmat(10**6)
-        question = Question(
-            Campaign(graph.n, 1), Settings(threads=2)
-        )  # one seed's lists cost next to nothing
-        with (
-            mock.patch.object(store, "_SPARSE_FROM", 0),
-            ranks_for(graph._network, Site(Alone(), Control(), 2, 2**33), [question]) as [rank],
-        ):
-            run, result = _least(lambda: imnb.maximize(graph, WORKLOAD.k, threads=2, progress=False))
-            pool = Pool(rank, no_elements())
-            pool.grow(result.samples // 4)
-            pairs = np.random.default_rng(0).integers(graph.n * 64, size=2**21) << 32 | 1
-            return cls(
-                _least(lambda: select(pool))[0] / pool.members,
-                run / result.details["members"],
-                _least(lambda: sums_at_owners(pool, [pairs]))[0] / len(pairs),
-                _least(pairs.copy)[0] / pairs.nbytes,
-            )
-
-
-def _least(function: Callable[[], Any]) -> tuple[float, Any]:
-    times = []
-    for _ in range(2):
-        started = time.process_time()
-        value = function()
-        times.append(time.process_time() - started)
-    return min(times), value
+        graph, fresh_bytes = imnb.datasets.rmat(10**6), 2**27
+        runs = [imnb.maximize(graph, WORKLOAD.k, threads=2, progress=False) for _ in range(3)]
+        member = min(2 * (run.timings["sampling"] + run.timings["certificate"]) for run in runs)
+        touching = min(timeit.repeat(lambda: np.empty(fresh_bytes, np.uint8)[::4096].fill(0), number=1))
+        return cls(member / runs[0].details["members"], touching / fresh_bytes)
 
 
 class Model(NamedTuple):
@@ -111,14 +89,11 @@ class Model(NamedTuple):
     links: Links
     threads: int  # on each node, which is one rank
 
-    def seconds(self, task: str, ranks: list[Reading], members: float) -> float:
-        """With lists as long as hepph-ic's, since IMM fixes the seeds' hits on any graph."""
-        units, replayed_members = self.units, ranks[0]["members"]
-        per_member = units.selection if task in SELECTIONS else units.whole_run
-        pairs_per_member = sum(rank["pairs"] for rank in ranks) / replayed_members
-        shared = per_member + pairs_per_member * units.pair
-        moving = (
-            pairs_per_member * _PAIR_BYTES * (_PAIR_COPIES * units.copy + _PAIR_HOPS / self.links.bandwidth)
-        )
-        on_hepph = self.fit.scale * max(rank["clock"] for rank in ranks)
-        return on_hepph + members / len(ranks) * (shared / self.threads + moving)
+    def seconds(self, task: str, ranks: list[Reading], members: float, share: Share) -> float:
+        """The replay has already paid for its own members, on one thread a node."""
+        first, per_byte = ranks[0], self.units.fresh_byte + 1 / self.links.bandwidth
+        unpaid = members / self.threads - first["members"]  # for each thread of a single node
+        one_pass = share.seconds * unpaid * self.threads / members + share.sent_bytes * per_byte
+        sampling = 0 if task in SELECTIONS else unpaid / len(ranks) * self.units.member
+        replay_seconds = self.fit.scale * max(rank["clock"] for rank in ranks)
+        return replay_seconds + sampling + one_pass * first["counted"] / first["members"]

@@ -19,14 +19,12 @@ import numpy as np
 from greenlet import getcurrent, greenlet
 
 from imnb._engines.mpi.communicator import MpiCommunicator
-from imnb._jobs import questions
 from imnb._runtime.communicator import Pieces
 from imnb._runtime.control import Control
 from imnb._runtime.site import Site
 from imnb._sampling.cpu.sampler import CpuSampler
 from imnb._sampling.cpu.store import CpuStore
 from imnb._selection.parts import gains
-from imnb._selection.parts.owners import sums_at_owners
 
 
 class Links(NamedTuple):
@@ -48,7 +46,7 @@ class ReplayWire:
         self.inbox: dict[tuple[int, int], collections.deque] = collections.defaultdict(collections.deque)
         self.awaited: tuple[int, int] | None = None
         self.now = self.processor = self._since = 0.0
-        self.messages = self.pairs = 0
+        self.messages = self.counted = 0
 
     def send(self, values: np.ndarray, to: int, channel: int) -> None:
         self._handle(1)
@@ -131,10 +129,15 @@ class ReplayWire:
         self._since = time.thread_time()
 
     def reading(self) -> dict[str, float]:
-        """`handled` are messages sent or received; `pairs` are counts sent to their vertices' owners."""
+        """`handled` are messages sent or received; `counted` are the members of the pools that were counted."""
         self._handle(0)
         self.resume()
-        return {"seconds": self.processor, "clock": self.now, "handled": self.messages, "pairs": self.pairs}
+        return {
+            "seconds": self.processor,
+            "clock": self.now,
+            "handled": self.messages,
+            "counted": self.counted,
+        }
 
     def _handle(self, messages: int) -> None:
         used = time.thread_time() - self._since
@@ -171,9 +174,9 @@ def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Links) ->
         samplers.append(samplers[0] if samplers else CpuSampler(*arguments))
         return samplers[0]
 
-    def counting_pairs(pool: Any, runs: list[Any]) -> Any:
-        world.wires[pool.rank.comm.rank].pairs += sum(len(run.elements) for run in runs)
-        return sums_at_owners(pool, runs)
+    def noting_members(pool: Any, *arguments: Any, counts: Any = gains._counts) -> Any:
+        world.wires[pool.rank.comm.rank].counted += pool.members
+        return counts(pool, *arguments)
 
     def run(wire: Any) -> None:
         wire.resume()
@@ -181,9 +184,9 @@ def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Links) ->
 
     ranks = [greenlet(functools.partial(run, wire)) for wire in world.wires]
     with (
-        mock.patch.object(questions, "CpuSampler", shared_sampler),
+        mock.patch("imnb._sampling.cpu.sampler.CpuSampler", shared_sampler),
         mock.patch("imnb._sampling.cpu.sampler.CpuStore", _TrimmedStore),
-        mock.patch.object(gains, "sums_at_owners", counting_pairs),
+        mock.patch.object(gains, "_counts", noting_members),
         contextlib.ExitStack() as stack,
     ):
         gc.collect()

@@ -13,10 +13,12 @@ import numpy as np
 from numpy import uint64
 
 from imnb._runtime.jit import kernel
-from imnb._sampling.cpu.slab import ELEMENT, table_for
+from imnb._sampling.cpu.slab import ELEMENT
+from imnb._sampling.cpu.wanted import Wanted, slot_of
 from imnb._sampling.pool import Pool
 
 _LONGEST_SORTED = 32
+_NO_SLOT = np.uint32(2**32 - 1)
 _WORTH_THREADS = 2**16  # members
 
 
@@ -36,19 +38,13 @@ class CandidateSamples:
 
     def __init__(self, pool: Pool, candidates: np.ndarray, seeds: int) -> None:
         self.pool, self.candidates, self.seeds = pool, candidates, seeds
-        elements, width = pool.rank.campaign.elements, len(candidates)
-        wanted = table_for(width, elements // 8 + 1, np.uint8)
-        np.bitwise_or.at(wanted, candidates >> 3, (1 << (candidates & 7)).astype(np.uint8))
-        slot_of = table_for(width, elements, np.uint32)
-        slot_of[candidates] = np.arange(width)
+        wanted, width = Wanted.of(candidates, pool.rank.campaign.elements), len(candidates)
         runs = pool.store.runs()
         self.runs = [Rows(*np.empty((2, 0), np.uint32))] * len(runs)
         self._threaded = pool.store.members > _WORTH_THREADS
 
         def cut_down(at: int, tallies: np.ndarray) -> None:
-            self.runs[at] = _rows_of(
-                runs[at], wanted, slot_of, seeds, tallies[: 4 * width], tallies[4 * width :]
-            )
+            self.runs[at] = _rows_of(runs[at], wanted, seeds, tallies[: 4 * width], tallies[4 * width :])
 
         tallies = self.total(cut_down, 4 * width + seeds + 3)
         self.lone, self.shared = tallies[: 4 * width].reshape(2, 2, width)
@@ -70,8 +66,7 @@ class CandidateSamples:
 
 def _rows_of(
     members: np.ndarray,
-    wanted: np.ndarray,
-    slot_of: np.ndarray,
+    wanted: Wanted,
     seeds: int,
     by_slot: np.ndarray,
     by_seed: np.ndarray,
@@ -79,8 +74,9 @@ def _rows_of(
     # Room that is not written takes no memory.
     kept, ends = np.empty(len(members) + 1, np.uint32), np.empty(len(members) + 2, np.uint32)
     cursors = np.zeros((2, _LONGEST_SORTED + 2), np.int64)
-    samples = _keep_candidates(members, wanted, kept, ends)
-    _tally(kept, ends[: samples + 1], slot_of, seeds, by_slot, by_seed, cursors)
+    samples = _keep_sifted(members, wanted.sieve, kept, ends)
+    samples = _to_slots(wanted, kept, ends[: samples + 1])
+    _tally(kept, ends[: samples + 1], seeds, by_slot, by_seed, cursors)
     cursors = cursors.cumsum(axis=1)
     rows = Rows(np.empty(cursors[0, -1], np.uint32), np.empty(cursors[1, -1], np.uint32))
     _sort_rows(kept, ends[: samples + 1], cursors, *rows)
@@ -88,14 +84,14 @@ def _rows_of(
 
 
 @kernel
-def _keep_candidates(members: np.ndarray, wanted: np.ndarray, kept: np.ndarray, ends: np.ndarray) -> np.int64:
-    """Copy the wanted members, with no branch. Returns how many samples have any; `ends` says where."""
+def _keep_sifted(members: np.ndarray, sieve: np.ndarray, kept: np.ndarray, ends: np.ndarray) -> np.int64:
+    """Copy what passes the sieve, with no branch. Returns how many samples have any; `ends` says where."""
     count = start = samples = uint64(0)
-    ends[0] = 0
+    ends[0], low_bits = 0, uint64(len(sieve) - 1)
     for member in members:
         element = uint64(member & ELEMENT)
         kept[count] = element
-        count += uint64(wanted[element >> uint64(3)]) >> (element & uint64(7)) & uint64(1)
+        count += uint64(sieve[element & low_bits])
         ends[samples + uint64(1)] = count
         last = uint64(member >> 31)
         samples += last & uint64(count > start)
@@ -104,19 +100,37 @@ def _keep_candidates(members: np.ndarray, wanted: np.ndarray, kept: np.ndarray, 
 
 
 @kernel
+def _to_slots(wanted: Wanted, kept: np.ndarray, ends: np.ndarray) -> int | np.int64:
+    """Turn elements into slots, and drop any that slipped through the sieve. Returns the samples left."""
+    all_wanted = True
+    for at in range(uint64(ends[-1])):
+        slot = slot_of(wanted, kept[at])
+        kept[at] = slot
+        all_wanted &= slot >= 0
+    if all_wanted:
+        return len(ends) - 1
+    count = start = samples = uint64(0)
+    for sample in range(1, len(ends)):
+        end = uint64(ends[sample])
+        for at in range(start, end):
+            kept[count] = kept[at]
+            count += uint64(kept[at] != _NO_SLOT)
+        start, ends[samples + uint64(1)] = end, count
+        samples += uint64(count > ends[samples])
+    return np.int64(samples)
+
+
+@kernel
 def _tally(
     kept: np.ndarray,
     ends: np.ndarray,
-    slot_of: np.ndarray,
     seeds: int,
     by_slot: np.ndarray,
     by_seed: np.ndarray,
     by_length: np.ndarray,
 ) -> None:
-    """Turn elements into slots, and count what `CandidateSamples` holds and the rows of each length."""
+    """Count what `CandidateSamples` holds and the rows of each length."""
     width = uint64(len(by_slot) // 4)
-    for at in range(uint64(ends[-1])):
-        kept[at] = slot_of[kept[at]]
     for sample in range(len(ends) - 1):
         start, end = uint64(ends[uint64(sample)]), uint64(ends[uint64(sample + 1)])
         earliest = uint64(seeds)

@@ -8,7 +8,7 @@ from pools import configure, covered_by, plain_greedy, pool_of, samples_in
 import imnb
 from imnb._proof.best_cover import best_cover_at_most
 from imnb._runtime.clock import Clock
-from imnb._sampling.cpu import slab
+from imnb._sampling.cpu import wanted
 from imnb._selection import greedy
 from imnb._selection.parts.buckets import Buckets
 from imnb._selection.parts.lists import from_lengths, taken
@@ -39,7 +39,7 @@ def test_greedy_stays_exact_when_few_lists_fit_its_budget(graph, monkeypatch):
 
 
 def test_elements_that_share_a_place_in_the_sieve_stay_apart(graph, monkeypatch):
-    monkeypatch.setattr(slab, "_SIEVE", 16)
+    monkeypatch.setattr(wanted, "_SIEVE", 16)
     monkeypatch.setattr(greedy, "_CANDIDATES_PER_PICK", 1)
     with pool_of(graph, 3000, k=30) as pool:
         assert select(pool).picks.tolist() == plain_greedy(samples_in(pool), 30, graph.n)

@@ -1,17 +1,18 @@
 """One thread's buffers, and its calls to the sampling kernel."""
 
 import math
+import mmap
 from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
-from imnb._runtime.jit import kernel
 from imnb._runtime.workers import Workers
 from imnb._sampling.cpu.kernel import LANES, UNDER_WAY, Lanes, Output, Scratch, Watch, draw_samples
+from imnb._sampling.cpu.records import new_records
 from imnb._sampling.cpu.roots import BATCH, Batch
-from imnb._sampling.cpu.slab import Slab, on_demand
-from imnb._sampling.cpu.steps import RECORD, Arrivals, Cursors
+from imnb._sampling.cpu.slab import Slab
+from imnb._sampling.cpu.steps import Arrivals, Cursors
 from imnb._sampling.tables import Edges, Roots
 
 LANE_CAPACITY = 16_400  # not a power of two, or all lanes would fall on the same cache sets
@@ -34,24 +35,27 @@ def chunks(numbers: range, threads: int) -> list[range]:
     return pieces
 
 
+def _on_demand(length: int, dtype: type[np.generic]) -> np.ndarray:
+    """Zeros that take memory only where they are touched; NumPy's own would take it in huge pages."""
+    return np.frombuffer(mmap.mmap(-1, length * np.dtype(dtype).itemsize, access=mmap.ACCESS_COPY), dtype)
+
+
 def _cursors(length: int) -> Cursors:
     dtypes = (np.uint64, np.uint64, np.uint64, np.float32, np.uint32, np.uint32)
-    return Cursors(*(on_demand(length, dtype) for dtype in dtypes))
-
-
-@kernel
-def _fill_records(offsets: np.ndarray, bounds: np.ndarray, records: np.ndarray) -> None:
-    for vertex in range(len(bounds)):
-        records[vertex].mark, records[vertex].start, records[vertex].bound = (
-            0,
-            offsets[vertex],
-            bounds[vertex],
-        )
-    records[len(bounds)].start = offsets[len(bounds)]
+    return Cursors(*(_on_demand(length, dtype) for dtype in dtypes))
 
 
 class Drawer:
-    def __init__(self, edges: Edges, roots: Roots, rounds: int, steps: int, workers: Workers) -> None:
+    def __init__(
+        self,
+        edges: Edges,
+        roots: Roots,
+        rounds: int,
+        steps: int,
+        workers: Workers,
+        records: np.ndarray | None,
+    ) -> None:
+        self.records = records
         self._model = (edges, roots, rounds, steps)
         self._workers = workers
         largest = len(edges.bounds) * rounds + 2
@@ -62,22 +66,22 @@ class Drawer:
     @cached_property
     def _scratch(self) -> Scratch:
         """Made by the thread that uses it, so that it lies in that thread's memory and cache."""
-        edges, length = self._model[0], self._in_lanes + 2 * LANES
-        records = np.empty(len(edges.bounds) + 1, RECORD)
-        _fill_records(edges.offsets, edges.bounds, records)
+        if self.records is None:
+            self.records = new_records(self._model[0])
+        length = self._in_lanes + 2 * LANES
         per_lane = (*np.zeros((5, LANES), np.uint64), *np.zeros((4, LANES), np.int64))
         return Scratch(
-            records,
-            Lanes(on_demand(self._in_lanes, np.uint32), *per_lane),
+            self.records,
+            Lanes(_on_demand(self._in_lanes, np.uint32), *per_lane),
             _cursors(length),
-            Arrivals(on_demand(length, np.uint64), on_demand(length, np.uint32)),
+            Arrivals(_on_demand(length, np.uint64), _on_demand(length, np.uint32)),
             Batch(np.empty(BATCH, np.uint64), np.empty(BATCH, np.uint32), _cursors(BATCH)),
         )
 
     @cached_property
     def nowhere(self) -> Slab:
         """A slab that keeps nothing."""
-        return Slab(self._in_lanes + BATCH, np.empty(0, np.int32))
+        return Slab(self._in_lanes + BATCH, np.empty(0, np.int32), keeps=False)
 
     def draw(
         self,
@@ -95,7 +99,7 @@ class Drawer:
             todo, lanes = waiting.pop()
             slab = slab_with_room()
             free = slab.room[slab.used :]
-            output = Output(free, max(0, len(free) - self.overrun), slab.counts, hits, overflowed)
+            output = Output(free, max(0, len(free) - self.overrun), slab.keeps, slab.counts, hits, overflowed)
             reached, stored, used, visited, overflows = draw_samples(
                 *self._model, stream, (todo.start, todo.stop, todo.step), watch, lanes, self._scratch, output
             )

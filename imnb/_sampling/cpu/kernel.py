@@ -18,7 +18,7 @@ from imnb._runtime.intrinsics import lowest_bit
 from imnb._runtime.jit import inline, kernel
 from imnb._runtime.streams import draw
 from imnb._sampling.cpu.roots import BATCH, Batch, draw_roots, first_above, set_aside_lone_roots
-from imnb._sampling.cpu.slab import ELEMENT, LAST
+from imnb._sampling.cpu.slab import LAST, count_all
 from imnb._sampling.cpu.steps import LANE_BITS, ONE, Arrivals, Cursors, open_cursor, step
 from imnb._sampling.tables import Edges, Roots
 
@@ -59,11 +59,12 @@ class Scratch(NamedTuple):
 
 
 class Output(NamedTuple):
-    """Samples that did not stop go to `members`, as in a slab. With no `counts`, none is kept there."""
+    """Samples that did not stop go to `members`, as in a slab, if it `keeps` any."""
 
     members: np.ndarray  # uint32; it has room for `UNDER_WAY` samples beyond `limit`
     limit: int
-    counts: np.ndarray  # int32: stored samples per element
+    keeps: bool
+    counts: np.ndarray  # int32: stored samples per element; or empty
     hits: np.ndarray  # int64: samples by the earliest place that they met; the last counts those with none
     overflowed: np.ndarray  # int64: numbers of the samples that outgrew a lane, to be drawn again alone
 
@@ -87,7 +88,7 @@ def draw_samples(
     """
     records, lanes, cursors, arrivals, batch = scratch
     number, stop, stride = numbers
-    n, unmet, keeps = len(records) - 1, len(watch.elements), uint64(len(output.counts) > 0)
+    n, unmet, keeps = len(records) - 1, len(watch.elements), uint64(output.keeps)
     capacity = uint64(len(lanes.members) // lane_count)
     for element in watch.elements:
         records[element % n].mark = WATCHED
@@ -149,8 +150,8 @@ def draw_samples(
         open_cursors, arrived, working = step(edges, records, cursors, open_cursors, halted, arrivals)
     for element in watch.elements:
         records[element % n].mark = 0
-    for at in range(used):
-        output.counts[output.members[at] & ELEMENT] += 1
+    if len(output.counts):
+        count_all(output.members[:used], output.counts)
     return number, np.int64(stored), np.int64(used), np.int64(work), overflows
 
 

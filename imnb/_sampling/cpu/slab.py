@@ -4,53 +4,30 @@ A member is a uint32: its element, and the top bit if it is the last of its samp
 a time, first noting the members that it wants with no branch, then working on those alone.
 """
 
-import mmap
-
 import numpy as np
 from numpy import uint64
 
 from imnb._runtime.intrinsics import prefetch
 from imnb._runtime.jit import inline, kernel
+from imnb._sampling.cpu.wanted import Wanted, slot_of
 
 LAST = np.uint32(2**31)
 ELEMENT = np.uint32(2**31 - 1)
-STRETCH, _SIEVE = 2048, 2**19
+STRETCH = 2048
 _ONE, _LINE = uint64(1), uint64(16)
 
 
 class Slab:
     """Room that is not yet used takes no memory."""
 
-    def __init__(self, capacity: int, counts: np.ndarray) -> None:
-        self.room = np.empty(capacity, np.uint32)
+    def __init__(self, capacity: int, counts: np.ndarray, keeps: bool = True) -> None:
+        self.room, self.keeps = np.empty(capacity, np.uint32), keeps
         self.counts = counts  # shared by the slabs of one thread
         self.stored = self.used = 0
 
     @property
     def members(self) -> np.ndarray:
         return self.room[: self.used]
-
-
-def on_demand(length: int, dtype: type[np.generic]) -> np.ndarray:
-    """Zeros that take memory only where they are touched; NumPy's own would take it in huge pages."""
-    return np.frombuffer(mmap.mmap(-1, length * np.dtype(dtype).itemsize, access=mmap.ACCESS_COPY), dtype)
-
-
-def table_for(entries: int, length: int, dtype: type[np.generic]) -> np.ndarray:
-    """Zeros, of which only `entries` will be used."""
-    sparse = entries * mmap.PAGESIZE < length * np.dtype(dtype).itemsize / 2
-    return on_demand(length, dtype) if sparse else np.zeros(length, dtype)
-
-
-def flags_for(elements: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """A sieve that fits the cache, indexed by an element's low bits, and the exact flags behind it."""
-    exact = table_for(len(elements), 1 << count.bit_length(), np.uint8)
-    exact[elements] = 1
-    if len(exact) <= _SIEVE:
-        return exact, exact
-    sieve = np.zeros(_SIEVE, np.uint8)
-    sieve[elements % _SIEVE] = 1
-    return sieve, exact
 
 
 def scan_buffer() -> np.ndarray:
@@ -74,8 +51,7 @@ def _note_wanted(
 @kernel
 def cover_samples(
     members: np.ndarray,
-    sieve: np.ndarray,
-    is_seed: np.ndarray,
+    seeds: Wanted,
     covered: np.ndarray,
     counts: np.ndarray,
     noted: np.ndarray,
@@ -83,9 +59,9 @@ def cover_samples(
     """Mark the samples that hold a seed, and take their members out of `counts` unless that is empty."""
     newly, sample = 0, uint64(0)
     for start in range(0, len(members), STRETCH):
-        count, sample = _note_wanted(members, start, sample, sieve, noted)
+        count, sample = _note_wanted(members, start, sample, seeds.sieve, noted)
         for i in range(count):
-            if covered[noted[1, i]] or not is_seed[members[noted[0, i]] & ELEMENT]:
+            if covered[noted[1, i]] or slot_of(seeds, members[noted[0, i]] & ELEMENT) < 0:
                 continue
             covered[noted[1, i]] = 1
             newly += 1
@@ -103,29 +79,52 @@ def cover_samples(
 
 
 @kernel
+def count_samples(
+    members: np.ndarray,
+    wanted: Wanted,
+    covered: np.ndarray,
+    counts: np.ndarray,
+    noted: np.ndarray,
+) -> None:
+    """Count by slot the uncovered samples that hold each wanted element."""
+    sample = uint64(0)
+    for start in range(0, len(members), STRETCH):
+        count, sample = _note_wanted(members, start, sample, wanted.sieve, noted)
+        for i in range(count):
+            slot = slot_of(wanted, members[noted[0, i]] & ELEMENT)
+            if slot >= 0 and not covered[noted[1, i]]:
+                counts[uint64(slot)] += 1
+
+
+@kernel
+def count_all(members: np.ndarray, counts: np.ndarray) -> None:
+    for member in members:
+        counts[member & ELEMENT] += 1
+
+
+@kernel
 def list_samples(
     members: np.ndarray,
-    sieve: np.ndarray,
-    is_wanted: np.ndarray,
+    wanted: Wanted,
     covered: np.ndarray,
     first_id: int,
     cursors: np.ndarray,
     ids: np.ndarray,
     noted: np.ndarray,
 ) -> int:
-    """Number the uncovered samples that hold a wanted element, and write each id at those elements' cursors.
+    """Number the uncovered samples that hold a wanted element, and write each id at those slots' cursors.
 
     Returns the next id.
     """
     sample, last_listed, next_id = uint64(0), -1, first_id
     for start in range(0, len(members), STRETCH):
-        count, sample = _note_wanted(members, start, sample, sieve, noted)
+        count, sample = _note_wanted(members, start, sample, wanted.sieve, noted)
         for i in range(count):
-            element = members[noted[0, i]] & ELEMENT
-            if is_wanted[element] and not covered[noted[1, i]]:
+            slot = slot_of(wanted, members[noted[0, i]] & ELEMENT)
+            if slot >= 0 and not covered[noted[1, i]]:
                 next_id += noted[1, i] != last_listed
-                at, last_listed = cursors[element], noted[1, i]
-                ids[at], cursors[element] = next_id - 1, at + _ONE
+                at, last_listed = cursors[uint64(slot)], noted[1, i]
+                ids[at], cursors[uint64(slot)] = next_id - 1, at + _ONE
                 prefetch(ids, at + _LINE)  # the processor cannot follow thousands of lists by itself
     return next_id
 

@@ -12,27 +12,31 @@ from imnb._sampling.cpu.slab import (
     ELEMENT,
     LAST,
     Slab,
+    count_all,
+    count_samples,
     cover_samples,
-    flags_for,
     list_samples,
     remove_samples,
     scan_buffer,
-    table_for,
 )
+from imnb._sampling.cpu.wanted import Wanted
 from imnb._sampling.interface import Lists
 from imnb._sampling.tally import Tally
 
 _SLAB_MEMBERS = 2**24
 _WORTH_THREADS = 2**17  # members; a shorter scan ends before another thread has woken
+_ALWAYS_COUNTED = 2**20  # elements
 
 
 class CpuStore:
+    """A shard's `counts` are empty for as long as the elements far outnumber its members."""
+
     def __init__(
         self, drawers: list[Drawer], workers: Workers, elements: int, stream: np.uint64, memory: int
     ) -> None:
         self._drawers, self._stream, self._memory = drawers, stream, memory
-        self.workers = workers
-        self.counts = [np.zeros(elements, np.int32) for _ in drawers]
+        self.workers, self.elements = workers, elements
+        self.counts = [np.zeros(elements if elements <= _ALWAYS_COUNTED else 0, np.int32) for _ in drawers]
         self.shards: list[list[Slab]] = [[] for _ in drawers]
 
     @property
@@ -42,6 +46,14 @@ class CpuStore:
     @property
     def members(self) -> int:
         return sum(slab.used for shard in self.shards for slab in shard)
+
+    @property
+    def is_dense(self) -> bool:
+        return self.elements * len(self.shards) <= tally.SPARSE_FROM * self.members
+
+    @property
+    def is_counted(self) -> bool:
+        return len(self.counts[0]) > 0
 
     def extend(self, numbers: range, stops: np.ndarray) -> int:
         watch = watch_for(stops, len(stops))
@@ -53,20 +65,23 @@ class CpuStore:
             work.append(self._drawers[worker].draw(self._stream, chunk, watch, hits, slab_with_room))
 
         self.workers.share(chunks(numbers, self.workers.count), draw_chunk)
+        if self.is_dense and not self.is_counted:
+            self.counts = self.workers.each(self._start_counting)
         return sum(work)
 
     def cut(self, stops: np.ndarray) -> None:
-        marginals = CpuMarginals(self, keep_dense=True)
+        marginals = CpuMarginals(self, dense=self.is_counted)
         marginals.cover(stops)
-        for shard, counts, left in zip(self.shards, self.counts, marginals.shard_counts, strict=True):
-            counts[:] = left.counts
+        for worker, shard in enumerate(self.shards):
+            if self.is_counted:
+                self.counts[worker][:] = marginals.shard_counts[worker].counts
             for slab in shard:
                 flags = marginals.covered(slab)
                 slab.used = remove_samples(slab.members, flags)
                 slab.stored -= int(np.count_nonzero(flags))
 
     def marginals(self) -> "CpuMarginals":
-        return CpuMarginals(self)
+        return CpuMarginals(self, dense=self.is_dense and self.is_counted)
 
     def runs(self) -> list[np.ndarray]:
         return [slab.members for shard in self.shards for slab in shard]
@@ -76,6 +91,13 @@ class CpuStore:
         starts = np.append(0, np.flatnonzero(members >= LAST) + 1)
         members &= ELEMENT
         return starts, members
+
+    def _start_counting(self, worker: int) -> np.ndarray:
+        counts = np.zeros(self.elements, np.int32)
+        for slab in self.shards[worker]:
+            count_all(slab.members, counts)
+            slab.counts = counts
+        return counts
 
     def _slab_with_room(self, worker: int) -> Slab:
         if 4 * self.members > self._memory:
@@ -89,11 +111,10 @@ class CpuStore:
 class CpuMarginals:
     """Dense counts fall as samples are covered. Where elements far outnumber members, it counts anew."""
 
-    def __init__(self, store: CpuStore, *, keep_dense: bool = False) -> None:
-        self._store, self._elements = store, len(store.counts[0])
+    def __init__(self, store: CpuStore, *, dense: bool) -> None:
+        self._store, self._elements, self._dense = store, store.elements, dense
         self._threaded = store.members > _WORTH_THREADS
-        self._dense = keep_dense or self._elements * len(store.shards) <= tally.SPARSE_FROM * store.members
-        self._counts = [tally.dense(counts) for counts in store.counts]
+        self._counts = [tally.dense(counts) for counts in store.counts if len(counts)]
         self._changed = self._any_covered = False
         self._covered: dict[Slab, np.ndarray] = {}
 
@@ -115,7 +136,7 @@ class CpuMarginals:
         return total
 
     def counts_of(self, elements: np.ndarray) -> np.ndarray:
-        return np.add.reduce([counts.of(elements) for counts in self.shard_counts], dtype=np.int32)
+        return self._counts_by_shard(elements).sum(axis=0, dtype=np.int32)
 
     def tallies(self) -> list[Tally]:
         if not self._dense and not self._changed:
@@ -132,14 +153,14 @@ class CpuMarginals:
         return self._each(lambda at: tally.added([shard.between(*cuts[at : at + 2]) for shard in shards]))
 
     def cover(self, elements: np.ndarray) -> int:
-        flags = flags_for(elements, self._elements)
+        wanted = Wanted.of(elements, self._elements)
 
         def cover_shard(worker: int) -> int:
             if self._dense and not self._changed:
                 self._counts[worker] = tally.dense(self._store.counts[worker].copy())
             counts, newly = self._counts[worker].counts if self._dense else np.empty(0, np.int32), 0
             for slab, covered in self._slabs_of(worker):
-                newly += cover_samples(slab.members, *flags, covered, counts, scan_buffer())
+                newly += cover_samples(slab.members, wanted, covered, counts, scan_buffer())
             return newly
 
         newly = sum(self._each(cover_shard))
@@ -149,20 +170,19 @@ class CpuMarginals:
 
     def lists(self, elements: np.ndarray, first_id: int) -> Lists:
         # Each shard knows its own counts, so each can write straight to its stretch of every list.
-        lengths = np.array([counts.of(elements) for counts in self.shard_counts])
+        lengths = self._counts_by_shard(elements)
         offsets = np.zeros(len(elements) + 1, np.int64)
         np.cumsum(lengths.sum(axis=0), out=offsets[1:])
         ids = np.empty(offsets[-1], np.uint32)
-        flags = flags_for(elements, self._elements)
+        wanted = Wanted.of(elements, self._elements)
         stored = [sum(slab.stored for slab in shard) for shard in self._store.shards]
         most_ids = np.minimum(lengths.sum(axis=1), stored)
 
         def list_shard(worker: int) -> None:
-            cursors = table_for(len(elements), self._elements, np.uint64)
-            cursors[elements] = offsets[:-1] + lengths[:worker].sum(axis=0)
+            cursors = (offsets[:-1] + lengths[:worker].sum(axis=0)).astype(np.uint64)
             next_id = first_id + int(most_ids[:worker].sum())
             for slab, covered in self._slabs_of(worker):
-                next_id = list_samples(slab.members, *flags, covered, next_id, cursors, ids, scan_buffer())
+                next_id = list_samples(slab.members, wanted, covered, next_id, cursors, ids, scan_buffer())
 
         self._each(list_shard)
         return Lists(elements, offsets, ids)
@@ -171,6 +191,19 @@ class CpuMarginals:
         if not self._any_covered:
             return self._store.runs()
         return [run for runs in self._each(self._uncovered) for run in runs]
+
+    def _counts_by_shard(self, elements: np.ndarray) -> np.ndarray:
+        if self._counts:
+            return np.array([counts.of(elements) for counts in self._counts])
+        wanted = Wanted.of(elements, self._elements)
+
+        def count_shard(worker: int) -> np.ndarray:
+            counts = np.zeros(len(elements), np.int32)
+            for slab, covered in self._slabs_of(worker):
+                count_samples(slab.members, wanted, covered, counts, scan_buffer())
+            return counts
+
+        return np.array(self._each(count_shard))
 
     def _uncovered(self, worker: int) -> list[np.ndarray]:
         copies = ((slab.members.copy(), covered) for slab, covered in self._slabs_of(worker))

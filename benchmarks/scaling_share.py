@@ -1,0 +1,73 @@
+"""What one node's own samples cost it in a selection on a graph of Friendster's size.
+
+Two real threads each hold as many members as one of the node's would, spread evenly over all vertices.
+The real code counts them, sends the counts to their owners and lists some candidates' samples.
+"""
+
+import time
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from imnb._campaign.campaign import Campaign, no_elements
+from imnb._runtime.communicator import Alone, Pieces
+from imnb._runtime.control import Control
+from imnb._runtime.workers import Workers
+from imnb._sampling.cpu.slab import LAST, Slab
+from imnb._sampling.cpu.store import CpuStore
+from imnb._selection.parts.gains import leading_counts
+
+VERTICES = 65_608_366  # SNAP's com-Friendster
+CAMPAIGN = Campaign(VERTICES, 100)
+_THREADS, _SAMPLE_SIZE = 2, 12
+
+
+class Share(NamedTuple):
+    seconds: float
+    sent_bytes: float  # by the whole node
+
+
+class _Mirror(Alone):
+    """One of many ranks that are all alike, so it receives what it sends."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__()
+        self.size = size
+
+    def sum(self, values: np.ndarray) -> np.ndarray:
+        return values * self.size
+
+    def exchange(self, pieces: Pieces) -> Pieces:
+        self.traffic.bytes = pieces.values.nbytes
+        return pieces
+
+
+def share_of(members: float, nodes: int, threads: int, candidates: int, cut_off: int) -> Share:
+    rng, comm = np.random.default_rng(0), _Mirror(nodes)
+    with Workers(_THREADS, Control()) as workers:
+        store = _filled_store(workers, int(members / nodes / threads), rng)
+        rank: Any = SimpleNamespace(
+            comm=comm, workers=workers, campaign=CAMPAIGN, total=lambda own: own * nodes
+        )
+        pool: Any = SimpleNamespace(rank=rank, members=members)
+        listed, times = np.sort(rng.choice(VERTICES, candidates, False)), []
+        for _ in range(5):
+            started = time.perf_counter()
+            leading_counts(pool, store.marginals(), CAMPAIGN.room(no_elements()), candidates, cut_off)
+            store.marginals().lists(listed, 0)
+            times.append(time.perf_counter() - started)
+    return Share(min(times), comm.traffic.bytes * threads / _THREADS)
+
+
+def _filled_store(workers: Workers, members_each: int, rng: np.random.Generator) -> CpuStore:
+    no_drawers: list[Any] = [None] * _THREADS
+    store = CpuStore(no_drawers, workers, VERTICES, np.uint64(0), 2**40)
+    for shard, counts in zip(store.shards, store.counts, strict=True):
+        shard.append(slab := Slab(0, counts))
+        slab.stored = members_each // _SAMPLE_SIZE
+        slab.used = slab.stored * _SAMPLE_SIZE
+        slab.room = rng.integers(VERTICES, size=slab.used, dtype=np.uint32)
+        slab.room[_SAMPLE_SIZE - 1 :: _SAMPLE_SIZE] |= LAST
+    store.extend(range(0), no_elements())  # so that it starts counting if a real one would
+    return store
