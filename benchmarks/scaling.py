@@ -12,7 +12,7 @@ from typing import Any
 
 from measuring import print_table
 from scaling_counts import SELECTIONS, WHOLE_RUNS, WORKLOAD, Costs, on_real_ranks, under_mpiexec
-from scaling_model import Fit, Model, UnitCosts, busiest, more_hits, replayed
+from scaling_model import Fit, Model, busiest, more_hits, replayed, seconds_a_member
 from scaling_replay import Links
 from scaling_share import share_of
 
@@ -57,9 +57,12 @@ def model(folder: Path, links: Links, threads: int) -> None:
     real = on_real_ranks(folder, sizes, TASKS)
     replays = {size: replayed(network, size, TASKS, 3, links) for size in sizes}
     print_table("The model's error on the busiest rank's processor time", _errors(real, replays))
-    found = Model(fit := Fit.of(real, replays, FITTED), UnitCosts.measured(), links, threads)
-    print(f"\n{fit}\n{found.units}\nLists {(hits := more_hits(network)):.2f} times as long as hepph-ic's")
-    replays = {size: replayed(network, size, TASKS, 2, fit.replay_links(links), hits) for size in MODELLED}
+    found = Model(fit := Fit.of(real, replays, FITTED), seconds_a_member(), links, threads)
+    hits = more_hits(network)
+    print(f"\n{fit}; {found.per_member * 1e9:.0f} ns a member; lists {hits:.2f} times as long as hepph-ic's")
+    replays = {
+        size: replayed(network, size, TASKS, 3, fit.replay_links(links), hits, threads) for size in MODELLED
+    }
     print_table("Model, not measured: seconds at Friendster's size", _predictions(found, replays))
 
 

@@ -4,7 +4,6 @@ The real code is replayed on hepph-ic, for any number of ranks. Two constants ma
 time fit a real one's. A larger graph then adds each node's work on its own samples, which its threads share.
 """
 
-import timeit
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
@@ -22,11 +21,22 @@ from imnb._settings.options import Settings
 
 
 def replayed(
-    network: Network, ranks: int, tasks: Sequence[str], repeats: int, links: Links, hits: float = 1
+    network: Network,
+    ranks: int,
+    tasks: Sequence[str],
+    repeats: int,
+    links: Links,
+    hits: float = 1,
+    threads: int = 1,
 ) -> Costs:
     with without_timeline():
         return by_task(
-            replay(ranks, lambda site, wire: costs(network, site, tasks, repeats, wire.reading, hits), links)
+            replay(
+                ranks,
+                lambda site, wire: costs(network, site, tasks, repeats, wire.reading, hits),
+                links,
+                threads,
+            )
         )
 
 
@@ -68,32 +78,26 @@ class Fit(NamedTuple):
         return Links(links.latency / self.scale, links.bandwidth * self.scale, self.per_message / self.scale)
 
 
-class UnitCosts(NamedTuple):
-    """Processor seconds."""
-
-    member: float  # to sample and to prove, on a graph too large for the cache
-    fresh_byte: float  # to touch memory for the first time, as one thread must when it receives
-
-    @classmethod
-    def measured(cls) -> Self:
-        graph, fresh_bytes = imnb.datasets.rmat(10**6), 2**27
-        runs = [imnb.maximize(graph, WORKLOAD.k, threads=2, progress=False) for _ in range(3)]
-        member = min(2 * (run.timings["sampling"] + run.timings["certificate"]) for run in runs)
-        touching = min(timeit.repeat(lambda: np.empty(fresh_bytes, np.uint8)[::4096].fill(0), number=1))
-        return cls(member / runs[0].details["members"], touching / fresh_bytes)
+def seconds_a_member() -> float:
+    """Of one thread, to sample and to prove on a graph too large for the cache."""
+    graph = imnb.datasets.rmat(10**6)
+    runs = [imnb.maximize(graph, WORKLOAD.k, threads=2, progress=False) for _ in range(3)]
+    return min(
+        2 * (run.timings["sampling"] + run.timings["certificate"]) / run.details["members"] for run in runs
+    )
 
 
 class Model(NamedTuple):
     fit: Fit
-    units: UnitCosts
+    per_member: float
     links: Links
     threads: int  # on each node, which is one rank
 
     def seconds(self, task: str, ranks: list[Reading], members: float, share: Share) -> float:
         """The replay has already paid for its own members, on one thread a node."""
-        first, per_byte = ranks[0], self.units.fresh_byte + 1 / self.links.bandwidth
+        first = ranks[0]
         unpaid = members / self.threads - first["members"]  # for each thread of a single node
-        one_pass = share.seconds * unpaid * self.threads / members + share.sent_bytes * per_byte
-        sampling = 0 if task in SELECTIONS else unpaid / len(ranks) * self.units.member
+        one_pass = share.seconds * unpaid * self.threads / members + share.sent_bytes / self.links.bandwidth
+        sampling = 0 if task in SELECTIONS else unpaid / len(ranks) * self.per_member
         replay_seconds = self.fit.scale * max(rank["clock"] for rank in ranks)
         return replay_seconds + sampling + one_pass * first["counted"] / first["members"]

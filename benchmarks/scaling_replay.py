@@ -24,7 +24,9 @@ from imnb._runtime.control import Control
 from imnb._runtime.site import Site
 from imnb._sampling.cpu.sampler import CpuSampler
 from imnb._sampling.cpu.store import CpuStore
+from imnb._selection.greediris import RECEIVER
 from imnb._selection.parts import gains
+from imnb._selection.parts.buckets import Buckets
 
 
 class Links(NamedTuple):
@@ -77,7 +79,7 @@ class ReplayWire:
 
         return self._together(values, added, calls=1)
 
-    def exchange(self, values: np.ndarray, sizes: np.ndarray | None) -> Pieces:
+    def exchange(self, values: np.ndarray, sizes: np.ndarray | None, into: object = None) -> Pieces:
         """Bruck's method for the sizes and for an all-gather; a step for each partner in an all-to-all."""
         network, doublings = self._world.network, math.log2(self.size)
         announcing = network.seconds(doublings, doublings * self.size * 8)
@@ -129,7 +131,7 @@ class ReplayWire:
         self._since = time.thread_time()
 
     def reading(self) -> dict[str, float]:
-        """`handled` are messages sent or received; `counted` are the members of the pools that were counted."""
+        """`handled` are messages sent or received; `counted` are members of the pools that were counted."""
         self._handle(0)
         self.resume()
         return {
@@ -165,8 +167,8 @@ class _TrimmedStore(CpuStore):
         return work
 
 
-def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Links) -> list[Any]:
-    """Each rank's value of a job about one graph and model, on one thread a rank."""
+def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Links, threads: int = 1) -> list[Any]:
+    """Each rank's value of a job about one graph and model. Only the buckets get more than one thread."""
     world, values = _World(size, network), {}
     samplers: list[CpuSampler] = []
 
@@ -178,6 +180,17 @@ def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Links) ->
         world.wires[pool.rank.comm.rank].counted += pool.members
         return counts(pool, *arguments)
 
+    def on_bucket_threads(
+        buckets: Buckets, batch: Any, groups: np.ndarray, clock: Any, insert: Any = Buckets._insert
+    ) -> None:
+        """The receiver is charged for the slowest of them, as if it waited."""
+        times = []
+        for first in range(turns := min(max(threads - 1, 1), len(groups))):
+            started = time.thread_time()
+            insert(buckets, batch, groups[first::turns].copy(), clock)
+            times.append(time.thread_time() - started)
+        world.wires[RECEIVER].now -= sum(times) - max(times)
+
     def run(wire: Any) -> None:
         wire.resume()
         values[wire.rank] = job(Site(MpiCommunicator(wire), Control(), 1, 2**40), wire)
@@ -187,6 +200,7 @@ def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Links) ->
         mock.patch("imnb._sampling.cpu.sampler.CpuSampler", shared_sampler),
         mock.patch("imnb._sampling.cpu.sampler.CpuStore", _TrimmedStore),
         mock.patch.object(gains, "_counts", noting_members),
+        mock.patch.object(Buckets, "_insert", on_bucket_threads),
         contextlib.ExitStack() as stack,
     ):
         gc.collect()

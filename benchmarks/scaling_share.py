@@ -38,7 +38,7 @@ class _Mirror(Alone):
     def sum(self, values: np.ndarray) -> np.ndarray:
         return values * self.size
 
-    def exchange(self, pieces: Pieces) -> Pieces:
+    def exchange(self, pieces: Pieces, into: np.ndarray | None = None) -> Pieces:
         self.traffic.bytes = pieces.values.nbytes
         return pieces
 

@@ -65,8 +65,11 @@ class Communicator(Protocol):
     def gather_all(self, values: np.ndarray) -> Pieces:
         """Each rank's array, of any length, on every rank."""
 
-    def exchange(self, pieces: Pieces) -> Pieces:
-        """All-to-all: piece r goes to rank r, and piece r of the answer came from rank r."""
+    def exchange(self, pieces: Pieces, into: np.ndarray | None = None) -> Pieces:
+        """All-to-all: piece r goes to rank r, and piece r of the answer came from rank r.
+
+        The answer lies in `into` if it fits there.
+        """
 
     def post(self, values: np.ndarray, to: int) -> None:
         """Start sending to another rank and return at once. Messages between two ranks keep their order."""
@@ -99,7 +102,7 @@ class Alone:
     def gather_all(self, values: np.ndarray) -> Pieces:
         return Pieces.single(values)
 
-    def exchange(self, pieces: Pieces) -> Pieces:
+    def exchange(self, pieces: Pieces, into: np.ndarray | None = None) -> Pieces:
         return pieces
 
     def post(self, values: np.ndarray, to: int) -> None:

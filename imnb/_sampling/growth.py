@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -25,7 +26,6 @@ class Growth:
         self._work_bytes, self._started = work_bytes, time.perf_counter()
         self.pool = Pool(rank, rank.campaign.included if stops is None else stops, purpose)
         self.most_sentinels = most_sentinels(rank.campaign)
-        self._least_memory = 0
         self.time_allowance = 1.5  # a run's whole time, over its time up to the last sample
         self.halted_by: str | None = None  # the option that stopped the last growth short
         # How many samples the whole run will want, judged from the pool so far.
@@ -38,6 +38,13 @@ class Growth:
     @property
     def rank(self) -> Rank:
         return self.pool.rank
+
+    @cached_property
+    def _least(self) -> list[int]:
+        """The least memory and threads of any rank. Ranks may differ, and must agree on the steps."""
+        rank = self.rank
+        offers = rank.comm.gather_all(np.array([rank.memory, rank.workers.count], np.int64))
+        return offers.values.reshape(-1, 2).min(axis=0).tolist()
 
     def to(self, wanted: int) -> bool:
         """Grow to at least `wanted` samples. Returns False if a limit that the user set stopped it."""
@@ -64,9 +71,7 @@ class Growth:
         pool = self.pool
         if not pool.size:
             return _FIRST_STEP
-        self._least_memory = memory = self._least_memory or int(
-            self.rank.comm.gather_all(np.array([self.rank.memory])).values.min()
-        )
+        memory = self._least[0]
         fixed, now = (bytes_needed(pool, size, self._work_bytes) for size in (0, pool.size))
         return int(min(0.9 * pool.size * (share * memory - fixed) / max(now - fixed, 1), _MOST_SAMPLES))
 
@@ -99,11 +104,10 @@ class Growth:
         checked = target if foreseeable and not rank.settings.time_limit else size
         if bytes_needed(pool, checked, self._work_bytes) > rank.memory:
             raise too_large(pool, max(target, self.forecast(pool) if pool.size else 0), self._work_bytes)
-        affordable = _WORK_PER_STEP * rank.workers.count * rank.comm.size * pool.size / max(pool.work, 1)
-        # Ranks may differ in threads, and must agree on the steps.
+        affordable = _WORK_PER_STEP * self._least[1] * rank.comm.size * pool.size / max(pool.work, 1)
         steps = math.ceil((size - pool.size) / affordable) if pool.size else 1
         try:
-            for reached in np.linspace(pool.size, size, rank.agreed(steps) + 1)[1:]:
+            for reached in np.linspace(pool.size, size, steps + 1)[1:]:
                 rank.control.report("sampling", pool.size, target)
                 pool.grow(round(reached))
                 if pool.size < target:

@@ -17,7 +17,7 @@ from imnb._selection import pruning
 from imnb._selection.parts.buckets import Buckets
 from imnb._selection.parts.lazy import LazyGreedy, Selection, Verdict
 from imnb._selection.parts.partition import Parts
-from imnb._selection.parts.picks import NO_PICKS, Picks, together
+from imnb._selection.parts.picks import NO_PICKS, Arrivals, Picks
 from imnb._selection.pruning import Cut
 from imnb._settings.options import Settings
 
@@ -42,7 +42,8 @@ def _one_pass(pool: Pool, cut: Cut) -> Verdict:
         parts = Parts(pool, senders, cut.candidates)
         batches = (parts.next_picks(quota, level) for level in _levels(cut))
         if comm.rank == RECEIVER:
-            stream = batches if RECEIVER in senders else _received(comm, senders, len(_levels(cut)))
+            own = ([batch] for batch in batches)
+            stream = own if RECEIVER in senders else _received(comm, senders, len(_levels(cut)))
             buckets, arrivals = _filled_buckets(pool, cut, parts.samples, stream)
         elif comm.rank in senders:
             for batch in batches:
@@ -63,23 +64,28 @@ def _levels(cut: Cut) -> list[int]:
     return sorted({cut.cut_off + span * step // (2 * _BATCHES**3) for step in steps}, reverse=True)
 
 
-def _received(comm: Communicator, senders: range, batches: int) -> Iterator[Picks]:
+def _received(comm: Communicator, senders: range, batches: int) -> Iterator[list[Picks]]:
     for _ in range(batches):
-        yield together([Picks.unpacked(comm.receive(sender, np.uint32)) for sender in senders])
+        yield [Picks.unpacked(comm.receive(sender, np.uint32)) for sender in senders]
 
 
-def _filled_buckets(pool: Pool, cut: Cut, samples: int, stream: Iterator[Picks]) -> tuple[Buckets, Picks]:
-    rank, arrivals = pool.rank, []
+def _filled_buckets(
+    pool: Pool, cut: Cut, samples: int, stream: Iterator[list[Picks]]
+) -> tuple[Buckets, Arrivals]:
+    rank, most_picks = (
+        pool.rank,
+        pool.rank.settings.parts * _quota(pool) + pool.room.most,
+    )  # with the best part's
+    arrivals = Arrivals(min(cut.ids, most_picks * cut.largest))
     buckets = Buckets(pool.room.most, rank.settings.delta, samples, rank.workers.count - 1, current_clock())
     with contextlib.closing(buckets):
-        for batch in map(Picks.by_falling_gain, stream):
+        for batch in map(arrivals.add, stream):
             buckets.offer(batch.lists, batch.gains if cut.pruned else None)
-            arrivals.append(batch)
         rank.findings.details["buckets"] = buckets.trace
-        return buckets, together(arrivals)
+        return buckets, arrivals
 
 
-def _decide(pool: Pool, cut: Cut, buckets: Buckets, arrivals: Picks, best_part: Picks) -> Verdict:
+def _decide(pool: Pool, cut: Cut, buckets: Buckets, arrivals: Arrivals, best_part: Picks) -> Verdict:
     """The better of the best bucket and the best part, filled up to k; or the polished answer if it wins."""
     k = pool.room.most
     offers, in_part = _with_best_part(arrivals, best_part)
@@ -97,10 +103,11 @@ def _decide(pool: Pool, cut: Cut, buckets: Buckets, arrivals: Picks, best_part: 
     return Verdict(polished if polished.cover >= answer.cover else answer, min(needed, polish.least_gain))
 
 
-def _with_best_part(arrivals: Picks, best_part: Picks) -> tuple[Picks, np.ndarray]:
+def _with_best_part(arrivals: Arrivals, best_part: Picks) -> tuple[Picks, np.ndarray]:
     """The arrivals and then the part's seeds that were not streamed; and where all the part's seeds are."""
+    offers, seeds = arrivals.all(), best_part.lists.elements
     if not best_part.size:
-        return arrivals, np.empty(0, np.int64)
-    seeds = best_part.lists.elements
-    offers = together([arrivals, best_part.at(np.flatnonzero(~np.isin(seeds, arrivals.lists.elements)))])
+        return offers, np.empty(0, np.int64)
+    arrivals.add([best_part.at(np.flatnonzero(~np.isin(seeds, offers.lists.elements)))])
+    offers = arrivals.all()
     return offers, np.flatnonzero(np.isin(offers.lists.elements, seeds))

@@ -5,6 +5,7 @@ without the vertices of smaller counts. The receiver says whether it would have 
 so, the cut-off is lowered. So the answer does not depend on the cut-offs. docs/selectors.md has the argument.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from imnb._selection.parts.gains import Counts, best_gains, leading_counts
 from imnb._selection.parts.lazy import Selection, Verdict
 
 _CANDIDATES_PER_PICK, _WIDENING = 16, 4
-_IDS_PER_OWNER = 2**17  # with fewer, one more owner's messages cost more than it saves
+_IDS_PER_STREAM = 2**17  # they cost an owner as much as its messages cost the receiver
 
 
 class Cut(NamedTuple):
@@ -30,8 +31,8 @@ class Cut(NamedTuple):
     pruned: bool = True  # or by the papers' rules, which need every vertex that is in a sample
 
     def owners(self, ranks: range) -> range:
-        """Those of these ranks that it pays to give parts."""
-        return ranks[: 1 + self.ids // _IDS_PER_OWNER] if self.candidates is not None else ranks
+        """Those of these ranks that it pays to give parts: their work then balances their messages."""
+        return ranks[: 1 + math.isqrt(self.ids // _IDS_PER_STREAM)] if self.candidates is not None else ranks
 
 
 OnePass = Callable[[Pool, Cut], Verdict]

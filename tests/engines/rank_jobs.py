@@ -1,6 +1,7 @@
 """Jobs for the tests to run on real ranks, and ways to watch processes."""
 
 import gc
+import itertools
 import os
 import pickle
 import signal
@@ -10,15 +11,21 @@ import sysconfig
 import threading
 import time
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import psutil
 import pytest
 
+from imnb._campaign.campaign import Campaign, no_elements
 from imnb._engines.dispatch import run_job
 from imnb._engines.launch.watchdog import alive
+from imnb._jobs.questions import Question, ranks_for
 from imnb._runtime.communicator import Pieces
 from imnb._runtime.control import Control
+from imnb._sampling.cpu import drawer
+from imnb._sampling.pool import Pool
+from imnb._settings.options import Settings
 
 IMNB = Path(sysconfig.get_path("scripts"), "imnb")
 TESTS = str(Path(__file__).parents[1])
@@ -125,6 +132,34 @@ def fail_on(_, site, rank, error, others_are):
         while True:
             site.control.check()
             time.sleep(0.01)
+
+
+def fail_amid_exchanges(_, site, rank, poll):
+    """One rank raises at the n-th time that it looks up from a collective, wherever that finds it."""
+    comm, polls = site.comm, itertools.count()
+    watch = comm._wire.watch
+
+    def failing():
+        if comm.rank == rank and next(polls) == poll:
+            raise ZeroDivisionError("on purpose")
+        watch()
+
+    comm._wire.watch = failing
+    while True:
+        comm.exchange(pieces_from([np.ones(50_000)] * comm.size))
+        comm.gather_all(np.ones(comm.rank))
+        comm.sum(np.ones(3))
+        comm.gather(np.ones(30_000))
+
+
+def records_filled(network, site, model):
+    """Whether each rank had to fill its records to draw a sample."""
+    with (
+        mock.patch.object(drawer, "new_records", wraps=drawer.new_records) as filling,
+        ranks_for(network, site, [Question(Campaign(network.n, 1, model), Settings(threads=1))]) as [rank],
+    ):
+        Pool(rank, no_elements()).grow(100)
+    return from_all(site, filling.called)
 
 
 def forever(_, site):

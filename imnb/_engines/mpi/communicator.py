@@ -47,9 +47,9 @@ class MpiCommunicator:
         self._count(values.nbytes)
         return self._wire.exchange(values, None)
 
-    def exchange(self, pieces: Pieces) -> Pieces:
+    def exchange(self, pieces: Pieces, into: np.ndarray | None = None) -> Pieces:
         self._count(pieces.values.nbytes - int(pieces.sizes[self.rank]) * pieces.values.itemsize)
-        return self._wire.exchange(pieces.values, pieces.sizes)
+        return self._wire.exchange(pieces.values, pieces.sizes, into)
 
     def post(self, values: np.ndarray, to: int) -> None:
         self.traffic.bytes += values.nbytes

@@ -101,13 +101,16 @@ class Wire:
             self.flush(COLLECTIVE)
         return total
 
-    def exchange(self, values: np.ndarray, sizes: np.ndarray | None) -> Pieces:
+    def exchange(
+        self, values: np.ndarray, sizes: np.ndarray | None, into: np.ndarray | None = None
+    ) -> Pieces:
         """All-to-all of runs of these sizes. Without any, every rank is sent all the values."""
         values = np.ascontiguousarray(values)
         heard = self._announce(len(values) if sizes is None else sizes)
-        self._announced = functools.partial(self._start_exchange, values, sizes, heard)
+        spare = np.empty(0, values.dtype) if into is None else into
+        self._announced = functools.partial(self._start_exchange, values, sizes, heard, spare)
         arrived = self._finish_exchange()
-        return self._exchange_in_pairs(values, sizes, heard[:, 0]) if arrived is None else arrived
+        return self._exchange_in_pairs(values, sizes, _room_for(heard, spare)) if arrived is None else arrived
 
     def advance(self, channel: int) -> bool:
         """Let go of the oldest requests that are complete, and say whether all were."""
@@ -176,13 +179,13 @@ class Wire:
         return arrived
 
     def _start_exchange(
-        self, values: np.ndarray, sizes: np.ndarray | None, heard: np.ndarray
+        self, values: np.ndarray, sizes: np.ndarray | None, heard: np.ndarray, spare: np.ndarray
     ) -> Pieces | None:
         """None on all ranks alike, if one has withdrawn or the data may be too much for one call."""
         least, most = heard[:, 1].min(), heard[:, 1].max()
         if least == _WITHDRAWN or most * values.itemsize * self.size > _PIECES_IN_A_COLLECTIVE * PIECE:
             return None
-        arrived = _room_for(heard[:, 0], values.dtype)
+        arrived = _room_for(heard, spare)
         if sizes is None:
             request = self._comm.Iallgatherv([values.view(np.uint8), MPI.BYTE], _as_bytes(arrived))
         else:
@@ -190,8 +193,7 @@ class Wire:
         self._hold(request, values, arrived.values)
         return arrived
 
-    def _exchange_in_pairs(self, values: np.ndarray, sizes: np.ndarray | None, heard: np.ndarray) -> Pieces:
-        arrived = _room_for(heard, values.dtype)
+    def _exchange_in_pairs(self, values: np.ndarray, sizes: np.ndarray | None, arrived: Pieces) -> Pieces:
         for to, piece in enumerate([values] * self.size if sizes is None else Pieces(values, sizes)):
             if len(piece):
                 self.send(piece, to, COLLECTIVE)
@@ -205,8 +207,9 @@ class Wire:
         self._open[COLLECTIVE] += [(request, buffer) for buffer in buffers]
 
 
-def _room_for(sizes: np.ndarray, dtype: np.dtype) -> Pieces:
-    return Pieces(np.empty(sizes.sum(), dtype), sizes.copy())
+def _room_for(heard: np.ndarray, spare: np.ndarray) -> Pieces:
+    sizes, total = heard[:, 0].copy(), heard[:, 0].sum()
+    return Pieces(spare[:total] if len(spare) >= total else np.empty(total, spare.dtype), sizes)
 
 
 def _as_bytes(pieces: Pieces) -> list[Any]:

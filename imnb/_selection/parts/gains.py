@@ -26,6 +26,7 @@ from imnb._selection.parts.owners import Amounts, Owned, for_each, sums_at_owner
 _BASE = 0.8  # of a rank's share of the least total that is wanted
 _WORTH_A_HEAP = 512  # counts for each one wanted
 _MANY_RANKS = 32
+_THIN = 1  # members on a rank, for each element
 _FEW_COUNTS = 2**18  # on all ranks together
 _BIN_BITS = 48  # a count's bin is the top of its float: 16 bins for each doubling
 _BIN_OF_ONE, _BINS = 1023 * 16, 31 * 16
@@ -138,7 +139,7 @@ def _tallies(pool: Pool, marginals: Marginals) -> list[Tally]:
 def _is_thin(pool: Pool) -> bool:
     """Whether a rank's own counts would rule out too little to be worth making."""
     ranks = pool.rank.comm.size
-    return ranks >= _MANY_RANKS and pool.members < ranks * pool.rank.campaign.elements
+    return ranks >= _MANY_RANKS and pool.members < _THIN * ranks * pool.rank.campaign.elements
 
 
 def _bases(pool: Pool, tallies: Tallies, width: int, least: int) -> int:

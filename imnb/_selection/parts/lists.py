@@ -1,7 +1,5 @@
 """Putting sample lists together, and packing them to cross between ranks."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy import uint64
 
@@ -30,18 +28,8 @@ def taken(lists: Lists, slots: np.ndarray) -> Lists:
     starts = lists.offsets[slots]
     offsets = _offsets(lists.offsets[slots + 1] - starts)
     ids = np.empty(offsets[-1], np.uint32)
-    _copy_runs(lists.ids, starts, offsets, ids)
+    copy_runs(lists.ids, starts, np.diff(offsets), ids, offsets)
     return Lists(lists.elements[slots], offsets, ids)
-
-
-def joined(several: Sequence[Lists]) -> Lists:
-    if len(several) == 1:
-        return several[0]
-    columns = zip(
-        *((each.elements, lengths_of(each), ids_of(each)) for each in (NO_LISTS, *several)), strict=True
-    )
-    elements, lengths, ids = map(np.concatenate, columns)
-    return Lists(elements, _offsets(lengths), ids)
 
 
 def from_lengths(elements: np.ndarray, lengths: np.ndarray, ids: np.ndarray) -> Lists:
@@ -83,10 +71,12 @@ def _offsets(lengths: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _copy_runs(source: np.ndarray, starts: np.ndarray, offsets: np.ndarray, target: np.ndarray) -> None:
-    for slot in range(len(starts)):
-        start, to = uint64(starts[slot]), uint64(offsets[slot])
-        for step in range(uint64(offsets[slot + 1]) - to):
+def copy_runs(
+    source: np.ndarray, starts: np.ndarray, lengths: np.ndarray, target: np.ndarray, places: np.ndarray
+) -> None:
+    for run in range(len(starts)):
+        start, to = uint64(starts[run]), uint64(places[run])
+        for step in range(uint64(lengths[run])):
             target[to + step] = source[start + step]
 
 

@@ -4,6 +4,7 @@ Elements are dealt to the ranks in turn. An amount crosses as a 4-byte *word*: t
 owner's, and in the bits that are left as much of the amount as fits.
 """
 
+import mmap
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -52,7 +53,8 @@ def sums_at_owners(pool: Pool, runs: list[Amounts]) -> Owned:
     comm = pool.rank.comm
     places = -(-pool.rank.campaign.elements // comm.size)
     bits = min(32 - (places - 1).bit_length(), 31)
-    words = comm.exchange(_dealt(pool, runs, bits)).values
+    dealt = _dealt(pool, runs, bits)
+    words = comm.exchange(dealt, _touched(pool, len(dealt.values))).values
     return Owned(_added(pool, words, places, bits), comm.rank, comm.size)
 
 
@@ -63,6 +65,16 @@ def _dealt(pool: Pool, runs: list[Amounts], bits: int) -> Pieces:
     cursors = dealt.starts + sizes.cumsum(axis=0) - sizes
     for_each(pool, each_run, lambda at: _deal(*runs[at], bits, cursors[at], dealt.values))
     return dealt
+
+
+def _touched(pool: Pool, sent: int) -> np.ndarray | None:
+    """Room for about as many words. MPI would fault its pages in on one thread, slower than the network."""
+    threads = min(pool.rank.workers.count, sent // _WORTH_A_THREAD)
+    if threads < 2:
+        return None
+    room = np.empty(sent + sent // 8, np.uint32)
+    for_each(pool, np.array_split(room[:: mmap.PAGESIZE // 4], threads), lambda pages: pages.fill(0))
+    return room
 
 
 def _added(pool: Pool, words: np.ndarray, places: int, bits: int) -> Tally:

@@ -9,7 +9,7 @@ from imnb._sampling.interface import Lists
 from imnb._sampling.pool import Pool
 from imnb._selection.parts.lazy import LazyGreedy
 from imnb._selection.parts.lists import merged, pieces_of, taken
-from imnb._selection.parts.picks import NO_PICKS, Picks, together
+from imnb._selection.parts.picks import NO_PICKS, Picks
 
 
 class Parts:
@@ -38,12 +38,13 @@ class Parts:
         """Finish every part, and bring the one that covers most to rank 0. Ties go to the lower part."""
         comm, greedy = self._comm, self._greedy
         greedy.advance(self._most)
-        covers, picks = np.add.reduceat(greedy.gains, greedy.cuts[:-1]), NO_PICKS
+        covers, message = np.add.reduceat(greedy.gains, greedy.cuts[:-1]), np.empty(0, np.uint32)
         best_by_rank = comm.gather_all(np.array([covers.max(initial=0)])).values
         if best_by_rank.argmax() == comm.rank and covers.any():
             start, stop = greedy.cuts[covers.argmax() :][:2]
-            picks = self._picks_at(start + np.flatnonzero(greedy.gains[start:stop]))
-        return together([Picks.unpacked(message) for message in comm.gather(picks.packed())])
+            message = self._picks_at(start + np.flatnonzero(greedy.gains[start:stop])).packed()
+        message = comm.gather(message).values
+        return Picks.unpacked(message) if len(message) else NO_PICKS
 
     def _picks_at(self, places: np.ndarray) -> Picks:
         greedy = self._greedy

@@ -1,6 +1,6 @@
 """What the parts send to the receiver: seeds with their sample lists and their gains within their parts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from imnb._sampling.interface import Lists
 from imnb._selection.parts.heap import keys_of
 from imnb._selection.parts.lazy import Selection
-from imnb._selection.parts.lists import NO_LISTS, from_lengths, id_limit, ids_of, joined, lengths_of, taken
+from imnb._selection.parts.lists import NO_LISTS, copy_runs, from_lengths, id_limit, ids_of, lengths_of, taken
 
 
 class Picks(NamedTuple):
@@ -33,10 +33,6 @@ class Picks(NamedTuple):
     def at(self, slots: np.ndarray) -> "Picks":
         return Picks(taken(self.lists, slots), self.gains[slots])
 
-    def by_falling_gain(self) -> "Picks":
-        """And then by the lower vertex: an order that depends on neither the ranks nor the arrival times."""
-        return self.at(np.argsort(-keys_of(self.gains, self.lists.elements)))
-
     def as_selection(self) -> Selection:
         covered = np.zeros(id_limit(self.lists), np.bool_)
         covered[ids_of(self.lists)] = True
@@ -46,8 +42,37 @@ class Picks(NamedTuple):
 NO_PICKS = Picks(NO_LISTS, np.empty(0, np.uint32))
 
 
-def together(several: Sequence[Picks]) -> Picks:
-    several = [picks for picks in several if picks.size] or [NO_PICKS]
-    return Picks(
-        joined([picks.lists for picks in several]), np.concatenate([picks.gains for picks in several])
-    )
+class Arrivals:
+    """Batches of picks end to end. Each id is copied once, into room for `most_ids`."""
+
+    def __init__(self, most_ids: int) -> None:
+        self._ids, self._used = np.empty(most_ids, np.uint32), 0
+        self._batches = [NO_PICKS]
+
+    def add(self, several: Sequence[Picks]) -> Picks:
+        """One batch, by falling gain and then by the lower vertex. Neither ranks nor timing change that."""
+        elements, gains, lengths = _columns(several)
+        order = np.argsort(-keys_of(gains, elements))
+        lists = from_lengths(elements[order], lengths[order], self._ids[self._used :])
+        if lists.offsets[-1] > len(lists.ids):
+            raise RuntimeError("More arrived than the parts can hold. This is a fault in imnb.")
+        places, first = lists.offsets[order.argsort()], 0
+        for picks in several:
+            own = slice(first, first := first + picks.size)
+            copy_runs(picks.lists.ids, picks.lists.offsets[:-1], lengths[own], lists.ids, places[own])
+        self._used += int(lists.offsets[-1])
+        self._batches.append(Picks(lists, gains[order]))
+        return self._batches[-1]
+
+    def all(self) -> Picks:
+        elements, gains, lengths = _columns(self._batches)
+        return Picks(from_lengths(elements, lengths, self._ids), gains)
+
+
+def by_falling_gain(several: Sequence[Picks]) -> Picks:
+    return Arrivals(sum(len(ids_of(picks.lists)) for picks in several)).add(several)
+
+
+def _columns(several: Sequence[Picks]) -> Iterator[np.ndarray]:
+    rows = [(picks.lists.elements, picks.gains, lengths_of(picks.lists)) for picks in (NO_PICKS, *several)]
+    return map(np.concatenate, zip(*rows, strict=True))

@@ -28,6 +28,21 @@ def test_a_rank_that_raises_is_named_and_the_next_run_works(engines_of, rank, ot
     assert engines.pids == pids
 
 
+@pytest.mark.parametrize("rank", [0, 2])
+def test_a_job_can_end_at_any_point_of_a_collective(engines_of, rank):
+    for poll in range(25):
+        with pytest.raises(imnb.EngineError, match=f"rank {rank} with ZeroDivisionError"):
+            run(engines_of(3), rank_jobs.fail_amid_exchanges, rank, poll)
+    assert run(engines_of(3), count_ranks) == 3
+
+
+def test_ranks_keep_their_records_for_one_graph_and_model(graph, engines_of):
+    first, second = graph.reversed(), graph.reversed()
+    turns = [(first, "ic"), (first, "ic"), (first, "lt"), (second, "lt"), (second, "lt"), (first, "lt")]
+    filled = [run(engines_of(2), rank_jobs.records_filled, model, graph=each) for each, model in turns]
+    assert filled == [[fills] * 2 for fills in (True, False, True, True, False, True)]
+
+
 def test_samples_that_do_not_fit_are_a_memory_error(graph, engines_of):
     with pytest.raises(MemoryError, match=r"needs about .* epsilon.*more engines"):
         imnb.maximize(graph, 5, epsilon=0.002, max_memory="20MB", engines=engines_of(2))
