@@ -109,7 +109,7 @@ class _Trials:
 @phase("selection")
 def _hits(pool: Pool, picks: np.ndarray) -> int:
     covered = np.zeros(pool.store.stored, np.bool_)
-    covered[pool.store.marginals().lists(picks, 0).ids] = True
+    covered[pool.store.marginals().lists(picks).ids] = True
     return pool.dropped + pool.rank.total(int(np.count_nonzero(covered)))
 
 

@@ -5,7 +5,7 @@ import math
 from imnb._algorithms.choice import Choice, checked_selection, promised
 from imnb._algorithms.sample_sizes import SampleSizes
 from imnb._proof.best_cover import ONE_STEP
-from imnb._proof.concentration import confidence, optimum_at_most, share_at_least
+from imnb._proof.concentration import confidence, share_at_least, share_at_most
 from imnb._proof.history import record_round
 from imnb._runtime.clock import phase
 from imnb._sampling.growth import Growth
@@ -17,11 +17,12 @@ _LOOSE = 0.05
 def choose(growth: Growth) -> Choice:
     rank, settings = growth.rank, growth.rank.settings
     epsilon = settings.epsilon
-    sizes = SampleSizes.of(rank.campaign, epsilon, settings.failure)
+    # Each of three things may fail with half of this: the lower bounds, the upper ones and the worst case.
+    failure = settings.failure * 2 / 3
+    sizes = SampleSizes.of(rank.campaign, epsilon, failure)
     target = sizes.ratio - epsilon
     # Sizes are powers of two, the worst case or max_samples.
-    possible_sizes = sizes.worst_case.bit_length() + 2
-    a = confidence(settings.failure, possible_sizes)
+    a = confidence(failure, sizes.worst_case.bit_length() + 2)
     size = _first_size(growth, sizes)
     quick = epsilon >= _LOOSE  # an easy target does not repay a closer bound in every round
     guide = None
@@ -34,7 +35,7 @@ def choose(growth: Growth) -> Choice:
             with phase("certificate"):
                 hits = rank.score("validation", pool.size, guide.order, len(guide.order)).sum()
             lower = share_at_least(hits, pool.size, a)
-            upper = optimum_at_most(pool, best_cover, possible_sizes)
+            upper = share_at_most(best_cover, pool.size, a)
             record_round(rank, pool.size, lower, upper)
         if lower >= target * upper:
             return Choice(guide.order, max(0.0, target), guide)

@@ -33,8 +33,8 @@ def share_at_most(best_cover: float, size: int, a: float) -> float:
     return min(1.0, (math.sqrt(best_cover + a / 2) + math.sqrt(a / 2)) ** 2 / size)
 
 
-def optimum_at_most(pool: Pool, best_cover: float, possible_sizes: int = POSSIBLE_SIZES) -> float:
-    return share_at_most(best_cover, pool.size, confidence(pool.rank.settings.failure, possible_sizes))
+def optimum_at_most(pool: Pool, best_cover: float) -> float:
+    return share_at_most(best_cover, pool.size, confidence(pool.rank.settings.failure, POSSIBLE_SIZES))
 
 
 def wilson(hits: float, size: float, z: float = Z_95) -> tuple[float, float]:
