@@ -55,7 +55,7 @@ def share_of(members: float, nodes: int, threads: int, candidates: int, cut_off:
         for _ in range(5):
             started = time.perf_counter()
             leading_counts(pool, store.marginals(), CAMPAIGN.room(no_elements()), candidates, cut_off)
-            store.marginals().lists(listed, 0)
+            store.marginals().lists(listed)
             times.append(time.perf_counter() - started)
     return Share(min(times), comm.traffic.bytes * threads / _THREADS)
 

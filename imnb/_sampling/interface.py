@@ -47,8 +47,8 @@ class Marginals(Protocol):
     def cover(self, elements: np.ndarray) -> int:
         """Mark the samples that hold any of these. Returns how many were not yet covered."""
 
-    def lists(self, elements: np.ndarray, first_id: int) -> Lists:
-        """The uncovered samples of these distinct elements, numbered in order from `first_id`.
+    def lists(self, elements: np.ndarray) -> Lists:
+        """The uncovered samples of these distinct elements, numbered in order from 0.
 
         A sample that is in none of the lists need not get a number, so ids mean nothing to another call.
         """

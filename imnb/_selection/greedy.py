@@ -47,7 +47,7 @@ def list_budget(members: float, ranks: int) -> float:
 def gathered_lists(pool: Pool, marginals: Marginals, candidates: np.ndarray) -> Lists | None:
     """The candidates' whole lists, on rank 0. Their ids are below `pool.stored`, but are not the pool's."""
     if pool.rank.comm.size == 1:
-        return marginals.lists(candidates, 0)
+        return marginals.lists(candidates)
     messages = pool.rank.comm.gather(pieces_of(marginals, candidates, np.array([0, len(candidates)])).values)
     return merged(candidates, messages)[0] if messages else None
 

@@ -88,7 +88,7 @@ def _with_one_more(pool: Pool, place_price: float) -> Selection:
     if not len(others):
         return Selection(picks, int(covers[-1]))
     gains, met_by = np.zeros(len(others), np.int64), np.full(pool.store.stored, len(picks), np.int32)
-    _gains_after(marginals.lists(np.append(picks, others), 0), len(picks), lengths, met_by, gains)
+    _gains_after(marginals.lists(np.append(picks, others)), len(picks), lengths, met_by, gains)
     totals = covers[lengths] + rank.comm.sum(gains)
     if totals[best := totals.argmax()] <= covers[-1]:
         return Selection(picks, int(covers[-1]))

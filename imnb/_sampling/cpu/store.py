@@ -168,7 +168,7 @@ class CpuMarginals:
         self._changed = self._any_covered = True
         return newly
 
-    def lists(self, elements: np.ndarray, first_id: int) -> Lists:
+    def lists(self, elements: np.ndarray) -> Lists:
         # Each shard knows its own counts, so each can write straight to its stretch of every list.
         lengths = self._counts_by_shard(elements)
         offsets = np.zeros(len(elements) + 1, np.int64)
@@ -180,7 +180,7 @@ class CpuMarginals:
 
         def list_shard(worker: int) -> None:
             cursors = (offsets[:-1] + lengths[:worker].sum(axis=0)).astype(np.uint64)
-            next_id = first_id + int(most_ids[:worker].sum())
+            next_id = int(most_ids[:worker].sum())
             for slab, covered in self._slabs_of(worker):
                 next_id = list_samples(slab.members, wanted, covered, next_id, cursors, ids, scan_buffer())
 

@@ -50,13 +50,14 @@ class CudaMarginals:
                 self._cover(np.array(picks[-1:]))
         return np.array(picks, np.int64), cover
 
-    def lists(self, elements: np.ndarray, first_id: int) -> Lists:
+    def lists(self, elements: np.ndarray) -> Lists:
         offsets = np.zeros(len(elements) + 1, np.int64)
         np.cumsum(self.counts()[elements], out=offsets[1:])
         slot_of = np.full(len(self.device_counts), NONE, np.int64)
         slot_of[elements] = np.arange(len(elements))
         length = int(offsets[-1])
         slots, cursors, ids = uploaded(slot_of), uploaded(offsets), empty(length, np.uint32)
+        first_id = 0
         for slab, covered in zip(self._slabs, self._covered, strict=True):
             self._control.check()
             self._gpu.launch(list_samples, slab, covered, int(first_id), slots, cursors, ids)

@@ -11,7 +11,7 @@ class IndexedSamples:
     def __init__(self, pool: Pool) -> None:
         marginals = pool.store.marginals()
         self.counts = marginals.counts()
-        self._lists = marginals.lists(np.arange(len(self.counts)), 0)
+        self._lists = marginals.lists(np.arange(len(self.counts)))
         self._starts, self._members = pool.store.flat()
         self._covered = np.zeros(len(self._starts), np.bool_)
         self._losses = np.zeros(len(self.counts), np.int32)

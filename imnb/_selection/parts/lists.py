@@ -42,7 +42,7 @@ def pieces_of(marginals: Marginals, elements: np.ndarray, cuts: np.ndarray) -> P
     A message holds how many ids the rank uses, the pieces' lengths, and their ids. That of an empty run is
     empty too, except the first: rank 0 must know how many ids there are.
     """
-    lists = marginals.lists(elements, 0)
+    lists = marginals.lists(elements)
     header, lengths, ends = np.array([id_limit(lists)], np.uint32), lengths_of(lists), lists.offsets[cuts]
     sent = np.append(True, cuts[2:] > cuts[1:-1])
     runs = [

@@ -49,12 +49,12 @@ def test_greedy_picks_what_plain_greedy_does(room, excluded, lanes, count):
 def test_covering_lowers_counts_and_lists_but_leaves_the_store():
     store = filled_store()
     samples, marginals = samples_in(store), store.marginals()
-    left = {100 + i: sample for i, sample in enumerate(samples) if not {7, 2} & set(sample)}
+    left = {i: sample for i, sample in enumerate(samples) if not {7, 2} & set(sample)}
     assert marginals.cover(elements(7)) + marginals.cover(elements(7, 2)) == len(samples) - len(left)
     assert marginals.cover(elements()) == 0
     assert marginals.counts().tolist() == counts_in(left.values(), N)
     wanted = [11, 2, 0, 5, 13]
-    lists = marginals.lists(elements(*wanted), 100)
+    lists = marginals.lists(elements(*wanted))
     assert len(lists.ids)
     for slot, element in enumerate(wanted):
         assert sorted(lists.of(slot)) == [i for i, sample in left.items() if element in sample]
@@ -74,7 +74,7 @@ def test_a_cut_store_goes_on_as_if_it_had_always_had_the_stops(stops):
 def test_an_empty_store_has_nothing_to_pick_or_list():
     marginals = store_of(sampler_for(NETWORK), 0).marginals()
     picks, cover = marginals.greedy(elements(2), elements())
-    assert (picks.tolist(), cover, marginals.lists(elements(1), 0).ids.tolist()) == ([], 0, [])
+    assert (picks.tolist(), cover, marginals.lists(elements(1)).ids.tolist()) == ([], 0, [])
 
 
 def forgets_a_barrier(cells):

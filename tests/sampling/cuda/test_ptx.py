@@ -65,7 +65,7 @@ def launches():
             slab = Slab.with_room(2, 2)._replace(stored=2, used=2)
             marginals = CudaMarginals(gpu, workers.control, [slab], store.counts)
             marginals.greedy(campaign.room(seeds[:0]).by_round, campaign.excluded)
-            marginals.lists(seeds, 0)
+            marginals.lists(seeds)
             marginals.without(seeds)
     return {kernel.__name__: (kernel, found) for kernel, found in signatures.items()}
 
