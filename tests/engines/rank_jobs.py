@@ -152,6 +152,15 @@ def fail_amid_exchanges(_, site, rank, poll):
         comm.gather(np.ones(30_000))
 
 
+def run_out_of_memory_for_good(_, site):
+    """Rank 0 can allocate no room for what the others send, not even to close the job."""
+    from imnb._engines.mpi import wire
+
+    if site.comm.rank == 0:
+        wire._room_for = lambda *_: np.empty(2**60, np.uint8)
+    site.comm.gather(np.zeros(10**6, np.uint32))
+
+
 def records_filled(network, site, model):
     """Whether each rank had to fill its records to draw a sample."""
     with (

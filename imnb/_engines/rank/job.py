@@ -6,6 +6,7 @@ the ranks close it together and leave no message, request or communicator behind
 
 import pickle
 import socket
+import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -71,6 +72,21 @@ def take_part(
     if interrupted.is_set() and not failure:
         failure = Failure.of(KeyboardInterrupt(), wire.rank)
     return Ending(value, failure)
+
+
+def take_part_or_abort(world: Any, caller: Control, *job: Any, **how: Any) -> Ending:
+    """For ranks without a lifeline, which would wait for ever for one that cannot close the job."""
+    try:
+        return take_part(world, caller, *job, **how)
+    except Exception as error:
+        cure = " Give each rank more memory, or lower max_memory." * isinstance(error, MemoryError)
+        print(
+            f"imnb: rank {world.Get_rank()} ends all ranks after {error!r}.{cure}",
+            file=sys.stderr,
+            flush=True,
+        )
+        world.Abort(1)
+        raise
 
 
 def _both(first: Callable[[], object], second: Callable[[], object]) -> Callable[[], object]:

@@ -42,11 +42,11 @@ class Followers:
     world: Any
 
     def run(self, job: messages.Job, network: Network | None, arguments: tuple, control: Control) -> Any:
-        from imnb._engines.rank.job import take_part
+        from imnb._engines.rank.job import take_part_or_abort
 
         order = messages.pack_order(job, network, arguments)
         _tell(self.world, None)
-        return take_part(self.world, control, order, network).result()
+        return take_part_or_abort(self.world, control, order, network).result()
 
 
 def launched_world() -> Any:
@@ -107,7 +107,7 @@ def _lead(world: Any, function: Callable[[], Value]) -> Value:
 
 
 def _serve(world: Any) -> Any:
-    from imnb._engines.rank.job import take_part
+    from imnb._engines.rank.job import take_part_or_abort
     from imnb._engines.rank.stopping import deferred_interrupt
 
     while True:
@@ -118,7 +118,7 @@ def _serve(world: Any) -> Any:
                 time.sleep(_NAP)
             ending = world.recv(source=0, tag=_TAG)
             if ending is None:
-                take_part(world, control)
+                take_part_or_abort(world, control)
                 continue
         value, failure = pickle.loads(ending)
         if failure:

@@ -5,7 +5,7 @@ import zlib
 from typing import Any
 
 from imnb._engines.rank import messages
-from imnb._engines.rank.job import take_part
+from imnb._engines.rank.job import take_part_or_abort
 from imnb._graph.network import Network
 from imnb._runtime.communicator import Traffic
 from imnb._runtime.control import Control
@@ -20,7 +20,7 @@ def run_together(
     earlier = _own_network.set(network)
     try:
         order = messages.pack_order(_on_own_network, None, (job, arguments))
-        return take_part(world, control, order, all_are_callers=True).result()
+        return take_part_or_abort(world, control, order, all_are_callers=True).result()
     finally:
         _own_network.reset(earlier)
 

@@ -47,6 +47,17 @@ def test_bad_input_is_told_once(mpiexec, tmp_path):
     assert done.stderr.count("absent.txt") == 1 and "Traceback" not in done.stderr
 
 
+def test_a_rank_that_cannot_close_its_job_leaves_none_waiting(mpiexec):
+    program = """
+from engines import rank_jobs
+from imnb._engines.rank.mpi_program import Followers, launched_world, on_rank_zero
+world = launched_world()
+on_rank_zero(world, lambda: rank_jobs.run(Followers(world), rank_jobs.run_out_of_memory_for_good))
+"""
+    done = finished(*mpiexec, 2, sys.executable, "-c", program)
+    assert done.returncode != 0 and "rank 0 ends all ranks" in done.stderr and "max_memory" in done.stderr
+
+
 @pytest.mark.parametrize(
     "variables", [{"SLURM_STEP_NUM_TASKS": "4"}, {"PALS_RANKID": "3", "PALS_LOCAL_SIZE": "1"}]
 )
