@@ -26,9 +26,10 @@ def test_strong_scaling_does_the_same_work_on_every_count(graph, engines_of):
     assert list(ideal.get_ydata()) == [1, 3]
 
 
-def test_the_breakdown_names_each_rank_by_its_role(graph, engines_of):
-    figure = imnb.maximize(graph, 4, engines=engines_of(3)).plot.breakdown()
-    lanes = ["rank 0, receiver", "its bucket threads", "rank 1, sender", "rank 2, sender"]
+@pytest.mark.parametrize(("threads", "beside"), [(1, []), (2, ["its bucket threads"])])
+def test_the_breakdown_names_each_rank_by_its_role(graph, engines_of, threads, beside):
+    figure = imnb.maximize(graph, 4, engines=engines_of(3), threads=threads).plot.breakdown()
+    lanes = ["rank 0, receiver", *beside, "rank 1, sender", "rank 2, sender"]
     assert [[tick.get_text() for tick in ax.get_yticklabels()] for ax in figure.axes] == [lanes] * 3
     phases = {text.get_text().split(",")[0] for text in figure.legends[0].texts}
     assert phases >= {"sampling", "all-to-all", "sender selection", "receiver waiting", "bucket work"}

@@ -11,6 +11,7 @@ import re
 import threading
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,8 @@ PROGRESS, DELIVERED = "progress", "delivered "  # keys of the news, beside COMPI
 
 _REPORT_EVERY = 0.2  # seconds; each report takes some milliseconds from the cores that the ranks work on
 _LARGEST_KEPT = 2**24  # bytes
+# One for all jobs, as ipykernel opens a socket for each thread that publishes.
+_news_thread = ThreadPoolExecutor(1, "imnb-news")
 
 
 class _Caller(Control):
@@ -73,12 +76,12 @@ class _Caller(Control):
                 if unsent:
                     publish_data(unsent)
 
-        (thread := threading.Thread(target=publish, name="imnb-news", daemon=True)).start()
+        publishing = _news_thread.submit(publish)
         try:
             yield
         finally:
             ended.set()
-            thread.join()
+            publishing.exception()  # news that was lost comes with the reply
 
     def _note(self, key: str, value: object) -> None:
         with self._lock:
