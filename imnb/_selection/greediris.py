@@ -26,7 +26,7 @@ _BATCHES = 6
 
 
 def select(pool: Pool) -> Selection:
-    return pruning.select(pool, _one_pass, ratio(pool.rank.settings), truncated=_quota(pool) < pool.room.most)
+    return pruning.select(pool, _one_pass, ratio(pool.rank.settings), _quota(pool))
 
 
 def ratio(settings: Settings) -> float:
@@ -50,7 +50,16 @@ def _one_pass(pool: Pool, cut: Cut) -> Verdict:
                 comm.post(batch.packed(), RECEIVER)
             comm.flush()
         best_part = NO_PICKS if cut.pruned else parts.best_at_rank_zero()
-    return _decide(pool, cut, buckets, arrivals, best_part) if comm.rank == RECEIVER else Verdict()
+        last_gain = 0 if cut.pruned or cut.candidates is None else parts.least_last_gain()
+    if comm.rank != RECEIVER:
+        return Verdict()
+    answer, needed = _decide(pool, cut, buckets, arrivals, best_part)
+    if not cut.pruned:
+        return Verdict(answer, last_gain)
+    gains = arrivals.all().gains
+    # Once every part has sent its quota, a lower cut-off would bring nothing more.
+    all_arrived = len(gains) == pool.rank.settings.parts * quota
+    return Verdict(answer, max(needed, int(gains.min())) if all_arrived else needed)
 
 
 def _quota(pool: Pool) -> int:

@@ -28,7 +28,7 @@ class Cut(NamedTuple):
     cut_off: int
     largest: int  # count
     ids: int  # in the candidates' lists
-    pruned: bool = True  # or by the papers' rules, which need every vertex that is in a sample
+    pruned: bool = True  # or by the papers' rules, which finish every part and weigh the best
 
     def owners(self, ranks: range) -> range:
         """Those of these ranks that it pays to give parts: their work then balances their messages."""
@@ -38,26 +38,29 @@ class Cut(NamedTuple):
 OnePass = Callable[[Pool, Cut], Verdict]
 
 
-def select(pool: Pool, one_pass: OnePass, ratio: float, truncated: bool = False) -> Selection:
-    """`ratio` is the share of the best cover that the selector promises."""
+def select(pool: Pool, one_pass: OnePass, ratio: float, quota: int) -> Selection:
+    """`ratio` is the share of the best cover that the selector promises. Each part sends `quota` picks."""
     room, marginals = pool.room, pool.store.marginals()
     if not pool.rank.settings.prune:
         largest = int(leading_counts(pool, marginals, room, 1).counts.max(initial=1))
         return one_pass(pool, Cut(None, 1, largest, pool.members, pruned=False)).on_all_ranks(pool).selection
     least = likely_last_gain(pool)
     width = _CANDIDATES_PER_PICK * room.most * (_WIDENING if least else 1)
+    # The best part makes up for streams that are too short.
+    pruned = pool.rank.settings.parts * quota >= room.most
     while True:
         found = leading_counts(pool, marginals, room, width, max(least, 1))
-        cut = Cut(found.elements, found.bound + 1, int(found.counts.max(initial=1)), int(found.counts.sum()))
+        largest, ids = int(found.counts.max(initial=1)), int(found.counts.sum())
+        cut = Cut(found.elements, found.bound + 1, largest, ids, pruned)
         answer, needed = one_pass(pool, cut).on_all_ranks(pool)
-        if needed >= cut.cut_off or cut.cut_off == 1:
+        if max(needed, 1) < cut.cut_off:
+            least, width = needed, width * _WIDENING
+        elif pruned and max(quota, len(answer.picks)) < room.most:
+            pruned = False
+        else:
             break
-        least, width = min(needed, cut.cut_off - 1), width * _WIDENING
     note_last_gain(pool, needed)
     pool.rank.findings.details["pruning"] = {"candidates": len(found.elements), "cut_off": cut.cut_off}
-    if truncated and len(answer.picks) < room.most:
-        # The cut-off has come down to 1. The best part makes up for streams that are too short.
-        answer = one_pass(pool, cut._replace(pruned=False)).on_all_ranks(pool).selection
     return answer if _keeps_promise(pool, answer, found, ratio) else _better_with_greedy(pool, answer)
 
 

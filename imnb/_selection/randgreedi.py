@@ -16,7 +16,7 @@ RATIO = (1 - 1 / math.e) / 2
 
 
 def select(pool: Pool) -> Selection:
-    return pruning.select(pool, _one_pass, RATIO)
+    return pruning.select(pool, _one_pass, RATIO, pool.room.most)
 
 
 def _one_pass(pool: Pool, cut: Cut) -> Verdict:

@@ -13,6 +13,8 @@ from imnb._selection.selectors import select, selector_ratio
 WAYS = [
     {"selector": "greediris"},
     {"alpha": 0.25, "parts": 9},
+    {"alpha": 0.25, "parts": 4},  # just enough arrive for k = 12
+    {"alpha": 0.25, "parts": 3},  # too few do
     {"polish": False},
     {"selector": "randgreedi", "parts": 5},
 ]
@@ -43,6 +45,16 @@ def test_the_answer_does_not_depend_on_the_first_cut_off(graph, options, monkeyp
     assert candidates[0] < candidates[2]
 
 
+@pytest.mark.parametrize("polish", [True, False])
+@pytest.mark.parametrize("seed", range(4))
+def test_streams_that_are_too_short_give_the_papers_answer_from_few_lists(graph, seed, polish, monkeypatch):
+    monkeypatch.setattr(pruning, "_CANDIDATES_PER_PICK", 1)
+    options = {"k": 12, "alpha": 0.25, "parts": 3, "seed": seed, "polish": polish}
+    with pool_of(graph, 20_000, **options) as pool, pool_of(graph, 20_000, prune=False, **options) as papers:
+        assert select(pool).picks.tolist() == select(papers).picks.tolist()
+        assert pool.rank.findings.details["pruning"]["candidates"] < graph.n / 4
+
+
 @pytest.mark.parametrize("options", [*WAYS, {"alpha": 0.01, "parts": 1, "polish": False}], ids=str)
 @pytest.mark.parametrize("seed", range(4))
 def test_the_cover_keeps_the_selectors_promise(options, seed):
@@ -61,8 +73,11 @@ def test_any_ranks_and_threads_pick_the_same_seeds(graph, engines_of, options):
 
 
 @pytest.mark.slow
-def test_pruning_moves_less_than_the_full_all_to_all(graph, engines_of):
-    pruned, full = (imnb.maximize(graph, 5, engines=engines_of(3), prune=prune) for prune in (True, False))
+@pytest.mark.parametrize("options", [{}, {"alpha": 0.2, "parts": 5}, {"alpha": 0.2, "parts": 2}], ids=str)
+def test_pruning_moves_less_than_the_full_all_to_all(graph, engines_of, options):
+    pruned, full = (
+        imnb.maximize(graph, 5, engines=engines_of(3), prune=prune, **options) for prune in (True, False)
+    )
     assert pruned.traffic["bytes"] < 0.6 * full.traffic["bytes"]
 
 

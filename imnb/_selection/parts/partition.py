@@ -19,7 +19,7 @@ class Parts:
     """
 
     def __init__(self, pool: Pool, owners: range, candidates: np.ndarray | None) -> None:
-        self._comm, room = pool.rank.comm, pool.room
+        self._comm, self._parts, room = pool.rank.comm, pool.rank.settings.parts, pool.room
         if candidates is None:
             allowed = np.flatnonzero(room.close(np.ones(room.n, bool)))
             dealt = pool.derived((pool.rank.settings.parts, owners), lambda: _shuffled(pool, allowed, owners))
@@ -45,6 +45,13 @@ class Parts:
             message = self._picks_at(start + np.flatnonzero(greedy.gains[start:stop])).packed()
         message = comm.gather(message).values
         return Picks.unpacked(message) if len(message) else NO_PICKS
+
+    def least_last_gain(self) -> int:
+        """Over the finished parts of all ranks, or 0 if any is short of picks."""
+        gains = self._greedy.gains[self._greedy.gains > 0]
+        own = np.array([len(gains), gains.min(initial=2**31)])
+        picks, least = self._comm.gather_all(own).values.reshape(-1, 2).T
+        return int(least.min()) if picks.sum() == self._parts * self._most else 0
 
     def _picks_at(self, places: np.ndarray) -> Picks:
         greedy = self._greedy
