@@ -57,7 +57,7 @@ class Pace:
 
     def status(self, seconds: float) -> Status:
         (first, began), (latest, heard) = self._step
-        if heard - began < _STEADY_AFTER or latest.done == first.done:
+        if heard - began < _STEADY_AFTER or latest.done in (first.done, latest.total):
             return Status(latest, seconds)
         end = heard + (latest.total - latest.done) * (heard - began) / (latest.done - first.done)
         return Status(latest, seconds, max(end - seconds, 1))

@@ -58,7 +58,10 @@ class Lanes:
         if exchanges.empty:
             return None
         start = self.spans["rank"].map(exchanges.groupby("rank")["start"].max())
-        return self.spans[self.spans["phase"].isin(_SELECTING) & (self.spans["start"] >= start)]
+        later = self.spans[self.spans["start"] >= start]
+        selecting = later["phase"].isin(_SELECTING)
+        amid = later["start"] < later["rank"].map(later[selecting].groupby("rank")["start"].max())
+        return later[selecting | (amid & (later["phase"] == "compiling"))]
 
     def label(self, ax: Axes, x: str) -> None:
         ax.set_yticks(range(len(self.names)), self.names)

@@ -11,6 +11,7 @@ from matplotlib.axis import Axis
 from matplotlib.ft2font import FT2Font
 
 _EMS_PER_LETTER = 0.56
+_UNBROKEN = "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"
 
 
 def plain(text: object, longest: int | None = None) -> dict[str, Any]:
@@ -33,7 +34,9 @@ def paragraph(text: str, inches: float, size: float) -> dict[str, Any]:
     """`plain`, in lines no wider than `inches`."""
     properties = plain(text)
     columns = max(20, int(inches * 72 / size / _EMS_PER_LETTER))
-    return properties | {"text": textwrap.fill(properties["text"], columns), "fontsize": size}
+    # "k = 50" stays on one line.
+    lines = textwrap.fill(properties["text"].replace(" = ", _UNBROKEN), columns).replace(_UNBROKEN, " = ")
+    return properties | {"text": lines, "fontsize": size}
 
 
 def name_ticks(

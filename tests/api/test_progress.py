@@ -32,5 +32,7 @@ def test_the_time_left_follows_the_pace_of_this_step_alone():
     assert pace.status(50.1).left is None
     pace.hear(imnb.Progress("sampling", 100, 1000), 60)
     assert pace.status(62).in_words() == "sampling: 100 of 1,000 (62 s so far, about 88 s left in this step)"
+    pace.hear(imnb.Progress("sampling", 1000, 1000), 65)
+    assert pace.status(66).left is None
     pace.hear(imnb.Progress("hill climbing", 200, 300), 70)
     assert pace.status(75).left is None
