@@ -20,8 +20,8 @@ Rows = Iterator[dict[str, Any]]
 
 FITTED, HELD_OUT, MODELLED = (2, 4, 8, 16), (12, 32), (16, 128, 512)
 TASKS = ("`greediris`", "`greedy`", *WHOLE_RUNS)
-# An assumption: 160 million samples of Friendster, as large as slashdot-ic's or ten times as large.
-FRIENDSTER_MEMBERS = (2e9, 2e10)
+# An assumption: 160 million samples of Friendster, 1, 10 or 100 times as large as slashdot-ic's.
+FRIENDSTER_MEMBERS = (2e9, 2e10, 2e11)
 
 
 def counts(folder: Path, release: Path | None) -> None:
