@@ -15,7 +15,7 @@ from imnb._runtime.communicator import Alone, Pieces
 from imnb._runtime.control import Control
 from imnb._runtime.workers import Workers
 from imnb._sampling.cpu.slab import LAST, Slab
-from imnb._sampling.cpu.store import CpuStore
+from imnb._sampling.cpu.store import CpuMarginals, CpuStore
 from imnb._selection.parts.gains import leading_counts
 
 VERTICES = 65_608_366  # SNAP's com-Friendster
@@ -54,10 +54,23 @@ def share_of(members: float, nodes: int, threads: int, candidates: int, cut_off:
         listed, times = np.sort(rng.choice(VERTICES, candidates, False)), []
         for _ in range(5):
             started = time.perf_counter()
-            leading_counts(pool, store.marginals(), CAMPAIGN.room(no_elements()), candidates, cut_off)
+            leading_counts(
+                pool, _marginals_of(store, threads), CAMPAIGN.room(no_elements()), candidates, cut_off
+            )
             store.marginals().lists(listed)
             times.append(time.perf_counter() - started)
     return Share(min(times), comm.traffic.bytes * threads / _THREADS)
+
+
+def _marginals_of(store: CpuStore, threads: int) -> CpuMarginals:
+    """Once dense counts are summed, each of a node's threads reads only its stretch of the sum."""
+    marginals: Any = store.marginals()
+    if store.is_dense:
+        summed, stretch = marginals.tallies, VERTICES // threads
+        marginals.tallies = lambda: [
+            each.between(each.elements[0], each.elements[0] + stretch) for each in summed()
+        ]
+    return marginals
 
 
 def _filled_store(workers: Workers, members_each: int, rng: np.random.Generator) -> CpuStore:
