@@ -2,7 +2,7 @@
 
 Each rank has a clock of its own. It advances by the processor time that the rank uses, and by a modelled
 network: a cost for each message at both ends, latency, and one link of limited bandwidth into each rank.
-MPI's collectives cost what Thakur, Rabenseifner and Gropp (2005) give for MPICH's.
+MPI's collectives cost the steps and bytes of their usual algorithms.
 """
 
 import collections
