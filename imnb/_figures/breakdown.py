@@ -31,6 +31,15 @@ _SELECTING = ("all-to-all", "sender selection", "receiver waiting", "bucket work
 _MOST_RANKS = 10
 
 
+def _last_selection(spans: pd.DataFrame) -> pd.DataFrame:
+    """Of one rank. On a first run, compiling cuts its phases into pieces."""
+    phase, start = spans["phase"], spans["start"]
+    exchanging, selecting, compiling = phase == "all-to-all", phase.isin(_SELECTING), phase == "compiling"
+    stretch = (~exchanging & ~compiling).cumsum()
+    first = start[exchanging & (stretch == stretch[exchanging].max())].min()
+    return spans[(selecting | compiling) & start.between(first, start[selecting].max())]
+
+
 class Lanes:
     """A run's spans, in a lane for each rank and one for the threads that work beside a rank's own."""
 
@@ -54,14 +63,9 @@ class Lanes:
 
     def last_selection(self) -> pd.DataFrame | None:
         """The spans from the start of the last all-to-all, if there was one."""
-        exchanges = self.spans[self.spans["phase"] == "all-to-all"]
-        if exchanges.empty:
-            return None
-        start = self.spans["rank"].map(exchanges.groupby("rank")["start"].max())
-        later = self.spans[self.spans["start"] >= start]
-        selecting = later["phase"].isin(_SELECTING)
-        amid = later["start"] < later["rank"].map(later[selecting].groupby("rank")["start"].max())
-        return later[selecting | (amid & (later["phase"] == "compiling"))]
+        ranks = [_last_selection(spans) for _, spans in self.spans.groupby("rank")]
+        found = pd.concat(ranks).sort_values("start")
+        return None if found.empty else found
 
     def label(self, ax: Axes, x: str) -> None:
         ax.set_yticks(range(len(self.names)), self.names)

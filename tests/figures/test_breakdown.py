@@ -32,3 +32,15 @@ def test_compiling_is_a_phase_of_its_own_and_no_time_is_made_up(result):
     ]
     (legend,) = dataclasses.replace(result, timeline=spans).plot.breakdown().legends
     assert [text.get_text() for text in legend.texts] == ["compiling, 8 s", "sampling, 15 ms"]
+
+
+def test_the_last_selection_is_whole_where_compiling_cuts_into_it(result):
+    earlier = ["all-to-all", "sender selection", "sampling", "compiling"]
+    last = ["all-to-all", "compiling", "all-to-all", "sender selection"]
+    spans = [
+        {"rank": 0, "thread": 0, "phase": phase, "start": at, "end": at + 1, "seconds": 1}
+        for at, phase in enumerate([*earlier, *last, "compiling", "certificate"])
+    ]
+    ax = dataclasses.replace(result, timeline=spans).plot.breakdown().axes[-1]
+    (bars,) = ax.collections
+    assert sorted(path.vertices[:, 0].min() for path in bars.get_paths()) == [0, 1, 2, 3]
