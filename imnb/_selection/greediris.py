@@ -53,13 +53,13 @@ def _one_pass(pool: Pool, cut: Cut) -> Verdict:
         last_gain = 0 if cut.pruned or cut.candidates is None else parts.least_last_gain()
     if comm.rank != RECEIVER:
         return Verdict()
-    answer, needed = _decide(pool, cut, buckets, arrivals, best_part)
+    offers, in_part = _with_best_part(arrivals, best_part)
+    answer, needed = _decide(pool, cut, buckets, offers, best_part, in_part)
     if not cut.pruned:
         return Verdict(answer, last_gain)
-    gains = arrivals.all().gains
     # Once every part has sent its quota, a lower cut-off would bring nothing more.
-    all_arrived = len(gains) == pool.rank.settings.parts * quota
-    return Verdict(answer, max(needed, int(gains.min())) if all_arrived else needed)
+    all_arrived = offers.size == pool.rank.settings.parts * quota
+    return Verdict(answer, max(needed, int(offers.gains.min())) if all_arrived else needed)
 
 
 def _quota(pool: Pool) -> int:
@@ -81,10 +81,8 @@ def _received(comm: Communicator, senders: range, batches: int) -> Iterator[list
 def _filled_buckets(
     pool: Pool, cut: Cut, samples: int, stream: Iterator[list[Picks]]
 ) -> tuple[Buckets, Arrivals]:
-    rank, most_picks = (
-        pool.rank,
-        pool.rank.settings.parts * _quota(pool) + pool.room.most,
-    )  # with the best part's
+    rank = pool.rank
+    most_picks = rank.settings.parts * _quota(pool) + pool.room.most  # with the best part's
     arrivals = Arrivals(min(cut.ids, most_picks * cut.largest))
     buckets = Buckets(pool.room.most, rank.settings.delta, samples, rank.workers.count - 1, current_clock())
     with contextlib.closing(buckets):
@@ -94,10 +92,11 @@ def _filled_buckets(
         return buckets, arrivals
 
 
-def _decide(pool: Pool, cut: Cut, buckets: Buckets, arrivals: Arrivals, best_part: Picks) -> Verdict:
+def _decide(
+    pool: Pool, cut: Cut, buckets: Buckets, offers: Picks, best_part: Picks, in_part: np.ndarray
+) -> Verdict:
     """The better of the best bucket and the best part, filled up to k; or the polished answer if it wins."""
     k = pool.room.most
-    offers, in_part = _with_best_part(arrivals, best_part)
     better = buckets.best()
     if best_part.size and best_part.gains.sum() > offers.at(better).as_selection().cover:
         better = in_part

@@ -118,9 +118,9 @@ def _counts(pool: Pool, marginals: Marginals, tallies: Tallies, room: Room, widt
     owned, excess = _excesses_at_owners(pool, marginals, tallies, bases), max(least - 1 - bases, 0)
     if width:
         excess = max(excess, _below_the_largest(pool, owned.above(excess)[1], width))
-    hopeful = np.sort(comm.gather_all(tally.packed(*_fitting_above(owned, room, excess))).values)
-    elements, bound = hopeful >> 32, bases + excess
-    counts = comm.sum(marginals.counts_of(elements)) if bases else hopeful.astype(np.int32)
+    hopeful = tally.unpacked(comm.gather_all(tally.packed(*_fitting_above(owned, room, excess))).values)
+    elements, bound = np.asarray(hopeful.elements), bases + excess
+    counts = comm.sum(marginals.counts_of(elements)) if bases else hopeful.counts
     return Counts(elements, counts, bound).above(bound)
 
 
