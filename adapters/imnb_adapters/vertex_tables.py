@@ -11,6 +11,7 @@ from imnb_adapters.edge_list import EdgeList, LabelStore, labels_at
 from imnb_adapters.errors import counted, listed, shown
 from imnb_adapters.headers import names_vertices
 from imnb_adapters.matching import like_labels, match_ids
+from imnb_adapters.notes import NoteKind, without
 from imnb_adapters.numbering import number_labels, plain, plain_values
 from imnb_adapters.table import Table
 
@@ -219,5 +220,5 @@ def label_by(edges: EdgeList, key: str) -> None:
     ids = edges.labelled_by or "id"
     edges.attributes = {ids if ids not in others else f"original_{ids}": edges.labels} | others
     edges.labelled_by = column.name
-    edges.notes = [note for note in edges.notes if "pass labels=" not in note]
+    edges.notes = without(edges.notes, NoteKind.LABELS)
     renumber(edges, labels, moved)

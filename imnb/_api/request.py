@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
+from imnb_adapters.notes import kinds_by_text, plain_notes
 
 from imnb._api.progress import watching
 from imnb._campaign.terms import Terms
@@ -49,6 +50,7 @@ class Request:
         graph, fields = self.graph, dict(outcome.fields)
         rounds, vertices = divmod(outcome.order, graph.n)
         fields["details"] = fields["details"] | self._costs_of(vertices)
+        notes = [*graph._all_notes, *self.terms.notes, *fields.pop("notes")]
         return Result(
             seeds=graph._labels_of(vertices),
             seconds=time.perf_counter() - self.started if seconds is None else seconds,
@@ -60,7 +62,8 @@ class Request:
                 "fingerprint": graph._fingerprint,
                 "load": graph._options,
             },
-            notes=[*graph.notes, *self.terms.notes, *fields.pop("notes")],
+            notes=plain_notes(notes),
+            _note_kinds=kinds_by_text(notes),
             _rounds=rounds.tolist(),
             _graph=graph,
             **fields,

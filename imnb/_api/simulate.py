@@ -1,6 +1,8 @@
 import time
 from typing import Any
 
+from imnb_adapters.notes import plain_notes
+
 from imnb._api.evaluate import schedule_of
 from imnb._api.request import Request, options_named, takes
 from imnb._jobs.simulate import Cascades, simulate_cascades
@@ -52,7 +54,7 @@ def simulate(graph: Any, seeds: Any, **options: Any) -> Simulation:
         schedule=[request.graph._labels_of(vertices) for vertices in schedule],
         seconds=time.perf_counter() - request.started,
         settings=settings | request.terms.settings,
-        notes=request.graph.notes + request.terms.notes + cascades.notes,
+        notes=plain_notes([*request.graph.notes, *request.terms.notes, *cascades.notes]),
         _graph=request.graph,
         _values=request.terms.values,
         _reach=cascades.counts / len(cascades.sizes),

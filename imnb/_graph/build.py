@@ -4,6 +4,7 @@ import numpy as np
 from imnb_adapters import EdgeList
 from imnb_adapters.edge_list import labels_at
 from imnb_adapters.errors import counted, shown
+from imnb_adapters.notes import Note, NoteKind
 
 from imnb._graph.network import Network
 from imnb._graph.rows import compress, edge_keys, firsts, key_ends, ranked_network, sort_with_values
@@ -14,7 +15,7 @@ def settle_direction(edges: EdgeList, directed: bool | None, notes: list[str]) -
     """Whether to read the edges as directed. Clears `edges.two_way` if the option overrules it."""
     if directed is None:
         if edges.directed is None:
-            notes.append(_undeclared_direction(edges))
+            notes.append(Note(_undeclared_direction(edges), NoteKind.DIRECTION))
         elif edges.two_way is not None:
             notes.append(
                 f"Read {counted(edges.two_way.sum(), 'undirected edge')} among the directed, both ways."
@@ -26,13 +27,11 @@ def settle_direction(edges: EdgeList, directed: bool | None, notes: list[str]) -
                 "Undirected edges run both ways despite directed=True: the source has no way to prefer."
             )
             return edges.directed is not False
-        notes.append(
-            "The source declares undirected edges, but each was read one way, as directed=True asks."
-        )
+        text = "The source declares undirected edges, but each was read one way, as directed=True asks."
+        notes.append(Note(text, NoteKind.ROUTINE))
     elif not directed and edges.directed:
-        notes.append(
-            "The source declares directed edges, but each was read both ways, as directed=False asks."
-        )
+        text = "The source declares directed edges, but each was read both ways, as directed=False asks."
+        notes.append(Note(text, NoteKind.ROUTINE))
     edges.two_way = None
     return directed
 
@@ -78,7 +77,7 @@ def _directed_keys(
     """A key and a value for each direction of each edge that is not a loop."""
     forward = edges.sources != edges.targets
     if loops := len(forward) - int(np.count_nonzero(forward)):
-        notes.append(f"Dropped {counted(loops, 'self-loop')}, and kept every vertex.")
+        notes.append(Note(f"Dropped {counted(loops, 'self-loop')}, and kept every vertex.", NoteKind.ROUTINE))
     sources, targets = edges.sources[forward], edges.targets[forward]
     if directed and edges.two_way is None:
         return edge_keys(sources, targets), None if values is None else values[forward]

@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 from imnb_adapters.edge_list import EdgeList, labels_at
 from imnb_adapters.errors import listed
+from imnb_adapters.notes import Note, NoteKind, plain_notes, without
 from imnb_adapters.numbering import plain_values
 
 from imnb._graph.attributes import attribute_frame
@@ -58,6 +59,11 @@ class Graph(Contents):
     @property
     def notes(self) -> list[str]:
         """Each thing that was assumed, dropped or merged on the way in."""
+        return plain_notes(self._all_notes)
+
+    @property
+    def _all_notes(self) -> list[str]:
+        """With their kinds."""
         return [*self._notes, *self._weight_notes]
 
     def edges(self) -> "pandas.DataFrame":
@@ -100,10 +106,9 @@ class Graph(Contents):
         edges.sources, edges.targets = edges.targets, edges.sources
         values = None if self._scheme.kind == "wc" else self._edge_values()
         network, strengths = build_network(edges, True, self._scheme, values, 0, [])
-        note = "Every edge was reversed."
-        notes = (
-            [other for other in self._notes if other != note] if note in self._notes else [*self._notes, note]
-        )
+        notes = without(self._notes, NoteKind.REVERSAL)
+        if len(notes) == len(self._notes):
+            notes.append(Note("Every edge was reversed.", NoteKind.REVERSAL))
         return replace(
             self,
             _network=network,

@@ -14,6 +14,7 @@ from imnb_adapters.errors import shown, suggestion
 from imnb_adapters.files import is_file, opened
 from imnb_adapters.limits import check_size
 from imnb_adapters.matching import vertex_test
+from imnb_adapters.notes import Note, NoteKind, without
 from imnb_adapters.request import LAYOUTS
 from imnb_adapters.vertex_tables import add_vertex_table, label_by
 
@@ -178,7 +179,8 @@ def _built(edges: EdgeList, scheme: Scheme | None, options: dict[str, Any], vert
     pa.default_memory_pool().release_unused()
     network, strengths = build_network(edges, directed, scheme, values, options["weight_seed"], notes)
     if options["weight_seed"] and not scheme.is_random:
-        weight_notes.append("weight_seed had no effect, as these weights are not random.")
+        text = "weight_seed had no effect, as these weights are not random."
+        weight_notes.append(Note(text, NoteKind.ROUTINE))
     labels = Labels(edges.labels)
     graph = Graph(
         network, labels, edges.name, directed, scheme, options, tuple(notes), tuple(weight_notes), strengths
@@ -206,8 +208,8 @@ def _revised(graph: Graph, scheme: Scheme | None, options: dict[str, Any], verti
         recipe["weights"] = options["weights"]
         weight_notes = ()
     if to_undirected:
-        notes = [note for note in notes if "pass directed=False" not in note]
-        notes.append("Each edge was made to run both ways, as directed=False asks.")
+        notes = without(notes, NoteKind.DIRECTION)
+        notes.append(Note("Each edge was made to run both ways, as directed=False asks.", NoteKind.ROUTINE))
     network, strengths = build_network(graph._edge_list(), not to_undirected, scheme, values, seed, notes)
     return replace(
         graph,

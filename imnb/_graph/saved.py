@@ -5,6 +5,7 @@ Little-endian: the magic bytes, the version (uint32), a CRC-32 of all that follo
 that order, each starting at a multiple of 64 bytes.
 
 Version 2 adds the vertex attributes, as an Arrow stream in the array "attributes", and dates as labels.
+Version 3 adds the kinds of the notes.
 """
 
 import json
@@ -20,6 +21,7 @@ import numpy as np
 import pyarrow as pa
 from imnb_adapters.edge_list import LabelStore
 from imnb_adapters.errors import BrokenFile
+from imnb_adapters.notes import kinds_by_text, with_kinds
 from imnb_adapters.streams import Stream
 
 from imnb._graph.attributes import decode_attributes, encode_attributes
@@ -27,11 +29,12 @@ from imnb._graph.contents import Contents
 from imnb._graph.label_codec import decode_label, encode_label
 from imnb._graph.labels import Labels, text_arrays
 from imnb._graph.network import Network
+from imnb._graph.old_notes import kinds_of_old_notes
 from imnb._graph.schemes import Scheme
 from imnb._runtime.files import atomic_write
 
 MAGIC = b"\x89IMNB\r\n\x1a"
-VERSION = 2
+VERSION = 3
 _PREFIX = struct.Struct("<8sIIQ")
 _ALIGNMENT = 64
 _TYPES = {
@@ -65,6 +68,7 @@ def save_graph(graph: Contents, path: str | os.PathLike[str]) -> None:
         "json_attributes": json_attributes,
         "notes": notes,
         "weight_notes": graph._weight_notes,
+        "note_kinds": kinds_by_text([*notes, *graph._weight_notes]),
         "arrays": [[name, len(array)] for name, array in arrays.items()],
     }
     header, checksum = json.dumps(facts).encode(), 0
@@ -152,7 +156,9 @@ def _graph(facts: dict[str, Any], arrays: dict[str, np.ndarray], source: str | N
     scheme = Scheme(weights["kind"], tuple(weights["parameters"]), weights["column"])
     scheme.describe(seed)  # fails for a scheme that does not exist
     options = {"source": source, "directed": None, "weights": None, "columns": None, "weight_seed": seed}
-    notes, weight_notes = (tuple(map(str, facts[key])) for key in ("notes", "weight_notes"))
+    if (kinds := facts.get("note_kinds")) is None:
+        kinds = kinds_of_old_notes([*facts["notes"], *facts["weight_notes"]])
+    notes, weight_notes = (tuple(with_kinds(facts[key], dict(kinds))) for key in ("notes", "weight_notes"))
     name, directed = str(facts["name"]), bool(facts["directed"])
     attributes = {}
     if "attributes" in arrays:

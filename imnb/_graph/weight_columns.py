@@ -5,6 +5,7 @@ from imnb_adapters import Column, EdgeList
 from imnb_adapters.columns import find_column, folded, is_blank
 from imnb_adapters.errors import listed, shown
 from imnb_adapters.headers import PROBABILITY_NAMES, WEIGHT_NAMES, suggests_probabilities
+from imnb_adapters.notes import Note, NoteKind
 
 from imnb._graph.rows import edge_keys, sort_with_values
 from imnb._graph.schemes import WEIGHTED_CASCADE, Scheme
@@ -19,7 +20,8 @@ def choose_weighting(edges: EdgeList, scheme: Scheme | None, notes: list[str]) -
         column = find_column(edges.columns, scheme.column, edges.name)
         return _read(edges, column, scheme.kind)
     if unused := _sure_probabilities(edges):
-        notes.append(f"The probabilities in column {unused[0].title} were replaced, as weights= asks.")
+        text = f"The probabilities in column {unused[0].title} were replaced, as weights= asks."
+        notes.append(Note(text, NoteKind.ROUTINE))
     return scheme, None
 
 
@@ -62,11 +64,12 @@ def _default_weighting(edges: EdgeList, notes: list[str]) -> Weighting:
         notes.append(
             f"Passed over column{'s' * (len(passed_over) > 1)} {titles}.{next(filter(None, usages), '')}"
         )
-    notes.append(
+    text = (
         "No probabilities were given, so each edge has 1 / in-degree of its target (weighted cascade). "
         "imnb.learn fits them to a log of what spread; without one, sweep(weights=[...]).regret() shows how "
         "much they matter."
     )
+    notes.append(Note(text, NoteKind.PROBABILITIES))
     return WEIGHTED_CASCADE, None
 
 

@@ -6,6 +6,8 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from imnb_adapters.notes import NoteKind
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -33,6 +35,7 @@ class ResultData:
     notes: list[str]
     details: dict[str, Any]
     _rounds: list[int]  # of each seed, from 0
+    _note_kinds: dict[str, str] = field(default_factory=dict)  # of the notes that are no plain caution
     _graph: Graph | None = field(default=None, compare=False)
 
     @property
@@ -72,6 +75,11 @@ class ResultData:
         frame[["low", "high"]] = self.details["prefix_intervals"]
         frame.index = pd.RangeIndex(1, len(frame) + 1, name="pick")
         return frame
+
+    def _notes_of(self, *kinds: NoteKind) -> list[str]:
+        """Each once."""
+        distinct = dict.fromkeys(self.notes)
+        return [note for note in distinct if self._note_kinds.get(note, NoteKind.CAUTION) in kinds]
 
     def _graph_or(self, graph: Any) -> Graph:
         from imnb._graph.load import load

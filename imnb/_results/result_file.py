@@ -1,6 +1,7 @@
 """A result's file: one JSON object with `format`, `version`, and the fields of `Result`.
 
-Version 2 added the settings of costs, budgets, targets, steps and groups. Version 1 reads the same way.
+Version 2 added the settings of costs, budgets, targets, steps and groups.
+Version 3 added the kinds of the notes.
 """
 
 from __future__ import annotations
@@ -12,13 +13,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from imnb._graph.label_codec import decode_label, encode_label
+from imnb._graph.old_notes import kinds_of_old_notes
 from imnb._runtime.files import atomic_write
 from imnb._version import __version__
 
 if TYPE_CHECKING:
     from imnb._results.result import Result
 
-FORMAT, VERSION = "imnb-result", 2
+FORMAT, VERSION = "imnb-result", 3
 
 # Settings that may hold labels. A mapping is saved as its keys, with its values beside the settings.
 _LABELLED = ("include", "exclude", "audience", "costs", "groups", "per_group")
@@ -52,7 +54,8 @@ def as_json(result: Result) -> str:
         if isinstance(table := result.settings.get(name), dict):
             fields[f"{name}_values"] = [encode_label(v) if name == "groups" else v for v in table.values()]
     header = {"format": FORMAT, "version": VERSION, "imnb": __version__}
-    return json.dumps(header | fields | {"seed_rounds": result._rounds}, allow_nan=False)
+    private = {"seed_rounds": result._rounds, "note_kinds": result._note_kinds}
+    return json.dumps(header | fields | private, allow_nan=False)
 
 
 def write(result: Result, path: str | os.PathLike[str]) -> None:
@@ -97,11 +100,13 @@ def _fields_of(saved: dict[str, Any]) -> dict[str, Any]:
         if (values := saved.get(f"{name}_values")) is not None:
             values = map(decode_label, values) if name == "groups" else values
             settings[name] = dict(zip(settings[name], values, strict=True))
+    kinds = saved["note_kinds"] if saved["version"] >= 3 else kinds_of_old_notes(saved["notes"])
     return {name: saved[name] for name in _FIELDS} | {
         "seeds": [decode_label(seed) for seed in saved["seeds"]],
         "spread_interval": tuple(saved["spread_interval"]),
         "settings": settings,
         "_rounds": saved["seed_rounds"],
+        "_note_kinds": dict(kinds),
     }
 
 

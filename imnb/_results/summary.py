@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-import re
 import textwrap
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from imnb_adapters.errors import counted
+from imnb_adapters.notes import NoteKind
 
 from imnb._results.result_data import ResultData
 from imnb._results.wording import (
@@ -30,8 +30,6 @@ if TYPE_CHECKING:
 MODELS = {"ic": "independent cascade", "lt": "linear threshold"}
 
 _SHOWN_SEEDS = 10
-# Notes on what was asked for, or on what has no effect. Any other note might change the answer.
-_HARMLESS = re.compile(r"^Dropped [\d,]+ self-loop|^weight_seed had no effect|, as \w+=\w* asks\.$")
 
 
 def title(result: ResultData) -> str:
@@ -88,14 +86,14 @@ def audience(result: ResultData) -> str:
 
 
 def notes_that_matter(result: ResultData) -> list[str]:
-    return [note for note in dict.fromkeys(result.notes) if not _HARMLESS.search(note)]
+    return result._notes_of(*(kind for kind in NoteKind if kind is not NoteKind.ROUTINE))
 
 
 def details(result: ResultData) -> list[tuple[str, str]]:
     """What the card folds away, as (heading, sentence) pairs."""
     settings = ", ".join(f"{name} = {brief(value)}" for name, value in result.settings.items())
-    harmless = [("Note", note) for note in dict.fromkeys(result.notes) if _HARMLESS.search(note)]
-    return [*_measures(result), *_guarantee(result), ("Settings", settings), *harmless]
+    routine = [("Note", note) for note in result._notes_of(NoteKind.ROUTINE)]
+    return [*_measures(result), *_guarantee(result), ("Settings", settings), *routine]
 
 
 def probabilities(result: ResultData, graph: Graph | None) -> list[tuple[str, str]]:

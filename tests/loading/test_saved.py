@@ -88,8 +88,8 @@ def test_an_edge_from_no_vertex_is_refused_despite_a_right_checksum(saved):
 
 def test_a_later_version_is_named(saved):
     content = saved.read_bytes()
-    with pytest.raises(ValueError, match="format version 3"):
-        imnb.load(io.BytesIO(content[:8] + b"\3" + content[9:]))
+    with pytest.raises(ValueError, match="format version 9"):
+        imnb.load(io.BytesIO(content[:8] + b"\x09" + content[9:]))
 
 
 def test_a_failed_save_leaves_the_old_file(saved):

@@ -55,7 +55,7 @@ def test_a_file_of_format_version_1_opens_whole():
     [
         (lambda text: text[:200], "not a whole imnb result"),
         (lambda text: "[1]", "not a whole imnb result"),
-        (lambda text: text.replace('"version": 2', '"version": 99'), "Upgrade imnb"),
+        (lambda text: text.replace('"version": 3', '"version": 99'), "Upgrade imnb"),
         (lambda text: text.replace('"gains"', '"losses"'), "damaged"),
     ],
 )

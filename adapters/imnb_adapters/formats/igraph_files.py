@@ -15,6 +15,7 @@ from imnb_adapters.formats.gexf import parse_xml
 from imnb_adapters.formats.repairs import numbered_gml, plain_pajek
 from imnb_adapters.libraries import distinct_names, igraph_edges
 from imnb_adapters.limits import check_size
+from imnb_adapters.notes import Note, NoteKind
 from imnb_adapters.streams import Stream
 from imnb_adapters.tables import declare_direction
 from imnb_adapters.text.decoding import whole_text
@@ -62,10 +63,11 @@ def read_graphml(stream: Stream) -> EdgeList:
     edges = _edges(graph, stream.name, keys, ids)
     offered = (key for key in ("name", "label", "Label", "shared name") if distinct_names(graph, key, [], ""))
     if edges.labelled_by == "id" and (key := next(offered, None)) and graph.vs[key] != ids:
-        edges.notes.append(
+        text = (
             f"Vertices are labelled by their ids. For names such as {shown(graph.vs[key][0])}, pass "
             f'labels="{key}".'
         )
+        edges.notes.append(Note(text, NoteKind.LABELS))
     edges.columns = [column for column in edges.columns if column.name != "id"]
     if two_way is not None:
         declare_direction(edges, two_way)

@@ -8,6 +8,7 @@ from imnb_adapters.columns import Column, find_column, folded
 from imnb_adapters.edge_list import EdgeList, keep_rows
 from imnb_adapters.errors import counted, listed
 from imnb_adapters.headers import PROBABILITY_NAMES
+from imnb_adapters.notes import Note, NoteKind
 from imnb_adapters.request import Request
 
 EVERY_ROW = "all"
@@ -33,7 +34,10 @@ def keep_ties(edges: EdgeList, request: Request) -> None:
             f'Name another with where=, or pass where="{EVERY_ROW}" to make every row an edge.'
         )
     note = f"Column {column.title} says which rows are ties: {ties.sum():,} of {counted(len(ties), 'row')}"
-    edges.notes.append(note + (", as where= asks." if request.where else f'. where="{EVERY_ROW}" keeps all.'))
+    if request.where:
+        edges.notes.append(Note(f"{note}, as where= asks.", NoteKind.ROUTINE))
+    else:
+        edges.notes.append(f'{note}. where="{EVERY_ROW}" keeps all.')
     if column.flags() is not None and not _is_asked_for(column, request):
         edges.columns = [other for other in edges.columns if other is not column]
     keep_rows(edges, ties)
