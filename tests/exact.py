@@ -34,12 +34,14 @@ def ancestors(live, vertex, steps=math.inf):
 
 
 class Exact:
-    """`audience` is labels or a value by label."""
+    """`audience` is labels or a value by label. `uptake` is one chance, or one by label."""
 
-    def __init__(self, edges, model="ic", audience=None, steps=math.inf):
+    def __init__(self, edges, model="ic", audience=None, steps=math.inf, uptake=1):
         self.vertices = sorted({end for u, v, _ in edges for end in (u, v)})
         audience = self.vertices if audience is None else audience
         self.values = audience if isinstance(audience, dict) else dict.fromkeys(audience, 1)
+        self.uptake = uptake if isinstance(uptake, dict) else dict.fromkeys(self.vertices, uptake)
+        self._reaches = {}
         # For each vertex, the chance of each set of vertices that can reach it.
         self.samples = {vertex: Counter() for vertex in self.vertices}
         for chance, live in worlds(edges, model):
@@ -47,14 +49,38 @@ class Exact:
                 chances[ancestors(live, vertex, steps)] += chance
 
     def reach(self, seeds, vertex):
-        return sum(chance for sample, chance in self.samples[vertex].items() if not sample.isdisjoint(seeds))
+        key = frozenset(seeds), vertex
+        if key not in self._reaches:
+            self._reaches[key] = sum(
+                chance * (1 - math.prod(1 - self.uptake[seed] for seed in sample & key[0]))
+                for sample, chance in self.samples[vertex].items()
+            )
+        return self._reaches[key]
 
-    def spread(self, *rounds):
+    def spread(self, *rounds, among=None):
         """The expected value of the vertices that any round's seeds reach."""
         return sum(
             value * (1 - math.prod(1 - self.reach(seeds, vertex) for seeds in rounds))
             for vertex, value in self.values.items()
+            if among is None or vertex in among
         )
+
+    def shares(self, groups, *rounds):
+        """Of each group that has any value. `groups` is by label."""
+        members = {name: {v for v, group in groups.items() if group == name} for name in groups.values()}
+        sizes = {name: sum(self.values.get(v, 0) for v in among) for name, among in members.items()}
+        return {name: self.spread(*rounds, among=members[name]) / size for name, size in sizes.items() if size}
+
+    def sample_chances(self):
+        """Of each set, for a root drawn by value, and with each member kept by its uptake."""
+        chances, total = Counter(), sum(self.values.values())
+        for root, value in self.values.items():
+            for sample, chance in self.samples[root].items():
+                for stays in itertools.product([True, False], repeat=len(sample)):
+                    fates = list(zip(sample, stays, strict=True))
+                    kept = math.prod(self.uptake[v] if stay else 1 - self.uptake[v] for v, stay in fates)
+                    chances[frozenset(v for v, stay in fates if stay)] += value / total * chance * kept
+        return chances
 
     def optimum(self, k, include=(), exclude=(), rounds=1):
         free = [vertex for vertex in self.vertices if vertex not in {*include, *exclude}]

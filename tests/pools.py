@@ -1,5 +1,6 @@
 """Sample pools outside a run, and plain Python to judge them with."""
 
+from imnb._sampling.stream import Stream
 import contextlib
 import dataclasses
 import itertools
@@ -10,7 +11,7 @@ import numpy as np
 import imnb
 from imnb._api.maximize import checked_for_run
 from imnb._api.request import Request
-from imnb._jobs.questions import ranks_for
+from imnb._jobs.questions import runs_for
 from imnb._runtime.communicator import Alone
 from imnb._runtime.control import Control
 from imnb._runtime.site import Site
@@ -19,22 +20,21 @@ from imnb._settings.settings import settings_of
 
 
 @contextlib.contextmanager
-def pool_of(graph, *sizes, threads=2, **options):
-    """A pool grown to each size in turn."""
+def pool_of(graph, *sizes, threads=2, skip_lone=False, **options):
+    """A run, and its pool grown to each size in turn."""
     graph, given = imnb.load(graph), checked_for_run({"k": 1, **options})
     question, site = Request(graph, given).question(given), Site(Alone(), Control(), threads, 2**33)
-    with ranks_for(graph._network, site, [question]) as [rank]:
-        pool = Pool(rank, rank.campaign.included)
+    with runs_for(graph._network, site, [question]) as [run]:
+        pool = Pool(run, Stream.of(run, "selection", skip_lone=skip_lone))
         for size in sizes:
             pool.grow(size)
-        yield pool
+        yield run, pool
 
 
-def configure(pool, **options):
-    """Turn a pool to another selector, keeping its samples."""
-    rank = pool.rank
-    given = checked_for_run({"k": rank.campaign.k, "rounds": rank.campaign.rounds, **options})
-    pool.rank = dataclasses.replace(rank, settings=settings_of(given).completed(rank.campaign.n, 1))
+def configured(run, **options):
+    """The same run with another selector."""
+    given = checked_for_run({"k": run.campaign.k, "rounds": run.campaign.rounds, **options})
+    return dataclasses.replace(run, settings=settings_of(given).completed(run.campaign.n, 1))
 
 
 def samples_in(pool):
@@ -60,3 +60,12 @@ def plain_greedy(samples, k, n, rounds=1, exclude=()):
             return picks
         picks.append(min(counts, key=lambda element: (-counts[element], element)))
         samples = [sample for sample in samples if picks[-1] not in sample]
+
+
+def weights_in(problem):
+    """Of a problem's samples, by their sets of slots."""
+    weights = Counter({frozenset([slot]): own for slot, own in enumerate(problem.own.tolist()) if own})
+    for lengths, slots, row_weights in problem.rows:
+        for row, weight in zip(np.split(slots, lengths.cumsum()[:-1]), row_weights.tolist(), strict=False):
+            weights[frozenset(row.tolist())] += weight
+    return weights

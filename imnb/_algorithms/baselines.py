@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from imnb._sampling.rank import Rank
+from imnb._runtime.communicator import own_numbers
+from imnb._sampling.run import Run
 
 if TYPE_CHECKING:
     import igraph
@@ -19,36 +20,36 @@ _WORK_PER_CALL = 2**24
 _LEAST_SEARCHES = 64
 
 
-def choose(rank: Rank) -> np.ndarray:
-    campaign, algorithm = rank.campaign, rank.settings.algorithm
+def choose(run: Run) -> np.ndarray:
+    campaign, algorithm = run.campaign, run.settings.algorithm
     values = np.ones(campaign.n) if campaign.values is None else campaign.values / campaign.values.max()
-    rank.control.report(f"ranking by {algorithm}")
+    run.control.report(f"ranking by {algorithm}")
     # Scores that differ only by rounding count as ties, and rank 0 settles any that remain.
-    scores = _SCORES[algorithm](rank, values).astype(np.float32)
+    scores = _SCORES[algorithm](run, values).astype(np.float32)
     ranking = np.argsort(-scores, kind="stable")
     in_turn = campaign.in_every_round(ranking).reshape(campaign.rounds, -1).T.ravel()
-    return rank.comm.broadcast(campaign.extended(campaign.included, in_turn)[len(campaign.included) :])
+    return run.comm.broadcast(campaign.extended(campaign.included, in_turn)[len(campaign.included) :])
 
 
-def _degree(rank: Rank, values: np.ndarray) -> np.ndarray:
+def _degree(run: Run, values: np.ndarray) -> np.ndarray:
     """The value of a vertex and of those that it points to."""
-    network = rank.network
+    network = run.network
     return values + np.bincount(network.sources, values[network.targets()], network.n)
 
 
-def _pagerank(rank: Rank, values: np.ndarray) -> np.ndarray:
+def _pagerank(run: Run, values: np.ndarray) -> np.ndarray:
     """The walk goes against the edges, by their probabilities, so rank flows to the influencer."""
-    probabilities = rank.network.probabilities
+    probabilities = run.network.probabilities
     weights = probabilities[probabilities > 0].tolist()
     return np.array(
-        _reversed(rank).personalized_pagerank(damping=_DAMPING, reset=values.tolist(), weights=weights)
+        _reversed(run).personalized_pagerank(damping=_DAMPING, reset=values.tolist(), weights=weights)
     )
 
 
-def _betweenness(rank: Rank, values: np.ndarray) -> np.ndarray:
+def _betweenness(run: Run, values: np.ndarray) -> np.ndarray:
     """Shortest paths by hops: one search from each end point, with the searches dealt to the ranks."""
-    graph, size = _reversed(rank), rank.network.n + rank.network.m
-    weights = _end_points(rank, values, max(_LEAST_SEARCHES, _SEARCH_WORK // size))
+    graph, size = _reversed(run), run.network.n + run.network.m
+    weights = _end_points(run, values, max(_LEAST_SEARCHES, _SEARCH_WORK // size))
     calls = []
     for weight in np.unique(weights[weights > 0]):
         ends = np.flatnonzero(weights == weight)
@@ -58,43 +59,43 @@ def _betweenness(rank: Rank, values: np.ndarray) -> np.ndarray:
         ]
     # Whole numbers add up alike in any order. No score exceeds n times the weights' sum.
     totals, scale = np.zeros(len(values), np.int64), 2.0**62 / (len(values) * weights.sum())
-    for call in rank.share_of(0, len(calls)):
-        rank.control.check()
-        rank.control.report("ranking by betweenness", call, len(calls))
+    for call in own_numbers(run.comm, 0, len(calls)):
+        run.control.check()
+        run.control.report("ranking by betweenness", call, len(calls))
         weight, ends = calls[call]
         totals += (np.array(graph.betweenness(sources=ends.tolist())) * (weight * scale)).astype(np.int64)
-    return rank.comm.sum(totals)
+    return run.comm.sum(totals)
 
 
-def _end_points(rank: Rank, values: np.ndarray, most: int) -> np.ndarray:
+def _end_points(run: Run, values: np.ndarray, most: int) -> np.ndarray:
     """What the paths that end at each vertex weigh. If there are too many ends, a sample stands in."""
     if np.count_nonzero(values) <= most:
         return values
-    rank.findings.notes.append(
+    run.findings.notes.append(
         f"Betweenness was estimated from the shortest paths to {most:,} vertices drawn at random, "
         "as the graph is too large to follow them all."
     )
-    return _generator(rank).multinomial(most, values / values.sum())
+    return _generator(run).multinomial(most, values / values.sum())
 
 
-def _random(rank: Rank, values: np.ndarray) -> np.ndarray:
-    return _generator(rank).permutation(len(values))
+def _random(run: Run, values: np.ndarray) -> np.ndarray:
+    return _generator(run).permutation(len(values))
 
 
-def _generator(rank: Rank) -> np.random.Generator:
-    return np.random.default_rng(int(rank.stream("baseline")))
+def _generator(run: Run) -> np.random.Generator:
+    return np.random.default_rng(int(run.stream("baseline")))
 
 
-def _reversed(rank: Rank) -> "igraph.Graph":
+def _reversed(run: Run) -> "igraph.Graph":
     """Without the edges that are never live."""
     import igraph
 
-    network = rank.network
+    network = run.network
     pairs = np.column_stack([network.targets(), network.sources])[network.probabilities > 0]
     return igraph.Graph(network.n, pairs.astype(np.int64), directed=True)
 
 
-_SCORES: dict[str, Callable[[Rank, np.ndarray], np.ndarray]] = {
+_SCORES: dict[str, Callable[[Run, np.ndarray], np.ndarray]] = {
     "degree": _degree,
     "pagerank": _pagerank,
     "betweenness": _betweenness,

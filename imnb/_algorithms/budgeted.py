@@ -9,58 +9,58 @@ import math
 from dataclasses import replace
 
 from imnb._algorithms import imm
-from imnb._algorithms.choice import Choice, final_selection, promised
+from imnb._algorithms.choice import Choice, final_selection, growth_for, promised
 from imnb._algorithms.sample_sizes import SampleSizes
-from imnb._proof.certificate import Certificate, prove
+from imnb._proof.certificate import prove
 from imnb._proof.fresh import draw_fresh, size_after_selection
-from imnb._proof.guide import Guide, greedy_guide
-from imnb._proof.history import record_round
-from imnb._runtime.clock import phase
-from imnb._sampling.growth import Growth
-from imnb._selection import greedy
+from imnb._proof.guide import Guide
+from imnb._proof.history import record_stage
+from imnb._proof.pilot import greedy_guide, pilot_guide
+from imnb._sampling.growth import Halt
+from imnb._sampling.memory import beside
+from imnb._sampling.pool import Pool
+from imnb._sampling.run import Run
 from imnb._selection.selectors import selector_ratio
 
-# Where many cheap vertices are about as good value, the best of a fresh pool is mostly its noise.
-_FRESH_HITS_PER_SEED, _MOST_FRESH = 500, 3
-_IN_SAMPLING_TIME, _SELECTION_MEMORY = 3.5, 0.5
+# Where many cheap vertices are about as good value, the best of a small fresh pool is mostly its noise.
+_FRESH_HITS_PER_SEED = 500
+_MOST_FRESH = 3  # times the selection pool
+_TIME_FACTOR = 3.5
+_SELECTION_MEMORY = 0.5  # of the whole; the rest is for the fresh pool
 
 
-def choose(growth: Growth) -> Choice:
-    rank = growth.rank
-    growth.pool.rank = replace(rank, settings=replace(rank.settings, failure=rank.settings.failure / 2))
-    growth.time_allowance, promise = _IN_SAMPLING_TIME, selector_ratio(rank) - rank.settings.epsilon
-    growth.to(_first_size(growth))
-    guide = final_selection(growth)
-    certificate = _tested(growth, guide, "test 1")
-    if certificate.share >= promise or growth.halted_by or rank.campaign.has_rival_limits:
-        choice = Choice(guide.order, promised(growth, promise), guide, certificate)
-    else:
-        choice = imm.choose(growth)
-        choice = replace(choice, certificate=_tested(growth, choice.guide or guide, "test 2"))
-    growth.pool.rank = rank
-    return choice
+def choose(run: Run, pool: Pool) -> Choice:
+    half = run.risking(1 / 2)
+    growth = growth_for(half, time_factor=_TIME_FACTOR)
+    pilot, _ = pilot_guide(growth, pool)
+    fitting = max(growth.most_that_fit(pool, _SELECTION_MEMORY), pool.size)
+    halt = growth.to(pool, min(plain_runs_size(half, pool, pilot), fitting))
+    guide, redraw_halt = final_selection(growth, pool)
+    choice = tested(half, pool, Choice(guide.order, guide=guide, halt=halt or redraw_halt), "test 1")
+    promise = selector_ratio(run) - run.settings.epsilon
+    assert choice.certificate is not None
+    if choice.certificate.ratio >= promise or choice.halt or run.campaign.has_rival_limits:
+        return replace(choice, guarantee=promised(run, guide, choice.halt, promise))
+    return tested(half, pool, imm.choose(half, pool), "test 2")
 
 
-def _first_size(growth: Growth) -> int:
+def plain_runs_size(run: Run, pool: Pool, pilot: Guide) -> int:
     """What IMM would draw for as many seeds without the budget, or more if these are seldom met."""
-    pilot, rank, settings = greedy_guide(growth), growth.rank, growth.rank.settings
-    pool, campaign = growth.pool, rank.campaign
+    campaign, settings = run.campaign, run.settings
     plain = replace(campaign, k=math.ceil(max(len(pilot.order), 1) / campaign.rounds), limits=())
-    pool.rank = replace(rank, campaign=plain)
-    with phase("selection"):
-        share = max(pool.dropped + greedy.select(pool).cover, 1) / pool.size
-    pool.rank = rank
-    as_if_plain = SampleSizes.of(plain, settings.epsilon, settings.failure).final_hits / share
+    plain_sizes = SampleSizes.of(plain, settings.epsilon, settings.failure)
+    as_if_plain = plain_sizes.final_hits / greedy_guide(run.asking(plain), pool).share
     sizes = SampleSizes.of(campaign, settings.epsilon, settings.failure)
     least = (sizes.log_failure / settings.epsilon) ** 2 / max(pilot.share, sizes.least_share)
-    return min(math.ceil(max(as_if_plain, least)), max(growth.most_that_fit(_SELECTION_MEMORY), pool.size))
+    return math.ceil(max(as_if_plain, least))
 
 
-def _tested(growth: Growth, guide: Guide, purpose: str) -> Certificate:
-    pool, rank = growth.pool, growth.rank
-    against_noise = min(_FRESH_HITS_PER_SEED * len(guide.order) / guide.share, _MOST_FRESH * pool.size)
-    size = max(size_after_selection(rank, guide, growth.halted_by == "time_limit"), int(against_noise))
-    tester = replace(rank, memory=pool.spare_memory)
-    certificate = prove(draw_fresh(tester, guide, size, purpose=purpose), guide.order, guide)
-    record_round(rank, pool.size, certificate.score.lower, certificate.upper, certificate.share)
-    return certificate
+def tested(run: Run, pool: Pool, choice: Choice, purpose: str) -> Choice:
+    """With its certificate, from fresh samples that are drawn beside the pool."""
+    guide = choice.guide
+    assert guide is not None
+    against_noise = min(guide.size_for(_FRESH_HITS_PER_SEED * len(guide.order)), _MOST_FRESH * pool.size)
+    size = max(size_after_selection(run, guide, choice.halt is Halt.TIME_LIMIT), against_noise)
+    certificate = prove(run, draw_fresh(beside(run, pool), guide, size, purpose), guide.order, guide)
+    record_stage(run, pool.size, certificate.score.lower, certificate.upper, certificate.ratio)
+    return replace(choice, certificate=certificate)

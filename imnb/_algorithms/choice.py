@@ -1,18 +1,28 @@
 """What an algorithm hands over to be certified, and the steps that the sampling algorithms share."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from imnb_adapters.notes import Note, NoteKind
 
-from imnb._proof.best_cover import FINE_STEPS, best_cover_at_most, usual_steps
+from imnb._proof.best_cover import sound_selection
 from imnb._proof.certificate import Certificate
+from imnb._proof.fresh import Fresh
 from imnb._proof.guide import Guide
 from imnb._proof.history import offer
-from imnb._sampling.growth import Growth
+from imnb._proof.pilot import greedy_guide
+from imnb._runtime.clock import current_clock
+from imnb._sampling.growth import Growth, Halt
 from imnb._sampling.pool import Pool
+from imnb._sampling.run import Run
+from imnb._sampling.sentinels import CUT_GIANTS
 from imnb._selection.parts.lazy import Selection
-from imnb._selection.selectors import select, selector_ratio
+from imnb._selection.selectors import selection_bytes
+
+_FIRST_OFFER_SECONDS = 1.0
+_OFFER_SPACING = 6  # times the seconds so far; closer offers lose less to an interrupt, and slow the run
 
 
 @dataclass(frozen=True)
@@ -23,51 +33,61 @@ class Choice:
     guarantee: float | None = None
     guide: Guide | None = None
     certificate: Certificate | None = None
+    halt: Halt | None = None
+    fresh: Fresh | None = None  # samples that were drawn already, and can serve the proof
+    last_size: int = 0  # of the pool, where a limit stopped it after these seeds were chosen
 
 
-def offered(pool: Pool, selection: Selection) -> Guide:
+def growth_for(run: Run, **rules: Any) -> Growth:
+    """The usual rules for a pool that seeds are selected on, but for those given."""
+    usual: dict[str, Any] = {
+        "work_bytes": selection_bytes,
+        "cutting": CUT_GIANTS,
+        "on_step": _offering_now_and_then(run),
+    }
+    return Growth(run, **usual | rules)
+
+
+def offered(run: Run, pool: Pool, selection: Selection) -> Guide:
     """The selection's seeds, which become the answer if the run is interrupted before the next."""
-    order = pool.rank.campaign.filled(np.concatenate([pool.stops, selection.picks]))
-    guide = Guide.of(pool, order, pool.dropped + selection.cover)
-    offer(pool.rank, guide)
+    guide = Guide.with_discord(run, pool, selection._replace(picks=run.campaign.filled(selection.picks)))
+    offer(run, guide)
     return guide
 
 
-def final_selection(growth: Growth, selection: Selection | None = None) -> Guide:
-    if growth.pool.sentinels:
-        return checked_selection(growth, selection)[0]
-    return offered(growth.pool, selection or select(growth.pool))
+def final_selection(
+    growth: Growth, pool: Pool, selection: Selection | None = None
+) -> tuple[Guide, Halt | None]:
+    selection, halt = sound_selection(growth, pool, selection)
+    return offered(growth.run, pool, selection), halt
 
 
-def checked_selection(
-    growth: Growth, selection: Selection | None = None, steps: Sequence[float] = ()
-) -> tuple[Guide, int]:
-    """The seeds and a bound on the best cover, with fewer sentinels if they cost the selector its ratio."""
-    while True:
-        pool = growth.pool
-        selection = selection or select(pool)
-        best_cover = best_cover_at_most(pool, selection.picks, steps)
-        allowed = (pool.dropped + selection.cover) / selector_ratio(pool.rank)
-        if best_cover > allowed and (steps or usual_steps(pool)) != FINE_STEPS:
-            best_cover = min(best_cover, best_cover_at_most(pool, selection.picks, FINE_STEPS))
-        if not pool.sentinels or best_cover <= allowed or growth.halted_by:
-            return offered(pool, selection), best_cover
-        growth.redraw_with_fewer_sentinels()
-        selection = None
-
-
-def promised(growth: Growth, ratio: float, proved: bool = True) -> float | None:
+def promised(run: Run, guide: Guide, halt: Halt | None, ratio: float, proved: bool = True) -> float | None:
     """The guarantee, unless the run drew fewer samples than its theory needs."""
-    notes = growth.rank.findings.notes
-    if growth.halted_by:
-        notes.append(
-            f"Stopped by {growth.halted_by} at {growth.pool.size:,} samples, so theory promises nothing in "
+    if halt:
+        text = (
+            f"Stopped by {halt} at {guide.pool.size:,} samples, so theory promises nothing in "
             "advance. The certified share still holds."
         )
+        run.findings.notes.append(Note(text, NoteKind.SHORTFALL))
     elif not proved:
-        notes.append(
+        run.findings.notes.append(
             "The allowed seeds reach so little of the audience that the samples were capped, so theory "
             "promises nothing in advance. The certified share still holds."
         )
-    holds = proved and not growth.halted_by and not growth.rank.campaign.has_rival_limits
+    holds = proved and not halt and not run.campaign.has_rival_limits
     return max(0.0, ratio) if holds else None
+
+
+def _offering_now_and_then(run: Run) -> Callable[[Pool], None]:
+    """A long stretch of sampling pauses for greedy, so that an interrupt finds seeds to hand back."""
+    due = _FIRST_OFFER_SECONDS
+
+    def on_step(pool: Pool) -> None:
+        nonlocal due
+        if not run.campaign.target and run.agreed(current_clock().working_seconds() > due):
+            guide = greedy_guide(run, pool)
+            offer(run, guide._replace(order=run.campaign.filled(guide.order)))
+            due = _OFFER_SPACING * current_clock().working_seconds()
+
+    return on_step

@@ -11,9 +11,9 @@ import numpy as np
 from imnb._algorithms.sample_sizes import SampleSizes
 from imnb._forward.edges import edges_within
 from imnb._forward.worlds import Worlds, bytes_for_worlds
-from imnb._runtime.communicator import Communicator
-from imnb._sampling.memory import require_room
-from imnb._sampling.rank import Rank
+from imnb._runtime.communicator import Communicator, own_numbers
+from imnb._sampling.memory import require_memory
+from imnb._sampling.run import Run
 
 _VALUE_BITS = 32
 
@@ -23,41 +23,41 @@ class Pick(NamedTuple):
     vertex: int
 
 
-def choose(rank: Rank) -> np.ndarray:
-    campaign = rank.campaign
-    worlds = new_worlds(rank, rank.share_of(0, rank.settings.simulations))
-    climb = eagerly if rank.settings.algorithm == "ghc" else lazily
-    picks = first_picks(rank, climb(worlds, rank.comm, campaign.include, campaign.exclude))
+def choose(run: Run) -> np.ndarray:
+    campaign = run.campaign
+    worlds = new_worlds(run, own_numbers(run.comm, 0, run.settings.simulations))
+    climb = eagerly if run.settings.algorithm == "ghc" else lazily
+    picks = first_picks(run, climb(worlds, run.comm, campaign.include, campaign.exclude))
     return np.array([pick.vertex for pick in picks], np.int64)
 
 
-def guarantee(rank: Rank) -> float:
+def guarantee(run: Run) -> float:
     """1 − 1/e − ε. IMM's proof needs only independent draws from [0, 1], such as a world's share."""
-    sizes = SampleSizes.of(rank.campaign, 1.0, rank.settings.failure)
-    epsilon = math.sqrt(sizes.final_hits / (rank.settings.simulations * sizes.least_share))
+    sizes = SampleSizes.of(run.campaign, 1.0, run.settings.failure)
+    epsilon = math.sqrt(sizes.final_hits / (run.settings.simulations * sizes.least_share))
     return max(0.0, sizes.ratio - epsilon) if sizes.assured else 0.0
 
 
-def new_worlds(rank: Rank, numbers: range, part_of: np.ndarray | None = None) -> Worlds:
+def new_worlds(run: Run, numbers: range, part_of: np.ndarray | None = None) -> Worlds:
     """These worlds of the whole network, or of the parts that `edges_within` keeps."""
-    network, values, threads = rank.network, _whole_values(rank), rank.workers.count
+    network, values, threads = run.network, _whole_values(run), run.workers.count
     kept = slice(None) if part_of is None else part_of >= 0
     values, most_edges = values[kept], int(np.diff(network.offsets)[kept].sum())
     need = bytes_for_worlds(len(values), most_edges, len(numbers), threads)
     cure = "fewer simulations" if len(values) * len(numbers) > need else "fewer threads" * (threads > 1)
-    require_room(need, rank.memory, f"{len(numbers):,} live-edge worlds", cure)
+    require_memory(need, run.memory, f"{len(numbers):,} live-edge worlds", cure)
     outward, inward = (
-        edges_within(network, rank.campaign.model, part_of, inward=way) for way in (False, True)
+        edges_within(network, run.campaign.model, part_of, inward=way) for way in (False, True)
     )
-    return Worlds(outward, inward, values, rank.stream("worlds"), numbers, rank.workers)
+    return Worlds(outward, inward, values, run.stream("worlds"), numbers, run.workers)
 
 
-def first_picks(rank: Rank, picks: Iterator[Pick]) -> list[Pick]:
+def first_picks(run: Run, picks: Iterator[Pick]) -> list[Pick]:
     """As many as the campaign has room for, or fewer if no vertex adds anything."""
-    wanted, taken = rank.campaign.k - len(rank.campaign.include), []
+    wanted, taken = run.campaign.k - len(run.campaign.include), []
     for pick in itertools.islice(picks, wanted):
         taken.append(pick)
-        rank.control.report("hill climbing", len(taken), wanted)
+        run.control.report("hill climbing", len(taken), wanted)
     return taken
 
 
@@ -115,12 +115,12 @@ def _best_stale(gains: np.ndarray, fresh: np.ndarray, most: int) -> np.ndarray:
     return rivals[np.argsort(-gains[rivals], kind="stable")[:most]]
 
 
-def _whole_values(rank: Rank) -> np.ndarray:
+def _whole_values(run: Run) -> np.ndarray:
     """The audience's values as whole numbers in proportion, small enough that no sum overflows."""
-    n, values = rank.campaign.n, rank.campaign.values
+    n, values = run.campaign.n, run.campaign.values
     if values is None:
         return np.ones(n, np.int64)
-    largest = 2 ** max(0, min(_VALUE_BITS, 62 - (n * rank.settings.simulations).bit_length()))
+    largest = 2 ** max(0, min(_VALUE_BITS, 62 - (n * run.settings.simulations).bit_length()))
     if values.max() > largest or (values % 1).any():
         values = np.ceil(values / values.max() * largest)
     return values.astype(np.int64)

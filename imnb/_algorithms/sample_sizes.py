@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from imnb._campaign.campaign import Campaign
-from imnb._campaign.room import Limit
+from imnb._campaign.constraint import Limit
 from imnb._proof.concentration import confidence
 from imnb._selection.selectors import exact_ratio
 

@@ -15,7 +15,7 @@ from imnb._results.result import Result
 from imnb._results.sweep import Sweep
 from imnb._settings.campaign_options import CAMPAIGN_OPTIONS, SIZES
 from imnb._settings.load_options import LOAD_OPTIONS
-from imnb._settings.option import ALGORITHMS, BASELINES, SAMPLING
+from imnb._settings.option import ALGORITHMS, BASELINES, ON_EPSILON
 from imnb._settings.settings import checked, refuse_conflicts
 
 _METHOD = ("algorithm", "selector", "partitioner")
@@ -64,7 +64,7 @@ def _run_by_name(graph: Graph, named: dict[str, Any], options: dict[str, Any]) -
     terms, results = _terms_to_run_under(graph, others, options), {}
     for name, word in words.items():
         given = terms | {"algorithm": word.lower()}
-        if word.lower() not in SAMPLING:
+        if word.lower() not in ON_EPSILON:
             given.pop("epsilon", None)
         try:
             # A rule of thumb names the same seeds in every round.

@@ -94,7 +94,7 @@ class Grid:
         if scaling and all(isinstance(engines, int | None) for engines in self.varied["engines"]):
             pins["threads"] = max(1, usable_cores() // self.most_ranks)
         self.held |= {name: value for name, value in pins.items() if name not in point}
-        return pins | point
+        return pins | point | {"algorithm": chosen_algorithm(point)} if pins else point
 
     def _refuse_unused(self) -> None:
         for name in (*self.fixed, *self.varied):

@@ -51,7 +51,7 @@ def choose_seeds(control: Control | None, graph: Any, given: Mapping[str, Any]) 
     question = request.question(given)
     with watching(given.get("progress"), control) as control:
         try:
-            [outcome] = request.run(find_seeds, [question], None, control=control)
+            outcome = request.run(find_seeds, question, control=control)
         except (KeyboardInterrupt, Cancelled) as stop:
             vars(stop)["result"] = None
             with contextlib.suppress(KeyboardInterrupt, MemoryError):  # a second interrupt gives up on it

@@ -9,8 +9,8 @@ from imnb._api.request import Request, takes
 from imnb._api.weightings import reader_of, weighted_graphs
 from imnb._engines.dispatch import run_job
 from imnb._graph.graph import Graph
-from imnb._jobs.maximize import find_seeds
 from imnb._jobs.outcome import Outcome
+from imnb._jobs.sweep import sweep_seeds
 from imnb._results.regret import Reach
 from imnb._results.sweep import Sweep
 from imnb._runtime.control import Control
@@ -22,6 +22,7 @@ from imnb._settings.flags import with_labels
 from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.option import SAMPLING
 from imnb._settings.options import OPTIONS
+from imnb._settings.settings import chosen_algorithm
 
 _WARM_UP_SAMPLES = 256
 _RING = [(vertex, (vertex + 1) % 16, 0.5) for vertex in range(16)]
@@ -120,7 +121,7 @@ class _Run:
         counting = _Counting(control, len(self.outcomes), len(self.questions))
         finished = counting.delivered
         try:
-            finished = run_job(find_seeds, network, arguments, engines=engines, control=counting)
+            finished = run_job(sweep_seeds, network, arguments, engines=engines, control=counting)
         finally:
             self.outcomes.update(zip(places, finished, strict=False))  # type: ignore[arg-type]
 
@@ -137,7 +138,7 @@ class _Run:
     def _warm_up(self, real: Request, points: list[Point], control: Control) -> None:
         """A tiny run for each method, so that no point is timed loading kernels and building tables."""
         for point in {(p.get("algorithm"), p.get("selector")): p for p in points}.values():
-            if point.get("algorithm", "imm") in SAMPLING:
+            if chosen_algorithm(point) in SAMPLING:
                 request, small = real, point | {"max_samples": _WARM_UP_SAMPLES}
             else:
                 # These have no cheap setting, so they get a cheap graph.
@@ -147,7 +148,7 @@ class _Run:
                 )
             arguments = [request.question(small)], _WARM_UP_SAMPLES
             run_job(
-                find_seeds, request.graph._network, arguments, engines=point.get("engines"), control=control
+                sweep_seeds, request.graph._network, arguments, engines=point.get("engines"), control=control
             )
 
     def so_far(self) -> Sweep:

@@ -1,12 +1,15 @@
 """The question being asked, in vertex numbers."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from imnb._campaign.room import Limit, Room, budget_limit
+from imnb._campaign.constraint import Constraint, Limit, budget_limit
+from imnb._models.ic import IC
+from imnb._models.model import Model
 
 NO_DEADLINE = 2**31 - 1  # more steps than any cascade takes
 
@@ -21,7 +24,7 @@ class Campaign:
 
     n: int
     k: int  # the user's `cap`, or the most that the limits leave room for
-    model: str = "ic"
+    model: Model = IC
     rounds: int = 1
     include: np.ndarray = field(default_factory=no_elements)  # vertices that are seeds in every round
     exclude: np.ndarray = field(default_factory=no_elements)  # vertices that are seeds in none
@@ -31,6 +34,10 @@ class Campaign:
     costs: np.ndarray | None = None  # float64: what each vertex costs as a seed
     target: float | None = None  # a spread to reach with few or cheap seeds, in place of the largest spread
     cap: int | None = None
+    uptake: np.ndarray | None = None  # float64: each vertex's chance to take part as a seed; None is 1 each
+    fair: np.ndarray | None = (
+        None  # each vertex's group from 0, or −1: the least-reached group is what counts
+    )
 
     @property
     def elements(self) -> int:
@@ -43,6 +50,15 @@ class Campaign:
     @cached_property
     def total_value(self) -> float:
         return float(self.n if self.values is None else self.values.sum())
+
+    @cached_property
+    def largest_value(self) -> float:
+        return 1.0 if self.values is None else float(self.values.max())
+
+    @cached_property
+    def constraint(self) -> Constraint:
+        """What may be added to `include`."""
+        return self.constraint_after(self.included)
 
     @cached_property
     def included(self) -> np.ndarray:
@@ -91,12 +107,15 @@ class Campaign:
         others = replace(self, limits=tuple(limit for limit in self.limits if limit.costs is None))
         return others.under(budget_limit(amount, self.element_costs[: self.n]))
 
-    def room_within(self, amount: float) -> Room:
-        """The room beside `include` of `spending(amount)`, or more. It has the same rows as this one's."""
+    def constraint_within(self, amount: float) -> Constraint:
+        """That of `spending(amount)`, or a looser one. It has the same accounts as this campaign's."""
         if self.budget is None:
-            return self.spending(amount).room(self.included)
+            return self.spending(amount).constraint
         limits = (*self.limits[:-1], budget_limit(amount, self.budget.costs))
-        return replace(self, limits=limits).room(self.included)
+        return replace(self, limits=limits).constraint
+
+    def cost_of(self, elements: np.ndarray) -> float:
+        return math.fsum(self.element_costs[elements])
 
     def in_every_round(self, vertices: np.ndarray) -> np.ndarray:
         return (vertices + self.n * np.arange(self.rounds)[:, None]).ravel()
@@ -105,41 +124,54 @@ class Campaign:
         """With one more limit, which `include` keeps to."""
         return replace(self, k=min(self.k, self._most_under(limit)), limits=(*self.limits, limit))
 
-    def room(self, chosen: np.ndarray) -> Room:
+    def constraint_after(self, chosen: np.ndarray) -> Constraint:
         """What may still be added to these elements."""
         limits = (Limit(np.array([float(self.k)])), *self.limits)
-        return Room.whole(self.n, self.rounds, limits, self.excluded).after(chosen)
+        return Constraint.whole(self.n, self.rounds, limits, self.excluded).after(chosen)
 
     def allows(self, order: np.ndarray) -> bool:
         """Whether these elements are distinct and keep to every limit, but for rounding."""
-        whole = self.room(no_elements())
+        whole = self.constraint_after(no_elements())
         return len(np.unique(order)) == len(order) and bool(
             (whole.after(order).left >= -1e-9 * whole.left).all()
         )
 
     def extended(self, chosen: np.ndarray, ranking: np.ndarray) -> np.ndarray:
         """`chosen`, then each other element of the ranking that still fits when its turn comes."""
-        return np.concatenate([chosen, self.room(chosen).taken_in_turn(ranking[~np.isin(ranking, chosen)])])
+        return np.concatenate([chosen, self.constraint_after(chosen).taken_in_turn(ranking)])
 
     def filled(self, chosen: np.ndarray) -> np.ndarray:
         """`chosen`, then the lowest-numbered elements that fit. Money is spent only on a first seed."""
         if self.budget is not None:
             return chosen if len(chosen) else self.extended(chosen, self.by_own_value())[:1]
-        if not self.room(chosen).most:
+        if not self.constraint_after(chosen).most:
             return chosen
         enough = self.n if self.limits else min(self.n, self.k + len(self.exclude))
         return self.extended(chosen, self.in_every_round(np.arange(enough)))
 
+    def own_values(self, vertices: np.ndarray) -> np.ndarray:
+        """What each of these adds as a seed, on average, by reaching itself."""
+        values = np.ones(len(vertices)) if self.values is None else self.values[vertices]
+        return values if self.uptake is None else values * self.uptake[vertices]
+
+    def own_gains(self, order: np.ndarray) -> np.ndarray:
+        """The same for elements in turn, where a vertex counts once. No spread is less than their sum."""
+        vertices = order % self.n
+        firsts = np.unique(vertices, return_index=True)[1]
+        gains = np.zeros(len(order))
+        gains[firsts] = self.own_values(vertices[firsts])
+        return gains
+
     def assured_spread(self) -> float:
         """A floor under the best spread: what some valuable allowed seeds are worth themselves."""
-        if self.values is None and self.budget is None:
+        if self.values is None and self.uptake is None and self.budget is None:
             return float(self.k)
         vertices = np.unique(self.extended(self.included, self.by_own_value()) % self.n)
-        return float(len(vertices) if self.values is None else self.values[vertices].sum())
+        return float(self.own_values(vertices).sum())
 
     def by_own_value(self) -> np.ndarray:
         """The free vertices, by what each is worth itself for its cost."""
-        rates = np.ones(len(self.free)) if self.values is None else self.values[self.free]
+        rates = self.own_values(self.free)
         if self.costs is not None and (self.budget is not None or self.target):
             with np.errstate(over="ignore"):
                 rates = rates / np.maximum(self.costs[self.free], 1e-300)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from imnb_adapters.errors import counted, listed
 
-from imnb._campaign.room import Limit
+from imnb._campaign.constraint import Limit
 from imnb._graph.per_vertex import Categories
 
 

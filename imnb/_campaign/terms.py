@@ -8,8 +8,8 @@ from imnb_adapters.columns import folded
 from imnb_adapters.errors import counted
 
 from imnb._campaign.campaign import NO_DEADLINE, Campaign, no_elements
+from imnb._campaign.constraint import Limit, budget_limit
 from imnb._campaign.quotas import quota_limit
-from imnb._campaign.room import Limit, budget_limit
 from imnb._graph.graph import Graph
 from imnb._graph.per_vertex import (
     Categories,
@@ -19,6 +19,7 @@ from imnb._graph.per_vertex import (
     vertex_set,
     vertex_worth,
 )
+from imnb._models.models import model_named
 
 _MOST_ELEMENTS = 2**31 - 1
 
@@ -59,7 +60,7 @@ class Terms:
         campaign = Campaign(
             n,
             min(cap or n, n - len(self.exclude)),
-            given.get("model", "ic"),
+            model_named(given.get("model", "ic")),
             rounds,
             self.include,
             self.exclude,
@@ -78,7 +79,7 @@ class Terms:
     def keywords(self, campaign: Campaign) -> dict[str, Any]:
         """Those that ask this question again."""
         cap = {} if campaign.cap is None else {"k": campaign.cap}
-        return cap | {"model": campaign.model, "rounds": campaign.rounds} | self.settings
+        return cap | {"model": campaign.model.name, "rounds": campaign.rounds} | self.settings
 
     def require_costs(self) -> None:
         """If there are costs, every vertex that may be a seed must have one."""
@@ -169,7 +170,7 @@ class Terms:
                 "Raise the budget, or include fewer."
             )
         if not len(self.include):
-            allowed = campaign.free[campaign.room(self.include).fits(campaign.free)]
+            allowed = campaign.free[campaign.constraint.fits(campaign.free)]
             cheapest = allowed[[limit.costs[allowed].argmin()]]
             if (least := limit.costs[cheapest[0]]) > limit.capacity[0]:
                 raise ValueError(

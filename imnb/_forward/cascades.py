@@ -5,17 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imnb._campaign.campaign import NO_DEADLINE
+from imnb._campaign.campaign import Campaign
 from imnb._forward.edges import Edges, out_edges
 from imnb._forward.shifts import SHIFT, in_shifts
 from imnb._forward.walk import add, new_queue, remove_all, walk, words_for
 from imnb._graph.network import Network
 from imnb._runtime.jit import inline, kernel
-from imnb._runtime.streams import draw, stream_key
+from imnb._runtime.streams import draw, stream_key, uniform
 from imnb._runtime.workers import Workers
 
 BYTES_PER_VERTEX = 21  # for each thread
-_SECOND_OF_WORK = 2**28
 _MOST_FOR_A_PICTURE = 10_000
 _NO_GROUPS = np.empty(0, np.int64)
 
@@ -26,6 +25,7 @@ class Plan(NamedTuple):
     seeds: np.ndarray  # uint32, round after round
     borders: np.ndarray  # int64: where each round's seeds start, then their number
     values: np.ndarray  # float64 by vertex; empty where each is worth 1
+    uptake: np.ndarray  # float64 by vertex; empty where every seed takes part
     steps: int
     groups: np.ndarray = _NO_GROUPS  # int64 by vertex, if the value reached in each is wanted
 
@@ -42,21 +42,16 @@ class _Tally(NamedTuple):
     squares: np.ndarray  # by group: the sum of its squares
 
 
-def plan_for(
-    network: Network,
-    schedule: Sequence[np.ndarray],
-    model: str,
-    seed: int,
-    values: np.ndarray | None = None,
-    steps: int = NO_DEADLINE,
-) -> Plan:
+def plan_for(network: Network, campaign: Campaign, schedule: Sequence[np.ndarray], seed: int) -> Plan:
+    """`schedule` holds the seeds' vertex numbers, one array a round."""
     return Plan(
-        out_edges(network, model),
+        out_edges(network, campaign.model),
         stream_key(seed, "cascades"),
         np.concatenate(schedule).astype(np.uint32),
         np.cumsum([0, *map(len, schedule)], dtype=np.int64),
-        np.empty(0) if values is None else np.array(values, np.float64),
-        min(steps, NO_DEADLINE),
+        np.empty(0) if campaign.values is None else np.array(campaign.values, np.float64),
+        np.empty(0) if campaign.uptake is None else np.array(campaign.uptake, np.float64),
+        campaign.steps,
     )
 
 
@@ -81,19 +76,8 @@ def cascades_within(plan: Plan, work: int, most: int) -> int:
     return _run(plan, 0, 1, np.zeros(most), _new_tally(plan), work)
 
 
-def reach_within_budget(
-    network: Network,
-    schedule: Sequence[np.ndarray],
-    model: str,
-    seed: int = 0,
-    work: int = _SECOND_OF_WORK,
-    steps: int | None = None,
-) -> np.ndarray:
-    """Each vertex's chance of being reached, from as many cascades as `work` allows.
-
-    `schedule` holds the seeds' vertex numbers, one array a round; `[seeds]` is a plain campaign.
-    """
-    plan = plan_for(network, schedule, model, seed, steps=NO_DEADLINE if steps is None else steps)
+def reach_within(plan: Plan, work: int) -> np.ndarray:
+    """Each vertex's chance of being reached, from as many cascades as `work` allows."""
     tally = _new_tally(plan)
     done = _run(plan, 0, 1, np.zeros(_MOST_FOR_A_PICTURE), tally, work)
     return tally.counts / done
@@ -115,6 +99,16 @@ def world_of(plan: Plan, cascade: int, round_: int) -> np.uint64:
 
 
 @inline
+def queue_seeds(plan: Plan, round_: int, world: np.uint64, queue: np.ndarray) -> int:
+    """Put the round's seeds that take part in this world at the head of the queue, and count them."""
+    count = 0
+    for seed in plan.seeds[plan.borders[round_] : plan.borders[round_ + 1]]:
+        queue[count] = seed
+        count += not len(plan.uptake) or uniform(draw(world, seed)) < plan.uptake[seed]
+    return count
+
+
+@inline
 def _add_squares(plan: Plan, tally: _Tally, reached: np.ndarray) -> None:
     for vertex in reached:
         tally.by_group[plan.groups[vertex]] += plan.values[vertex] if len(plan.values) else 1.0
@@ -130,11 +124,9 @@ def _run(plan: Plan, first: int, step: int, sizes: np.ndarray, tally: _Tally, bu
     for done in range(len(sizes)):
         size = 0
         for round_ in range(len(plan.borders) - 1):
-            seeds = plan.seeds[plan.borders[round_] : plan.borders[round_ + 1]]
-            for at in range(len(seeds)):
-                tally.queue[at] = seeds[at]
             world = world_of(plan, first + done * step, round_)
-            found, work = walk(plan.edges, world, tally.reached, tally.queue, len(seeds), plan.steps)
+            seeds = queue_seeds(plan, round_, world, tally.queue)
+            found, work = walk(plan.edges, world, tally.reached, tally.queue, seeds, plan.steps)
             budget -= work
             remove_all(tally.reached, tally.queue, found)
             for vertex in tally.queue[:found]:

@@ -1,38 +1,65 @@
-"""Whom seeds reach for certain: along edges that are live in every world. Samples cannot prove 100%."""
+"""Whom seeds reach in every world, and whom in any. Samples can prove neither 100% nor 0%."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from imnb._campaign.campaign import Campaign
+from imnb._forward.edges import out_edges
 from imnb._graph.network import Network
+from imnb._models.model import Model
 from imnb._runtime.jit import kernel
 
 
 def certain_gains(network: Network, campaign: Campaign, order: np.ndarray) -> np.ndarray:
     """The value that each element adds for certain to those before it."""
-    offsets, ends = network.table(_certain_under_lt if campaign.model == "lt" else _certain_under_ic)
-    firsts = np.full(campaign.n, len(order))
-    steps_left, queue = np.full(campaign.n, -1), np.empty(campaign.n, np.int64)
-    _first_seeds(offsets, ends, order % campaign.n, campaign.steps, campaign.n, steps_left, queue, firsts)
-    return np.bincount(firsts, campaign.values, len(order) + 1)[:-1]
+    return np.bincount(_first_sure_seeds(network, campaign, order), campaign.values, len(order) + 1)[:-1]
 
 
-def _certain_under_ic(network: Network) -> tuple[np.ndarray, np.ndarray]:
-    return _outward(network, np.flatnonzero(network.probabilities >= 1))
+def surely_reached(network: Network, campaign: Campaign, order: np.ndarray) -> np.ndarray:
+    """A flag for each vertex."""
+    return _first_sure_seeds(network, campaign, order) < len(order)
 
 
-def _certain_under_lt(network: Network) -> tuple[np.ndarray, np.ndarray]:
-    """A weight of 1 is scaled down if another edge leads to the same vertex."""
-    edges = np.flatnonzero(network.probabilities >= 1)
-    before = np.searchsorted(np.flatnonzero(network.probabilities) if len(edges) else edges, network.offsets)
-    return _outward(
-        network, edges[np.diff(before)[np.searchsorted(network.offsets, edges, "right") - 1] == 1]
-    )
+def possibly_reached(network: Network, campaign: Campaign, order: np.ndarray) -> np.ndarray:
+    """A flag for each vertex."""
+    edges = out_edges(network, campaign.model)
+    may_take_part = _uptakes(campaign, order) > 0
+    return _firsts(edges.offsets, edges.ends, campaign, order, may_take_part) < len(order)
 
 
-def _outward(network: Network, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    edges = edges[np.argsort(network.sources[edges])]
-    offsets = np.searchsorted(network.sources[edges], np.arange(network.n + 1))
-    return offsets, np.searchsorted(network.offsets, edges, "right") - 1
+def _first_sure_seeds(network: Network, campaign: Campaign, order: np.ndarray) -> np.ndarray:
+    offsets, ends = network.table(_SureEdges(campaign.model))
+    return _firsts(offsets, ends, campaign, order, _uptakes(campaign, order) >= 1)
+
+
+def _uptakes(campaign: Campaign, order: np.ndarray) -> np.ndarray:
+    return np.ones(len(order)) if campaign.uptake is None else campaign.uptake[order % campaign.n]
+
+
+def _firsts(
+    offsets: np.ndarray, ends: np.ndarray, campaign: Campaign, order: np.ndarray, counted: np.ndarray
+) -> np.ndarray:
+    """For each vertex, the place of the first `counted` seed that reaches it along these edges, or else the end."""
+    n = campaign.n
+    places = np.append(np.flatnonzero(counted), len(order))
+    firsts = np.full(n, len(places) - 1)
+    seeds = order[counted] % n
+    _first_seeds(offsets, ends, seeds, campaign.steps, n, np.full(n, -1), np.empty(n, np.int64), firsts)
+    return places[firsts]
+
+
+@dataclass(frozen=True)
+class _SureEdges:
+    """Builds a model's table of them, as compressed rows by source, and names it among the network's."""
+
+    model: Model
+
+    def __call__(self, network: Network) -> tuple[np.ndarray, np.ndarray]:
+        edges = self.model.sure_edges(network)
+        edges = edges[np.argsort(network.sources[edges])]
+        offsets = np.searchsorted(network.sources[edges], np.arange(network.n + 1))
+        return offsets, (np.searchsorted(network.offsets, edges, "right") - 1).astype(np.uint32)
 
 
 @kernel
@@ -49,11 +76,17 @@ def _first_seeds(
     """Breadth first from each seed. A vertex is entered again only with more steps left than before."""
     stride = 1 if steps < n else 0
     for place in range(len(seeds)):
-        head, size, queue[0], steps_left[seeds[place]] = 0, 1, seeds[place], steps
+        queue[0] = seeds[place]
+        steps_left[seeds[place]] = steps
+        head = 0
+        size = 1
         while head < size:
-            vertex, head = queue[head], head + 1
-            firsts[vertex], left = min(firsts[vertex], place), steps_left[vertex] - stride
+            vertex = queue[head]
+            head += 1
+            firsts[vertex] = min(firsts[vertex], place)
+            left = steps_left[vertex] - stride
             for end in ends[offsets[vertex] : offsets[vertex + 1]]:
                 if left > steps_left[end]:
-                    steps_left[end], queue[size] = left, end
+                    steps_left[end] = left
+                    queue[size] = end
                     size += 1

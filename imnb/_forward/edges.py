@@ -5,18 +5,20 @@ coin falls in the edge's interval. Under IC each edge has a coin of its own. Und
 share one and their intervals lie end to end, so at most one of them is live (Kempe, Kleinberg, Tardos, 2003).
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from imnb._forward.coins import LANES, live_bits
 from imnb._graph.network import Network
+from imnb._models.lt import ROUNDING
+from imnb._models.model import Model
 from imnb._runtime.intrinsics import lowest_bit, prefetch
 from imnb._runtime.jit import inline, kernel
 
 BYTES_PER_EDGE = 16
 _SIDES = 2**31
-_ROUNDING = 1e-6  # float32 weights that should sum to 1 miss it by less than this
 
 
 class Edges(NamedTuple):
@@ -29,11 +31,21 @@ class Edges(NamedTuple):
     widths: np.ndarray
 
 
-def out_edges(network: Network, model: str) -> Edges:
-    return network.table(_lt_out_edges if model == "lt" else _ic_out_edges)
+@dataclass(frozen=True)
+class _OutEdges:
+    """Builds a model's table, and names it among the network's."""
+
+    model: Model
+
+    def __call__(self, network: Network) -> Edges:
+        return edges_within(network, self.model, None, inward=False)
 
 
-def edges_within(network: Network, model: str, part_of: np.ndarray | None, *, inward: bool) -> Edges:
+def out_edges(network: Network, model: Model) -> Edges:
+    return network.table(_OutEdges(model))
+
+
+def edges_within(network: Network, model: Model, part_of: np.ndarray | None, *, inward: bool) -> Edges:
     """The edges inside parts, by target if `inward` and else by source. None is one part that holds all.
 
     Vertices in part -1 are left out and the rest are numbered anew, in order. Coins and intervals are those
@@ -41,22 +53,22 @@ def edges_within(network: Network, model: str, part_of: np.ndarray | None, *, in
     """
     part_of = np.zeros(network.n, np.int32) if part_of is None else part_of.astype(np.int32, copy=False)
     numbers = np.cumsum(part_of >= 0) - 1
-    rows = (network.offsets, network.sources, network.probabilities, part_of, numbers, model == "lt", inward)
+    rows = (
+        network.offsets,
+        network.sources,
+        network.probabilities,
+        part_of,
+        numbers,
+        model.shared_coin,
+        inward,
+    )
     offsets = np.zeros(numbers[-1] + 2, np.int64)
     _deal(*rows, Edges(offsets[1:], *np.empty((4, 0), np.uint32)))
     np.cumsum(offsets, out=offsets)
     size = offsets[-1] + LANES
-    columns = [np.zeros(length, np.uint32) for length in (size, size, size if model == "lt" else 0, size)]
+    columns = [np.zeros(length, np.uint32) for length in (size, size, size if model.shared_coin else 0, size)]
     _deal(*rows, Edges(offsets[:-1].copy(), *columns))
     return Edges(offsets, *columns)
-
-
-def _ic_out_edges(network: Network) -> Edges:
-    return edges_within(network, "ic", None, inward=False)
-
-
-def _lt_out_edges(network: Network) -> Edges:
-    return edges_within(network, "lt", None, inward=False)
 
 
 @inline
@@ -98,7 +110,7 @@ def _deal(
     p: np.ndarray,
     part_of: np.ndarray,
     numbers: np.ndarray,
-    linear_threshold: bool,
+    shared_coin: bool,
     inward: bool,
     edges: Edges,
 ) -> None:
@@ -110,9 +122,9 @@ def _deal(
         total, running, low = 0.0, 0.0, 0
         for edge in row:
             total += p[edge]
-        scale = _SIDES / total if linear_threshold and total > 1 - _ROUNDING else float(_SIDES)
+        scale = _SIDES / total if shared_coin and total > 1 - ROUNDING else float(_SIDES)
         for edge in row:
-            running = running + p[edge] if linear_threshold else np.float64(p[edge])
+            running = running + p[edge] if shared_coin else np.float64(p[edge])
             high, source = int(running * scale + 0.5), np.int64(sources[edge])
             if high > low and part_of[source] == part_of[target]:
                 owner, end = (target, source) if inward else (source, target)
@@ -120,7 +132,7 @@ def _deal(
                 edges.offsets[numbers[owner]] += 1
                 if len(edges.ends):
                     edges.ends[at], edges.widths[at] = numbers[end], high - low
-                    edges.coins[at] = target if linear_threshold else edge
+                    edges.coins[at] = target if shared_coin else edge
                 if len(edges.lows):
                     edges.lows[at] = low
-            low = high if linear_threshold else 0
+            low = high if shared_coin else 0

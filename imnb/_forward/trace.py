@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from imnb._forward.cascades import Plan, world_of
+from imnb._forward.cascades import Plan, queue_seeds, world_of
 from imnb._forward.edges import append_live
 from imnb._runtime.jit import kernel
 
@@ -19,6 +19,7 @@ def trace(plan: Plan, cascade: int) -> tuple[list[np.ndarray], list[np.ndarray]]
     for round_ in range(len(plan.borders) - 1):
         _follow(plan, cascade, round_, steps, causes, np.full(n, -1, np.int64), np.empty(2 * n, np.int64))
     seeds = plan.seeds[np.sort(np.unique(plan.seeds, return_index=True)[1])].astype(np.int64)
+    seeds = seeds[steps[seeds] == 0]  # those that took part
     others = np.flatnonzero((steps > 0) & (steps < _NEVER))
     others = others[steps[others].argsort(kind="stable")]
     later = np.split(others, np.flatnonzero(np.diff(steps[others])) + 1) if len(others) else []
@@ -35,10 +36,11 @@ def _follow(
     depths: np.ndarray,
     queue: np.ndarray,
 ) -> None:
-    world, head, size = world_of(plan, cascade, round_), 0, 0
-    for seed in plan.seeds[plan.borders[round_] : plan.borders[round_ + 1]]:
-        queue[size], depths[seed], steps[seed] = seed, 0, 0
-        size += 1
+    world = world_of(plan, cascade, round_)
+    size = queue_seeds(plan, round_, world, queue)
+    for seed in queue[:size]:
+        depths[seed] = steps[seed] = 0
+    head = 0
     while head < size and depths[queue[head]] < plan.steps:
         source = queue[head]
         head += 1

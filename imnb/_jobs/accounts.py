@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import time
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -10,8 +11,7 @@ import numpy as np
 
 from imnb._runtime.clock import Clock, Visit, current_clock
 from imnb._runtime.communicator import Traffic
-from imnb._sampling.pool import Pool
-from imnb._sampling.rank import Rank
+from imnb._sampling.run import Run
 from imnb._settings.option import SAMPLING
 
 _NOT_CHOOSING = ("sampling", "certificate", "compiling")  # where the seeds were chosen without samples
@@ -19,14 +19,14 @@ _STREAMING = ("sender selection", "receiver waiting", "bucket work")
 
 
 @contextlib.contextmanager
-def timed(rank: Rank) -> Iterator[Clock]:
+def timed(run: Run, seconds_before: float = 0) -> Iterator[Clock]:
     """A new clock for one answer."""
-    rank.total(0)  # so that all ranks' clocks start together
-    with Clock(rank.comm.traffic).running() as clock:
+    run.total(0)  # so that all ranks' clocks start together
+    with Clock(run.comm.traffic, time.perf_counter() - seconds_before).running() as clock:
         yield clock
 
 
-def accounts_of(rank: Rank) -> dict[str, Any]:
+def accounts_of(run: Run) -> dict[str, Any]:
     """The fields of `Result` that hold time and bytes. Every rank calls this; only rank 0 gets them all."""
     clock = current_clock()
     timings: defaultdict[str, float] = defaultdict(float)
@@ -34,14 +34,14 @@ def accounts_of(rank: Rank) -> dict[str, Any]:
         phase = "selection" if span.phase in _STREAMING else span.phase
         timings[phase] += span.seconds
     timeline = [
-        {"rank": rank.comm.rank, "thread": thread, **vars(span)}
+        {"rank": run.comm.rank, "thread": thread, **vars(span)}
         for thread, each in enumerate([clock, *clock.threads])
         for span in each.spans
     ]
     selections = [vars(visit.sent) for visit in clock.visits if visit.phase == "selection"]
     traffic = {name: sum(sent[name] for sent in selections) for name in vars(Traffic())}
-    if rank.comm.size > 1:
-        messages = list(rank.comm.gather(np.frombuffer(json.dumps([timeline, traffic]).encode(), np.uint8)))
+    if run.comm.size > 1:
+        messages = list(run.comm.gather(np.frombuffer(json.dumps([timeline, traffic]).encode(), np.uint8)))
         for spans, sent in (json.loads(message.tobytes()) for message in messages[1:]):
             timeline += spans
             traffic |= {name: traffic[name] + sent[name] for name in ("bytes", "messages")}
@@ -52,29 +52,33 @@ class Ledger:
     """The accounts of the questions that share one pool."""
 
     def __init__(self) -> None:
-        self._samples, self._sampling_seconds = 0, 0.0
+        self._samples = 0
+        self._sampling_seconds = 0.0
         self._all_to_all: Visit | None = None
 
-    def charge(self, pool: Pool, clock: Clock) -> dict[str, Any]:
-        """The costs of the question just answered. Every rank calls this together, before scoring.
+    def charge(self, run: Run, samples: int) -> dict[str, Any]:
+        """The costs of the question just answered. Every rank calls this together, with the pool's size.
 
         `seconds` is the time spent choosing. *One pass* is the same whichever question came first: drawing
         the whole pool, then selecting on it once, with the all-to-all.
         """
-        spans, reused, self._samples = clock.spans, self._samples, pool.size
+        clock = current_clock()
+        spans = clock.spans
+        reused = self._samples
+        self._samples = samples
         self._sampling_seconds += sum(span.seconds for span in spans if span.phase == "sampling")
         latest = {visit.phase: visit for visit in clock.visits}
         one_pass = [latest["selection"]] if "selection" in latest else []
         if "all-to-all" in latest:
             self._all_to_all = latest["all-to-all"]
-        elif self._all_to_all and pool.rank.settings.selector in ("greediris", "randgreedi"):
+        elif self._all_to_all and run.settings.selector in ("greediris", "randgreedi"):
             one_pass.append(self._all_to_all)  # an earlier question's served again
-        sampled = pool.rank.settings.algorithm in SAMPLING
+        sampled = run.settings.algorithm in SAMPLING
         seconds = sum(span.seconds for span in spans if sampled or span.phase not in _NOT_CHOOSING)
         pass_seconds = self._sampling_seconds + sum(visit.end - visit.start for visit in one_pass)
         return {
             "reused_samples": reused,
             "seconds": seconds,
             "one_pass_seconds": pass_seconds if sampled else seconds,
-            "one_pass_bytes": pool.rank.total(sum(visit.sent.bytes for visit in one_pass)),
+            "one_pass_bytes": run.total(sum(visit.sent.bytes for visit in one_pass)),
         }

@@ -6,14 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from imnb._forward.cascades import cascades_within, plan_for, run_cascades
+from imnb._forward.certain import possibly_reached, surely_reached
 from imnb._graph.network import Network
 from imnb._jobs.questions import Question
-from imnb._proof.concentration import wilson
+from imnb._proof.concentration import Z_95
 from imnb._runtime.site import Site
 from imnb._runtime.workers import Workers
 
-_LEAST_CASCADES, _MOST_CASCADES = 64, 20_000
-_PILOT_SHARE = 32
+# More cascades narrow the intervals, and take longer.
+_LEAST_CASCADES = 128
+_MOST_CASCADES = 40_000
+_PILOT_PART = 32
 
 
 class GroupReach(NamedTuple):
@@ -36,31 +39,31 @@ def reach_by_group(
 ) -> GroupReach:
     """`groups` numbers each vertex's group from 0. The cascades look at about `work` vertices and edges."""
     campaign, settings = question
-    plan = plan_for(network, schedule, campaign.model, settings.seed, campaign.values, campaign.steps)
-    count = _PILOT_SHARE * cascades_within(plan, work // _PILOT_SHARE, _MOST_CASCADES // _PILOT_SHARE)
+    plan = plan_for(network, campaign, schedule, settings.seed)
+    count = _PILOT_PART * cascades_within(plan, work // _PILOT_PART, _MOST_CASCADES // _PILOT_PART)
     count = max(count, _LEAST_CASCADES)
     with Workers(site.cores, site.control) as workers:
         _, counts, squares = run_cascades(plan._replace(groups=groups), range(count), workers)
     values = np.ones(campaign.n) if campaign.values is None else campaign.values
-    seeds = np.unique(np.concatenate(schedule))
-    size, reached = np.bincount(groups, values), np.bincount(groups, values * (counts / count))
-    certain = np.bincount(groups[seeds], values[seeds], len(size))
-    variances = np.maximum(squares / count - reached**2, 0) * count / (count - 1)
-    ends = [_interval(*group, count) for group in zip(size, certain, reached, variances, strict=True)]
+    seeds = np.concatenate(schedule)
+    size = np.bincount(groups, values)
+    reached = np.bincount(groups, values * (counts / count))
+    least = np.bincount(groups, values * surely_reached(network, campaign, seeds))
+    most = np.bincount(groups, values * possibly_reached(network, campaign, seeds))
+    low = np.clip(_end_of_interval(reached, squares, count, least, -Z_95), least, reached)
+    high = np.clip(_end_of_interval(reached, squares, count, most, Z_95), reached, np.maximum(most, reached))
     with np.errstate(invalid="ignore"):
-        return GroupReach(size, reached, *(np.vstack([reached, np.transpose(ends)]) / size))
+        return GroupReach(size, reached, reached / size, low / size, high / size)
 
 
-def _interval(size: float, certain: float, mean: float, variance: float, count: int) -> tuple[float, float]:
-    """Wilson's interval for those who are no seeds, with as many trials as would vary this much."""
-    if (others := size - certain) <= 0:
-        return mean, mean
-    share = min(max((mean - certain) / others, 0), 1)
-    if not 1e-12 < share < 1 - 1e-12:
-        trials = float(count)
-    elif variance:
-        trials = count * share * (1 - share) * others**2 / variance
-    else:
-        return mean, mean
-    low, high = wilson(share * trials, trials)
-    return min(certain + low * others, mean), max(certain + high * others, mean)
+def _end_of_interval(
+    mean: np.ndarray, squares: np.ndarray, count: int, extreme: np.ndarray, z: float
+) -> np.ndarray:
+    """As if one more cascade had gone to this extreme, since a rare outbreak may not be among those that were run.
+
+    Where none was seen, that allows three in as many cascades, which is the exact 95% limit.
+    """
+    trials = count + 1
+    centre = (count * mean + extreme) / trials
+    variance = np.maximum((squares + extreme**2) / trials - centre**2, 0)
+    return centre + z * np.sqrt(variance / count)

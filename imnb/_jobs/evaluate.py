@@ -9,17 +9,14 @@ from imnb._algorithms.choice import Choice
 from imnb._graph.network import Network
 from imnb._jobs.accounts import timed
 from imnb._jobs.outcome import Outcome, conclude
-from imnb._jobs.questions import Question, ranks_for
+from imnb._jobs.questions import Question, runs_for
 from imnb._proof.certificate import prove
-from imnb._proof.fresh import draw_fresh, size_to_judge
-from imnb._proof.guide import greedy_guide
-from imnb._proof.lift import paired_lift
-from imnb._proof.scoring import size_for_precision
+from imnb._proof.fresh import TO_JUDGE, Fresh, draw_fresh, size_to_judge
+from imnb._proof.guide import Guide
+from imnb._proof.lift import Measured, paired_lift
+from imnb._proof.pilot import guide_to_judge_by
+from imnb._proof.scoring import sharpened, size_for_precision, stream_hits
 from imnb._runtime.site import Site
-from imnb._sampling.growth import Growth
-from imnb._selection.selectors import selection_bytes
-
-_SPLIT_WORK = 2**26
 
 
 def judge_seeds(
@@ -31,22 +28,27 @@ def judge_seeds(
 ) -> list[Outcome]:
     """Score given seeds on common fresh samples, and certify each against the best answer to its question."""
     outcomes = []
-    with ranks_for(network, site, questions) as ranks:
-        guides, fresh, first = {}, None, None
-        for rank, order in zip(ranks, orders, strict=True):
-            with timed(rank):
-                if rank.campaign.k not in guides:
-                    guides[rank.campaign.k] = greedy_guide(Growth(rank, selection_bytes))
-                guide = guides[rank.campaign.k]
+    guides: dict[int, Guide] = {}  # by k
+    fresh: Fresh | None = None
+    measured: list[Measured] = []
+    with runs_for(network, site, questions) as runs:
+        for run, order in zip(runs, orders, strict=True):
+            with timed(run):
+                if run.campaign.k not in guides:
+                    guides[run.campaign.k] = guide_to_judge_by(run)
+                guide = guides[run.campaign.k]
                 if fresh is None:
-                    precise = max(size_for_precision(rank, guide, each, precision) for each in orders)
-                    fresh = draw_fresh(rank, guide, size_to_judge(guide), precise)
-                fresh.pool.rank = rank
-                certificate = prove(fresh, order, guide, _SPLIT_WORK)
-                first = first or (order, certificate.score)
-                lift = paired_lift(rank, fresh.pool.purpose, first, (order, certificate.score))
-                rank.findings.details.update({"lift": lift} if len(orders) > 1 else {})
-                outcomes.append(conclude(rank, Choice(order), guide, certificate))
+                    size = max(size_for_precision(run, guide, each, precision) for each in orders)
+                    fresh = draw_fresh(run, guide, size_to_judge(guide))
+                    size = size if fresh.pool.stops.hide_samples else max(size, fresh.pool.size)
+                stream = fresh.pool.stream
+                certificate = prove(run, fresh, order, guide, TO_JUDGE)
+                measured.append(Measured(order, stream_hits(run, fresh.pool, order, size)))
+                score = sharpened(run, stream, order, certificate.score, measured[-1].hits, size)
+                if len(orders) > 1:
+                    lift = paired_lift(stream, size, measured[0], measured[-1])
+                    run.findings.details["lift"] = (run.campaign.total_value * lift).tolist()
+                outcomes.append(conclude(run, Choice(order), guide, certificate._replace(score=score)))
     return outcomes
 
 
@@ -54,6 +56,6 @@ def judge_beside_rule(
     network: Network, site: Site, question: Question, order: np.ndarray, precision: float
 ) -> Outcome:
     """The answer of the question's algorithm, with the lift of `order` over it."""
-    with ranks_for(network, site, [question]) as [rank], timed(rank):
-        rival = choose(Growth(rank, selection_bytes)).order
+    with runs_for(network, site, [question]) as [run], timed(run):
+        rival = choose(run).order
     return judge_seeds(network, site, [question] * 2, [order, rival], precision)[1]

@@ -9,36 +9,45 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imnb._campaign.campaign import no_elements
-from imnb._campaign.room import Room, Uses, slot_fits
+from imnb._campaign.campaign import Campaign
+from imnb._campaign.constraint import Uses, slot_fits, use_slot
 from imnb._graph.network import Network
-from imnb._jobs.questions import Question, ranks_for
+from imnb._jobs.questions import Question, runs_for
 from imnb._runtime.jit import inline, kernel
 from imnb._runtime.site import Site
 from imnb._sampling.cpu.slab import ELEMENT, LAST
-from imnb._sampling.growth import Growth
-from imnb._sampling.rank import Rank
+from imnb._sampling.growth import MOST_SAMPLES, Growth
+from imnb._sampling.pool import Pool, Stops
+from imnb._sampling.run import Run
+from imnb._sampling.stream import Stream
 
 NOBODY = -1
 _FIRST_SAMPLES = 256
 
 
 class Explanation(NamedTuple):
-    """By seed. All but the substitutes, which are elements or NOBODY, are spreads."""
+    """By seed. All but the substitutes, which are elements or NOBODY, are spreads on the same samples."""
 
+    gains: np.ndarray  # over the seeds before it
     alone: np.ndarray
     loss: np.ndarray
     substitutes: np.ndarray
     loss_with_substitute: np.ndarray
 
 
+class _BySeed(NamedTuple):
+    first: np.ndarray  # the samples that it meets and no earlier seed does
+    alone: np.ndarray  # those that it meets
+    loss: np.ndarray  # those that no other meets
+    lengths: np.ndarray  # the members of those
+
+
 class _Missed(NamedTuple):
     """A pool, sorted by which seed each sample would miss."""
 
     size: int
-    alone: np.ndarray  # by seed: the samples that it meets
-    loss: np.ndarray  # by seed: those that no other meets
-    borders: np.ndarray  # where the members of those start in `members`, for each seed
+    by_seed: _BySeed
+    borders: np.ndarray  # for each seed, where the members of its `loss` start in `members`
     members: np.ndarray
     unmet: np.ndarray  # by element: its samples that no seed meets
 
@@ -47,50 +56,51 @@ def explain_seeds(
     network: Network, site: Site, question: Question, order: np.ndarray, work: int
 ) -> Explanation:
     """For one rank. It draws samples with about `work` members in all."""
-    with ranks_for(network, site, [question]) as [rank]:
-        substitutes = _substitutes(
-            rank.campaign.room(order), order, _missed(rank, order, "substitutes", work / 2)
-        )
-        missed = _missed(rank, order, "explaining", work / 2)
+    with runs_for(network, site, [question]) as [run]:
+        substitutes = _substitutes(run.campaign, order, _missed(run, order, "substitutes", work / 2))
+        missed = _missed(run, order, "explaining", work / 2)
     owners = np.repeat(np.arange(len(order)), np.diff(missed.borders))
     won = np.bincount(owners[missed.members == substitutes[owners]], minlength=len(order))
-    won += np.where(substitutes == NOBODY, 0, missed.unmet[substitutes])
-    unit = rank.campaign.total_value / missed.size
-    return Explanation(missed.alone * unit, missed.loss * unit, substitutes, (missed.loss - won) * unit)
+    won = won + np.where(substitutes == NOBODY, 0, missed.unmet[substitutes])
+    unit = run.campaign.total_value / missed.size
+    first, alone, loss, _ = missed.by_seed
+    return Explanation(first * unit, alone * unit, loss * unit, substitutes, (loss - won) * unit)
 
 
-def _missed(rank: Rank, order: np.ndarray, purpose: str, work: float) -> _Missed:
-    growth = Growth(
-        rank, lambda pool, member_bytes, samples: member_bytes + 8 * samples, purpose, no_elements()
-    )
-    growth.most_sentinels, pool = 0, growth.pool
-    growth.to(_FIRST_SAMPLES)
-    while 1.2 * pool.work < work and pool.size < growth.most_that_fit() / 1.2:
-        growth.as_far_as_fits(int(pool.size * min(work / pool.work, 64)))
-    places, unmet = (
-        np.full(rank.campaign.elements, NOBODY, np.int32),
-        np.zeros(rank.campaign.elements, np.int32),
-    )
+def _missed(run: Run, order: np.ndarray, purpose: str, work: float) -> _Missed:
+    """Each seed is judged without the others, so no sample may be cut short."""
+    pool = Pool(run, Stream.of(run, purpose, skip_lone=True), Stops())
+    growth = Growth(run, lambda _, member_bytes, samples: member_bytes + 8 * samples, memory_halts=True)
+    growth.to(pool, _FIRST_SAMPLES)
+    growth.by_work(pool, MOST_SAMPLES, work)
+    places = np.full(pool.elements, NOBODY, np.int32)
     places[order] = np.arange(len(order))
-    alone, loss, lengths = np.zeros((3, len(order)), np.int64)
-    runs = [(members, np.empty((min(len(members), pool.size), 3), np.int32)) for members in pool.store.runs()]
-    runs = [(run, sole[: _tally(run, places, alone, loss, lengths, unmet, sole)]) for run, sole in runs]
-    borders = np.append(0, lengths.cumsum())
-    members, cursors = np.empty(borders[-1], np.int32), borders.copy()
-    for run, sole in runs:
-        _deal(run, sole, cursors, members)
-    return _Missed(pool.size, alone, loss, borders, members, unmet)
+    unmet = pool.lone_bases.of_all.copy()
+    lone = unmet[order].astype(np.int64)
+    by_seed = _BySeed(lone.copy(), lone.copy(), lone.copy(), np.zeros_like(lone))
+    slabs = pool.store.slabs()
+    soles = [np.empty((min(len(slab), pool.stored), 3), np.int32) for slab in slabs]
+    soles = [
+        sole[: _tally(slab, places, by_seed, unmet, sole)] for slab, sole in zip(slabs, soles, strict=True)
+    ]
+    borders = np.append(0, by_seed.lengths.cumsum())
+    members = np.empty(borders[-1], np.int32)
+    cursors = borders.copy()
+    for slab, sole in zip(slabs, soles, strict=True):
+        _deal(slab, sole, cursors, members)
+    return _Missed(pool.size, by_seed, borders, members, unmet)
 
 
-def _substitutes(room: Room, order: np.ndarray, missed: _Missed) -> np.ndarray:
-    """For each seed, the element that adds most to the others, of those that the terms allow in its place."""
-    uses, allowed = room.uses(np.arange(len(missed.unmet))), np.ones(len(missed.unmet), np.bool_)
-    allowed[order] = allowed[room.barred] = False
+def _substitutes(campaign: Campaign, order: np.ndarray, missed: _Missed) -> np.ndarray:
+    """For each seed, the element of its round that adds most to the others, of those that fit in its place."""
+    constraint = campaign.constraint_after(order)
+    uses = constraint.uses(np.arange(campaign.elements))
+    allowed = np.ones(campaign.elements, np.bool_)
+    allowed[constraint.barred] = False
     ranking = np.flatnonzero(allowed & (missed.unmet > 0))
     ranking = ranking[np.argsort(-missed.unmet[ranking], kind="stable")]
-    kinds = np.unique(
-        np.dot(len(uses.left) ** np.arange(len(uses.rows)), uses.rows[:, ranking]), return_inverse=True
-    )[1]
+    digits = len(uses.left) ** np.arange(len(uses.accounts))
+    kinds = np.unique(np.dot(digits, uses.accounts[:, ranking]), return_inverse=True)[1]
     count = _drop_outbid(ranking, kinds, uses.amounts.prod(axis=0), np.full(len(ranking), np.inf))
     substitutes = np.full(len(order), NOBODY)
     _choose(order, missed, ranking[:count], allowed, uses, np.zeros_like(missed.unmet), substitutes)
@@ -99,38 +109,39 @@ def _substitutes(room: Room, order: np.ndarray, missed: _Missed) -> np.ndarray:
 
 @kernel
 def _tally(
-    run: np.ndarray,
-    places: np.ndarray,
-    alone: np.ndarray,
-    loss: np.ndarray,
-    lengths: np.ndarray,
-    unmet: np.ndarray,
-    sole: np.ndarray,
+    slab: np.ndarray, places: np.ndarray, by_seed: _BySeed, unmet: np.ndarray, sole: np.ndarray
 ) -> int:
-    """Count a run of samples. Lists (seed, start, end) of those that one seed meets, and says how many."""
-    count = start = seeds = seed = 0
-    for at in range(len(run)):
-        place = places[run[at] & ELEMENT]
+    """Count a slab's samples. Lists (seed, start, end) of those that one seed meets, and says how many."""
+    count = start = seeds = 0
+    earliest = len(by_seed.first)
+    for at in range(len(slab)):
+        place = places[slab[at] & ELEMENT]
         if place != NOBODY:
-            alone[place] += 1
-            seeds, seed = seeds + 1, place
-        if run[at] >= LAST:
-            if seeds == 0:
-                for member in run[start : at + 1]:
-                    unmet[member & ELEMENT] += 1
-            elif seeds == 1:
-                sole[count, 0], sole[count, 1], sole[count, 2] = seed, start, at + 1
-                loss[seed] += 1
-                lengths[seed] += at + 1 - start
-                count += 1
-            start, seeds = at + 1, 0
+            by_seed.alone[place] += 1
+            seeds += 1
+            earliest = min(earliest, place)
+        if slab[at] < LAST:
+            continue
+        if seeds:
+            by_seed.first[earliest] += 1
+        else:
+            for member in slab[start : at + 1]:
+                unmet[member & ELEMENT] += 1
+        if seeds == 1:
+            sole[count, 0], sole[count, 1], sole[count, 2] = earliest, start, at + 1
+            by_seed.loss[earliest] += 1
+            by_seed.lengths[earliest] += at + 1 - start
+            count += 1
+        start = at + 1
+        seeds = 0
+        earliest = len(by_seed.first)
     return count
 
 
 @kernel
-def _deal(run: np.ndarray, sole: np.ndarray, cursors: np.ndarray, members: np.ndarray) -> None:
+def _deal(slab: np.ndarray, sole: np.ndarray, cursors: np.ndarray, members: np.ndarray) -> None:
     for row in range(len(sole)):
-        for member in run[sole[row, 1] : sole[row, 2]]:
+        for member in slab[sole[row, 1] : sole[row, 2]]:
             members[cursors[sole[row, 0]]] = member & ELEMENT
             cursors[sole[row, 0]] += 1
 
@@ -141,15 +152,16 @@ def _drop_outbid(ranking: np.ndarray, kinds: np.ndarray, costs: np.ndarray, chea
     count = 0
     for at in range(len(ranking)):
         if costs[ranking[at]] < cheapest[kinds[at]]:
-            cheapest[kinds[at]], ranking[count] = costs[ranking[at]], ranking[at]
+            cheapest[kinds[at]] = costs[ranking[at]]
+            ranking[count] = ranking[at]
             count += 1
     return count
 
 
 @inline
-def _give_back(uses: Uses, slot: int, times: float) -> None:
-    for limit in range(len(uses.rows)):
-        uses.left[uses.rows[limit, slot]] += times * uses.amounts[limit, slot]
+def _may_replace(uses: Uses, element: int, seed: int) -> bool:
+    """The first limit has an account for each round."""
+    return uses.accounts[0, element] == uses.accounts[0, seed] and slot_fits(uses, element)
 
 
 @kernel
@@ -163,18 +175,22 @@ def _choose(
     substitutes: np.ndarray,
 ) -> None:
     """A substitute either shares samples with the seed, or is the first of the `ranking` that fits."""
-    for place in range(len(order)):
-        _give_back(uses, order[place], 1.0)
-        members, best = missed.members[missed.borders[place] : missed.borders[place + 1]], 0
+    for place, seed in enumerate(order):
+        use_slot(uses, seed, -1.0)
+        members = missed.members[missed.borders[place] : missed.borders[place + 1]]
+        best = 0
         for element in ranking:
-            if slot_fits(uses, element):
-                substitutes[place], best = element, missed.unmet[element]
+            if _may_replace(uses, element, seed):
+                substitutes[place] = element
+                best = missed.unmet[element]
                 break
         for element in members:
             shared[element] += 1
         for element in members:
-            gain, shared[element] = shared[element] + missed.unmet[element], 0
-            better = gain > best or (gain == best and element < substitutes[place])
-            if better and allowed[element] and slot_fits(uses, element):
-                substitutes[place], best = element, gain
-        _give_back(uses, order[place], -1.0)
+            gain = shared[element] + missed.unmet[element]
+            shared[element] = 0
+            is_better = gain > best or (gain == best and element < substitutes[place])
+            if is_better and allowed[element] and _may_replace(uses, element, seed):
+                substitutes[place] = element
+                best = gain
+        use_slot(uses, seed, 1.0)

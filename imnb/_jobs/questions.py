@@ -9,11 +9,14 @@ from imnb._campaign.campaign import Campaign
 from imnb._graph.network import Network
 from imnb._runtime.site import Site
 from imnb._runtime.workers import Workers
-from imnb._sampling.cpu.records import spare_records
-from imnb._sampling.cpu.sampler import on_cpu
+from imnb._sampling.cpu.sampler import on_cpu, spare_drawers
 from imnb._sampling.cuda.access import on_gpu
-from imnb._sampling.rank import Rank
+from imnb._sampling.run import Run
 from imnb._settings.options import Settings
+
+_FEW_VERTICES = (
+    2**20
+)  # a user's own process keeps no larger records between runs: they take 16 bytes a thread
 
 
 class Question(NamedTuple):
@@ -24,19 +27,22 @@ class Question(NamedTuple):
 
 
 @contextlib.contextmanager
-def ranks_for(network: Network, site: Site, questions: Sequence[Question]) -> Iterator[list[Rank]]:
-    """This rank as each question sees it."""
-    first, ranks = questions[0], []
+def runs_for(network: Network, site: Site, questions: Sequence[Question]) -> Iterator[list[Run]]:
+    """One for each question."""
+    first = questions[0]
     on_cuda = first.settings.device == "cuda"
-    spares = spare_records(network, first.campaign.model) if site.comm.size > 1 and not on_cuda else []
-    usable = site.memory + sum(records.nbytes for records in spares)  # a run's needs count them again
+    keeps_drawers = not on_cuda and (site.comm.size > 1 or network.n <= _FEW_VERTICES)
+    spares = spare_drawers(network, first.campaign) if keeps_drawers else []
+    usable = site.memory + sum(drawer.record_bytes for drawer in spares)  # a run's needs count them again
     device = on_gpu(site.host_rank) if on_cuda else on_cpu(spares)
     with Workers(first.settings.threads or site.cores, site.control) as workers, device as new_sampler:
         sampler = functools.cache(lambda: new_sampler(network, first.campaign, workers))
+
+        def run_for(campaign: Campaign, given: Settings) -> Run:
+            settings = given.completed(network.n, site.comm.size)
+            return Run(network, campaign, settings, site.comm, workers, given.max_memory or usable, sampler)
+
         try:
-            for campaign, given in questions:
-                settings, memory = given.completed(network.n, site.comm.size), given.max_memory or usable
-                ranks.append(Rank(network, campaign, settings, site.comm, workers, memory, sampler))
-            yield ranks
+            yield [run_for(*question) for question in questions]
         finally:
             sampler.cache_clear()  # a GPU's arrays must be freed while its context is current

@@ -12,8 +12,7 @@ from imnb._forward.trace import trace
 from imnb._graph.network import Network
 from imnb._runtime.site import Site
 from imnb._runtime.workers import Workers
-from imnb._sampling.memory import require_room
-from imnb._sampling.tables import rescaling_notes
+from imnb._sampling.memory import require_memory
 from imnb._settings.options import Settings
 
 
@@ -34,11 +33,13 @@ def simulate_cascades(
     campaign: Campaign,
     settings: Settings,
 ) -> Cascades:
-    comm, count, threads = site.comm, settings.simulations, settings.threads or site.cores
+    comm = site.comm
+    count = settings.simulations
+    threads = settings.threads or site.cores
     need = BYTES_PER_EDGE * network.m + (48 + (BYTES_PER_VERTEX + 8) * threads) * network.n + 32 * count
     cure = "fewer simulations" if 64 * count > need else "fewer threads" if threads > 1 else ""
-    require_room(need, settings.max_memory or site.memory, f"{count:,} cascades", cure)
-    plan = plan_for(network, schedule, campaign.model, settings.seed, campaign.values, campaign.steps)
+    require_memory(need, settings.max_memory or site.memory, f"{count:,} cascades", cure)
+    plan = plan_for(network, campaign, schedule, settings.seed)
     sizes = np.zeros(count)
     with Workers(threads, site.control) as workers:
         sizes[comm.rank :: comm.size], counts, _ = run_cascades(
@@ -46,4 +47,4 @@ def simulate_cascades(
         )
     sizes, counts = comm.sum(sizes), comm.sum(counts)
     steps, causes = trace(plan, int(sizes.argsort(kind="stable")[count // 2])) if comm.rank == 0 else ([], [])
-    return Cascades(sizes, counts, steps, causes, rescaling_notes(network, campaign.model))
+    return Cascades(sizes, counts, steps, causes, campaign.model.notes(network))

@@ -10,8 +10,9 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from imnb._models.models import MODELS
 from imnb._notebook.reading import Namespace, is_reference, referred_to
-from imnb._results.summary import MODELS, brief
+from imnb._results.summary import brief
 from imnb._settings.flags import given_flags
 from imnb._settings.option import Option
 
@@ -47,7 +48,8 @@ _PLACEHOLDERS = {
     **dict.fromkeys(("steps", "time_limit", "max_samples"), "no limit"),
     **dict.fromkeys(("include", "exclude", "audience"), "a, b, c or $variable"),
 }
-_MEANINGS = MODELS | {
+_MEANINGS = {name: model.title for name, model in MODELS.items()} | {
+    "auto": "proves 99% where that is cheap",
     "imm": "sampling",
     "opim": "sampling, stops early",
     "sketch": "sampling, less memory",

@@ -3,6 +3,7 @@
 import math
 
 from imnb._sampling.pool import Pool
+from imnb._sampling.run import Run
 
 Z_95 = 1.959963984540054
 _SIZES_PER_DOUBLING = 32
@@ -33,8 +34,8 @@ def share_at_most(best_cover: float, size: int, a: float) -> float:
     return min(1.0, (math.sqrt(best_cover + a / 2) + math.sqrt(a / 2)) ** 2 / size)
 
 
-def optimum_at_most(pool: Pool, best_cover: float) -> float:
-    return share_at_most(best_cover, pool.size, confidence(pool.rank.settings.failure, POSSIBLE_SIZES))
+def optimum_at_most(run: Run, pool: Pool, best_cover: float) -> float:
+    return share_at_most(best_cover, pool.size, confidence(run.settings.failure, POSSIBLE_SIZES))
 
 
 def wilson(hits: float, size: float, z: float = Z_95) -> tuple[float, float]:

@@ -1,72 +1,142 @@
 """The fresh pool: samples that had no part in choosing the seeds. It gives the spread and the certificate."""
 
-import dataclasses
+import math
 from typing import NamedTuple
 
-from imnb._proof.guide import Guide
-from imnb._runtime.clock import phase
-from imnb._sampling.growth import Growth
-from imnb._sampling.pool import Pool
-from imnb._sampling.rank import Rank
+import numpy as np
 
-LEAST_SAMPLES, _LEAST_HITS = 1024, 2000
+from imnb._proof.guide import Guide
+from imnb._runtime.arrays import is_among
+from imnb._runtime.clock import phase
+from imnb._sampling.growth import MOST_SAMPLES, Growth
+from imnb._sampling.pool import Pool, Stops
+from imnb._sampling.run import Run
+from imnb._sampling.stream import Stream
+
+# Larger pools prove more, and take longer.
+LEAST_SAMPLES = 1024
+_LEAST_HITS = 2000
 _HITS_PER_SEED = 64  # with fewer, seeds that fit the fresh pool's noise cover much more than the optimum
-_LEAST_HITS_TO_JUDGE, _HITS_PER_SEED_TO_JUDGE = 20_000, 400
+_CHEAP_MILLISECONDS = 8
+_LEAST_HITS_TO_JUDGE = 50_000
+_HITS_PER_SEED_TO_JUDGE = 1000
+WORK_TO_JUDGE = 2**24
+_WORK_AFTER_INTERRUPT = 2**22
 _AFFORDABLE_WHOLE = 2**24  # members times seeds: a sentinel costs the certificate about one seed's gain
-_MOST_MEMBERS_TO_JUDGE = 2**26
-_CHEAP = 8  # times the work that costs next to nothing
-_MOMENT = 2**22  # vertices visited
+_BYTES_PER_MEMBER = 40  # at most
+_SAFE_FORECAST = 100  # where this many times the guide's samples would fit, the first steps need not be small
+_FIRST_WORK = 2**20
+_UNSEEN_MISSES = 0.05
+_PILOT_CUTS = 32  # cut samples from which the cost of following more is judged
 
 
 class Fresh(NamedTuple):
-    """Both sizes were settled before any sample was seen. The pool falls short only if memory does."""
+    """Its stops and its planned size were settled before any sample was seen. Only memory can cut it short."""
 
     pool: Pool
     planned: int
-    scored: int  # the spread is measured on this many samples of the pool's stream, kept or not
+    part: float = (
+        1.0  # of `failure`, where the pool had a say in when to stop, and so might have tested others
+    )
 
 
-def size_after_selection(rank: Rank, guide: Guide, hurried: bool) -> int:
+class Allowance(NamedTuple):
+    """What a proof may spend. By default it is a small part of what the fresh samples cost."""
+
+    goal: float = 1.0  # a ratio that is enough
+    pass_work: int = 0  # slots
+    branch_work: int = 0
+    follow_work: int = 0  # vertices
+    thorough: bool = False  # the search for prices goes on even where it is slow
+
+
+MODEST = Allowance()
+TO_JUDGE = Allowance(0.995, 4 * WORK_TO_JUDGE, 2 * WORK_TO_JUDGE, WORK_TO_JUDGE)
+
+
+class FollowUp(NamedTuple):
+    """How many of the fresh samples to draw on past their stops, to see whether the seeds meet them."""
+
+    samples: int
+    likely_misses: float
+
+
+def size_after_selection(run: Run, guide: Guide, hurried: bool) -> int:
     """A quarter of the selection pool; more where that is small, or where samples cost next to nothing."""
-    hits = max(_LEAST_HITS, _HITS_PER_SEED * len(guide.order))
-    against_noise = 0 if hurried else min(guide.samples, hits / guide.share)
-    free = rank.sampler().free_work * guide.samples // max(guide.work, guide.samples)
-    cheap = 0 if guide.sentinels else min(guide.samples, _CHEAP * free)
-    return int(max(guide.samples // 4, against_noise, LEAST_SAMPLES, free, cheap))
+    selected_on = guide.pool.size
+    against_noise = 0 if hurried else guide.size_for(max(_LEAST_HITS, _HITS_PER_SEED * len(guide.order)))
+    free = guide.size_for(math.inf, run.sampler().free_work)
+    cheap = 0 if guide.pool.stops.hide_samples else _CHEAP_MILLISECONDS * free
+    return max(selected_on // 4, min(selected_on, max(against_noise, cheap)), free, LEAST_SAMPLES)
 
 
 def size_to_judge(guide: Guide) -> int:
     """For seeds that were not chosen on samples."""
     hits = max(_LEAST_HITS_TO_JUDGE, _HITS_PER_SEED_TO_JUDGE * len(guide.order))
-    affordable = _MOST_MEMBERS_TO_JUDGE * guide.samples // max(guide.members, guide.samples)
-    return int(max(LEAST_SAMPLES, min(hits / guide.share, affordable)))
+    return max(
+        LEAST_SAMPLES, guide.size_for(hits, WORK_TO_JUDGE), guide.size_for(_LEAST_HITS, 4 * WORK_TO_JUDGE)
+    )
 
 
-def size_in_a_moment(guide: Guide) -> int:
-    """For an interrupted run, whose user is waiting."""
-    return max(LEAST_SAMPLES, min(guide.samples, _MOMENT * guide.samples // max(guide.work, guide.samples)))
+def size_after_interrupt(guide: Guide) -> int:
+    """The user is waiting."""
+    return max(LEAST_SAMPLES, min(guide.pool.size, guide.size_for(math.inf, _WORK_AFTER_INTERRUPT)))
 
 
 @phase("certificate")
 def draw_fresh(
-    rank: Rank, guide: Guide, size: int, scored: int = 0, purpose: str = "scoring", whole: bool = False
+    run: Run,
+    guide: Guide,
+    size: int,
+    purpose: str = "scoring",
+    *,
+    skip_lone: bool = True,
+    start: Fresh | None = None,
 ) -> Fresh:
-    """`size` samples, or as many as fit the memory. They are cut at sentinels only if they are giant."""
-    unlimited = dataclasses.replace(rank.settings, max_samples=0, time_limit=0)
-    whole = whole or size * guide.whole_sample_work * len(guide.order) <= _AFFORDABLE_WHOLE
-    stops = rank.campaign.included if whole else guide.stops
-    growth = Growth(dataclasses.replace(rank, settings=unlimited), proof_bytes, purpose, stops)
-    if whole:
-        growth.most_sentinels = 0
-    growth.as_far_as_fits(size)
-    if growth.pool.size < size:
-        rank.findings.notes.append(
-            f"Only {growth.pool.size:,} of {size:,} fresh samples fit max_memory, so less is certified than "
+    """`size` samples, or as many as fit the memory. They are cut at the guide's stops only if they are giant.
+
+    `start` is a smaller pool of the same purpose, which the guide owes nothing to.
+    """
+    size = min(size, MOST_SAMPLES)
+    stays_whole = size * guide.pool.whole_sample_work * len(guide.order) <= _AFFORDABLE_WHOLE
+    stops = Stops(run.campaign.included) if stays_whole else guide.pool.stops
+    # With fewer samples than elements, lone ones add little noise, and counting them takes a pass over the graph.
+    stream = Stream.of(run, purpose, skip_lone=skip_lone and size >= run.campaign.elements)
+    if start and start.pool.size <= size and np.array_equal(start.pool.stops.elements, stops.elements):
+        pool = start.pool
+    else:
+        pool = Pool(run, stream, stops, guide.pool.whole_sample_work)
+    growth = Growth(run, proof_bytes)
+    if _SAFE_FORECAST * size * guide.pool.members * _BYTES_PER_MEMBER < guide.pool.size * growth.least_memory:
+        growth.at_once(pool, min(size, guide.size_for(math.inf, _FIRST_WORK)))
+    growth.within_memory(pool, size)
+    if pool.size < size:
+        run.findings.notes.append(
+            f"Only {pool.size:,} of {size:,} fresh samples fit max_memory, so less is certified than "
             "more memory would allow."
         )
-    return Fresh(growth.pool, size, max(size, scored))
+    return Fresh(pool, size)
 
 
-def proof_bytes(pool: Pool, member_bytes: float, samples: float) -> float:
-    """At worst every member is a candidate, and is held twice while the rows are sorted."""
-    return (2 * member_bytes + 10 * samples) / pool.rank.comm.size
+def proof_bytes(run: Run, member_bytes: float, samples: float) -> float:
+    """At worst every member is a candidate, and is held twice while the rows are sorted or merged."""
+    return (2 * member_bytes + 24 * samples) / run.comm.size
+
+
+def plan_follow_up(
+    run: Run, fresh: Fresh, guide: Guide, order: np.ndarray, work: float, enough: float
+) -> FollowUp:
+    """As many samples as this work allows, judged on a pilot of its own.
+
+    The part `enough` of them will do if the seeds miss few. Seeds that hold every stop miss none.
+    """
+    stops = fresh.pool.stops.elements
+    if is_among(stops, order).all():
+        return FollowUp(fresh.planned, 0.0)
+    pilot = Pool(run, Stream.of(run, "follow-up pilot", skip_lone=True), Stops(order))
+    pilot.grow(min(math.ceil(_PILOT_CUTS * guide.pool.size / max(guide.pool.cut, 1)), fresh.planned))
+    misses = run.total(pilot.store.marginals().cover(stops))
+    sample_work = pilot.work / pilot.size
+    wanted = fresh.planned * (1 if misses > 1 else enough)
+    samples = min(max(int(min(work / sample_work, wanted)), 8 * pilot.size), fresh.planned)
+    return FollowUp(samples, (misses + _UNSEEN_MISSES) * samples / pilot.size)

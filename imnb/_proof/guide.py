@@ -1,16 +1,17 @@
-"""What the proof takes from samples that are not fresh: a good answer, and the share that it covers."""
+"""What the proof takes from samples that are not fresh: a good answer, and what its samples were like."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from imnb._runtime.clock import phase
-from imnb._sampling.growth import Growth
-from imnb._sampling.pool import Pool
-from imnb._selection import greedy_plus
+from imnb._sampling.pool import Pool, Profile
+from imnb._sampling.run import Run
+from imnb._selection.parts.gains import Gains
+from imnb._selection.parts.lazy import Selection
 
-_LEAST_HITS, _HITS_PER_SEED = 200, 10  # enough for greedy to come within a few percent
-_MOST_SAMPLES = 2**24
+_LARGE_SAMPLE = 32  # members
 
 
 class Guide(NamedTuple):
@@ -18,37 +19,35 @@ class Guide(NamedTuple):
 
     order: np.ndarray
     share: float  # of the samples that `order` met
-    samples: int
-    members: int
-    stops: np.ndarray
-    sentinels: int
-    work: int  # vertices visited
-    whole_sample_work: float
+    pool: Profile
+    discord: float | None = None  # the share that other good seeds meet and these do not, where that is known
 
     @classmethod
-    def of(cls, pool: Pool, order: np.ndarray, hits: int) -> "Guide":
-        share = max(hits, 1) / pool.size
-        return cls(
-            order,
-            share,
-            pool.size,
-            pool.members,
-            pool.stops,
-            pool.sentinels,
-            pool.work,
-            pool.whole_sample_work,
+    def of(cls, pool: Pool, selection: Selection) -> "Guide":
+        return cls(selection.picks, min(max(selection.cover, 1) / max(pool.size, 1), 1), pool.profile)
+
+    @classmethod
+    def with_discord(cls, run: Run, pool: Pool, selection: Selection) -> "Guide":
+        """It takes a pass over the pool, so it is worked out only where samples are large and hits are dear."""
+        guide = cls.of(pool, selection)
+        if pool.members <= _LARGE_SAMPLE * pool.stored:
+            return guide
+        return guide._replace(
+            discord=min((gains_beyond(run, pool, guide.order) + 1) / pool.size, guide.share)
         )
 
+    def size_for_visits(self, hits: float, visits: float) -> int:
+        """The same, by the pool's average of visits alone."""
+        return int(min(hits / self.share, visits * self.pool.size / max(self.pool.visits, self.pool.size)))
 
-def greedy_guide(growth: Growth) -> Guide:
-    """For seeds that were not chosen on samples: greedy's answer on a small pool."""
-    pool = growth.pool
-    size = wanted = max(_LEAST_HITS, _HITS_PER_SEED * growth.rank.campaign.picks)
-    while True:
-        growth.to(size)
-        with phase("certificate"):
-            selection = greedy_plus.select(pool)
-        hits = pool.dropped + selection.cover
-        if hits >= wanted or pool.size >= _MOST_SAMPLES or growth.halted_by:
-            return Guide.of(pool, np.concatenate([pool.stops, selection.picks]), hits)
-        size = min(int(1.25 * pool.size * min(wanted / max(hits, 1), 16)), _MOST_SAMPLES)
+    def size_for(self, hits: float, work: float = math.inf) -> int:
+        """The one rule for a pool's size: the samples that give these hits, or as many as this work draws."""
+        return math.ceil(min(hits / self.share, work / self.pool.sample_work))
+
+
+@phase("certificate")
+def gains_beyond(run: Run, pool: Pool, order: np.ndarray) -> float:
+    """The most that any other answer could add to these seeds."""
+    gains = Gains(run, pool, pool.bases)
+    gains.marginals.cover(order)
+    return gains.largest_sum(run.campaign.constraint.barring(order))

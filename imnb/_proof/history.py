@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from imnb._proof.certificate import Certificate
 from imnb._proof.guide import Guide
 from imnb._runtime.clock import current_clock
-from imnb._sampling.rank import Rank
+from imnb._sampling.run import Run
 from imnb._settings.options import Settings
 
 
@@ -18,16 +18,15 @@ class Checkpoint(NamedTuple):
     history: list[dict[str, Any]]
 
 
-def offer(rank: Rank, guide: Guide, certificate: Certificate | None = None) -> None:
-    if rank.comm.rank == 0:
-        rank.control.deliver(Checkpoint(guide, certificate, rank.settings, list(rank.findings.history)))
+def offer(run: Run, guide: Guide, certificate: Certificate | None = None) -> None:
+    if run.comm.rank == 0:
+        run.control.deliver(Checkpoint(guide, certificate, run.settings, list(run.findings.history)))
 
 
-def record_round(
-    rank: Rank, samples: int, lower: float, upper: float, certified: float | None = None
-) -> None:
+def record_stage(run: Run, samples: int, lower: float, upper: float, certified: float | None = None) -> None:
     """Add a row, in place of any for the same samples. `lower` and `upper` are shares of the audience."""
-    total, history = rank.campaign.total_value, rank.findings.history
+    total = run.campaign.total_value
+    history = run.findings.history
     history[:] = [row for row in history if row["samples"] < samples]
     history.append(
         {

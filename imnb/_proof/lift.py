@@ -1,30 +1,36 @@
 """How much more one seed set reaches than another, paired on the same samples."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from imnb._proof.concentration import Z_95
-from imnb._proof.scoring import Score
 from imnb._runtime.clock import phase
-from imnb._sampling.rank import Rank
+from imnb._sampling.stream import Stream
+
+
+class Measured(NamedTuple):
+    """Seeds, and how many of a stream's first samples they meet."""
+
+    order: np.ndarray
+    hits: int
 
 
 @phase("certificate")
-def paired_lift(
-    rank: Rank, purpose: str, first: tuple[np.ndarray, Score], other: tuple[np.ndarray, Score]
-) -> list[float]:
-    """The first spread less the other, and its 95% interval. Both were scored on that stream's first samples.
+def paired_lift(stream: Stream, size: int, first: Measured, other: Measured) -> np.ndarray:
+    """The first share less the other, and its 95% interval.
 
     Only the samples that just one of them meets add to the error.
     """
-    (first_order, first_score), (order, score) = first, other
-    both, size = np.union1d(first_order, order), score.samples
-    if len(both) == len(first_order) == len(order):
-        return [0.0, 0.0, 0.0]
-    either = int(rank.score(purpose, size, both, len(both)).sum())
-    only_first, only_other = (either - each.shares[-1] * size for each in (score, first_score))
-    lift = (only_first - only_other) / size
+    both = np.union1d(first.order, other.order)
+    if len(both) == len(first.order) == len(other.order):
+        return np.zeros(3)
+    either = int(stream.hits(range(size), both).sum())
+    only_first = either - other.hits
+    only_other = either - first.hits
+    sampled = (only_first - only_other) / size
     # One more sample of each kind keeps the interval open where none was seen.
-    margin = Z_95 * math.sqrt(max(only_first + only_other + 2 - size * lift**2, 0)) / size
-    return [float(share * rank.campaign.total_value) for share in (lift, lift - margin, lift + margin)]
+    margin = Z_95 * math.sqrt(max(only_first + only_other + 2 - size * sampled**2, 0)) / size
+    lone = stream.lone_shares(first.order).sum() - stream.lone_shares(other.order).sum()
+    return sampled + lone + np.array([0, -margin, margin])

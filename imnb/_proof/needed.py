@@ -7,51 +7,55 @@ with no chance of error. So S* costs more than every budget whose bound falls sh
 
 import bisect
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from imnb._campaign.campaign import Campaign
-from imnb._proof.certificate import USUAL_PASSES
-from imnb._proof.duality import Dual
+from imnb._cover.duality import Dual
+from imnb._proof.certificate import WEIGHT, Allowance, bound_on_fresh, usual_effort
 from imnb._proof.fresh import Fresh
-from imnb._proof.prices import Effort, relax
-from imnb._proof.rows import CandidateSamples
+from imnb._proof.ratio_test import Weights
+from imnb._proof.scoring import stored_hits
 from imnb._proof.threshold import hits_that_rule_out
 from imnb._runtime.clock import phase
+from imnb._sampling.run import Run
 
-_MOST_SEARCHES, _CLOSE = 3, 0.92
+# Up to this share, counting lone samples by their mean keeps the threshold's test fair: docs/proof.md says why.
+LARGEST_SHARE_WITH_EXACT_LONE = 0.5
+_MOST_SEARCHES = 3
+_CLOSE = 0.92  # of the budget that prices were found for; prices for a lower one would rule out little more
 _FINEST = 2**20  # budgets tried, where costs are not whole coins
 _DECIMALS = 4
+_ALL_ALIKE = Weights(WEIGHT, WEIGHT, WEIGHT)
 
 
 @phase("certificate")
-def needed(fresh: Fresh, campaign: Campaign, order: np.ndarray) -> float:
-    """`order` is the answer. The fresh pool must stop at no more than `include` and sentinels."""
-    pool, rank, costs = fresh.pool, fresh.pool.rank, campaign.element_costs
-    spent, floor = math.fsum(costs[order]), _floor(campaign)
+def needed(run: Run, fresh: Fresh, order: np.ndarray, allowed: Allowance) -> float:
+    """`order` is the answer to the run's target."""
+    pool, campaign = fresh.pool, run.campaign
+    spent = campaign.cost_of(order)
+    floor = _floor(campaign)
     if spent <= floor:
         return spent
-    least = hits_that_rule_out(campaign.target_share, pool.size, fresh.planned, rank.settings.failure)
-    coin = _coin(np.delete(costs, campaign.excluded))
+    least = hits_that_rule_out(campaign.target_share, pool.size, fresh.planned, run.settings.failure)
+    least_cover = WEIGHT * (least - pool.cut - pool.lone_bases.lone(campaign.included).sum())
+    coin = _coin(np.delete(campaign.element_costs, campaign.excluded))
     unit = coin or spent / _FINEST
     # In units: every budget below `low` is ruled out, and prices are searched for at `budget`.
-    low, top = math.ceil(floor / unit - 1e-6), round(spent / unit)
-    budget = top - 1
+    low = math.ceil(floor / unit - 1e-6)
+    budget = round(spent / unit) - 1
     for _ in range(_MOST_SEARCHES):
         if budget < low:
             break
-        pool.rank = replace(rank, campaign=campaign.spending(budget * unit))
-        guide = pool.rank.campaign.extended(campaign.included, order)
-        gains, effort = CandidateSamples(pool, guide, len(guide)).hits, Effort.for_hits(least, USUAL_PASSES)
-        dual = relax(pool, guide, guide, gains, 1.0, effort).dual()
-        low += rank.agreed(
-            _ruled_out(pool.rank.campaign, dual, least - pool.dropped, range(low, budget + 1), unit)
-        )
+        poorer = run.asking(campaign.spending(budget * unit))
+        guide = poorer.campaign.extended(campaign.included, order)
+        gains = stored_hits(run, pool, guide) + pool.lone_bases.lone(guide)
+        effort = usual_effort(pool, max(least, 0), allowed._replace(branch_work=0))
+        dual = bound_on_fresh(poorer, pool, guide, guide, gains, _ALL_ALIKE, effort).dual
+        low += run.agreed(_ruled_out(poorer.campaign, dual, least_cover, range(low, budget + 1), unit))
         if low >= _CLOSE * budget:
             break
         budget = (2 * low + budget) // 3  # prices are tight only near the budget that they were found for
-    pool.rank = rank
     return min(max(float(f"{(low if coin else low - 1) * unit:.15g}"), floor), spent)
 
 
@@ -59,10 +63,9 @@ def _ruled_out(widest: Campaign, dual: Dual, least: float, budgets: range, unit:
     """How many of these budgets, from the first, buy a cover below `least`."""
 
     def may_suffice(budget: int) -> bool:
-        room = widest.room_within(budget * unit)
-        fits = room.fits(dual.candidates)
-        within = dual._replace(candidates=dual.candidates[fits], priced=dual.priced[:, fits])
-        return not within.cover_at_most(room) < least  # NaN rules nothing out
+        constraint = widest.constraint_within(budget * unit)
+        bound = dual.among(constraint.fits(dual.candidates)).cover_at_most(constraint)
+        return not bound < least  # NaN rules nothing out
 
     # Bisection passes a budget only after ruling out that one, and with it all smaller ones.
     return bisect.bisect_left(budgets, True, key=may_suffice)
@@ -77,7 +80,8 @@ def _floor(campaign: Campaign) -> float:
 def _coin(costs: np.ndarray) -> float | None:
     """An amount that every cost is a multiple of, if they have few decimals."""
     for decimals in range(_DECIMALS + 1):
-        whole = np.rint(scaled := costs * 10.0**decimals)
+        scaled = costs * 10.0**decimals
+        whole = np.rint(scaled)
         if whole.sum() < 1e11 and np.allclose(scaled, whole, 1e-14, 0):
             return int(np.gcd.reduce(whole.astype(np.int64))) / 10**decimals
     return None

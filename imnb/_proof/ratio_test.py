@@ -1,62 +1,101 @@
 """The test behind `certified`: the seeds' spread against the optimum's, in one piece.
 
-Let S be the seeds and S* an optimal set. For a share ρ, fresh sample j pays X = [S meets j] − ρ·[S* meets j],
+Let S be the seeds and S* an optimal set. For a ratio ρ, fresh sample j pays X = [S meets j] − ρ·[S* meets j],
 and a gambler who stakes t of their wealth on each ends with E(ρ) = Π (1 + t·X). If S is no better than ρ, the
 game is not in their favour, so by Ville's inequality E ever reaches 1/failure with at most that chance.
-E falls as ρ rises. So a ρ at which E reaches 1/failure is above the true share with at most that chance.
+E falls as ρ rises. So a ρ at which E reaches 1/failure is above the true ratio with at most that chance.
+
+Two things spare work, and docs/proof.md shows that the game stays fair:
+
+- Lone samples pay their exact mean, so E gains the factor exp(t·(those of S − ρ·those of S*)).
+- A cut sample counts as met by S* and by S. Only the first M of the N samples are followed up, and one that S
+  turns out to miss then pays N/M times as much back.
 """
 
 import math
 from typing import NamedTuple
 
-from imnb._campaign.room import Room
-from imnb._proof.duality import Dual
-
-_BISECTIONS, _USUAL_SHARE = 17, 0.95
-
-
-class Tally(NamedTuple):
-    """Fresh samples. One that was cut short counts as met by S*, which is true or against us."""
-
-    met: int  # whole, and met by the seeds
-    cut_met: int
-    cut_unmet: int
+_BISECTIONS = 20
+_LARGEST_STAKE = 0.5
+_LARGEST_STAKE_ON_MISSES = 0.75
 
 
-def stake_for(expected_hits: float) -> float:
-    """t. It must be settled without looking at the fresh samples."""
-    return min(0.6, 12 / math.sqrt(max(expected_hits, 1)))
+class Bet(NamedTuple):
+    """It must be settled without looking at the fresh samples."""
+
+    stake: float  # t
+    followed: float = 1.0  # M/N
+
+    @classmethod
+    def suited_to(
+        cls, failure: float, discordant: float, followed: float = 1.0, misses: float = 0.0
+    ) -> "Bet":
+        """For the samples that just one of S and S* is expected to meet, and the followed ones that S may miss.
+
+        A high stake gathers evidence sooner, and loses more to the variance of those.
+        """
+        evidence = 2 * math.log(2 / failure)
+        on_discord = min(math.sqrt(evidence / max(discordant, 1e-9)), _LARGEST_STAKE)
+        on_misses = min(math.sqrt(evidence / max(misses, 1e-9)), _LARGEST_STAKE_ON_MISSES)
+        return cls(min(on_discord, followed * on_misses), followed)
 
 
-def weights(share: float, stake: float) -> tuple[float, float]:
-    """What ln E loses when S* meets a sample that the seeds do not meet, and one that they do."""
-    return -math.log1p(-stake * share), math.log1p(stake) - math.log1p(stake * (1 - share))
+class Record(NamedTuple):
+    """What S did on the fresh samples."""
+
+    met: int  # of those that were drawn whole
+    lone: float  # expected
+    included_lone: float  # the part of that which S* has too
+    cut: int
+    missed: int  # of the cut ones that were followed up
 
 
-def relative_weight(stake: float) -> float:
-    """Of a met sample, to an unmet one. It hardly moves with the share, so one search serves all shares."""
-    unmet, met = weights(_USUAL_SHARE, stake)
-    return met / unmet
+class Weights(NamedTuple):
+    """What ln E loses for each sample that S* meets: one that S misses, one that S meets, and a lone one."""
+
+    unmet: float
+    met: float
+    lone: float
+
+    @classmethod
+    def at(cls, ratio: float, stake: float) -> "Weights":
+        unmet = -math.log1p(-stake * ratio)
+        met = math.log1p(stake) - math.log1p(stake * (1 - ratio))
+        return cls(unmet, met, stake * ratio)
+
+    def multiple_of(self, other: "Weights") -> float:
+        """The least number of times `other` that is at least this in every part."""
+        return max(mine / theirs for mine, theirs in zip(self, other, strict=True))
 
 
-def log_wealth_at_least(tally: Tally, share: float, stake: float, best_cover: float) -> float:
-    """ln E, if no allowed set covers more than `best_cover` of the whole samples' `weights`."""
-    unmet, met = weights(share, stake)
-    won = (tally.met + tally.cut_met) * math.log1p(stake)
-    return won - tally.cut_met * met - tally.cut_unmet * unmet - best_cover
+def log_wealth_of_seeds(record: Record, bet: Bet, ratio: float) -> float:
+    """ln E, if S* met nothing but the cut samples and the lone ones of `include`."""
+    if_both_meet = 1 + bet.stake * (1 - ratio)
+    if_missed = if_both_meet - bet.stake / bet.followed
+    return (
+        record.met * math.log1p(bet.stake)
+        + bet.stake * (record.lone - ratio * record.included_lone)
+        + (record.cut - record.missed) * math.log(if_both_meet)
+        + record.missed * math.log(if_missed)
+    )
 
 
-def certified_share(tally: Tally, dual: Dual, room: Room, stake: float, failure: float) -> float:
-    """The largest share that passes, to five places. Prices keep their fraction of each weight throughout."""
-    prices = dual.room_prices(room, 1, relative_weight(stake))
-    dual = dual.with_a_surplus(room, prices)
-    passed, failed = 0.0, 1.0
+def largest_cover_that_passes(
+    record: Record, bet: Bet, failure: float, weights: Weights, ratio: float
+) -> float:
+    """The ratio passes if no allowed set covers more than this of these weights. It falls as the ratio rises."""
+    spare = log_wealth_of_seeds(record, bet, ratio) + math.log(failure)
+    return spare / Weights.at(ratio, bet.stake).multiple_of(weights)
+
+
+def certified_ratio(record: Record, bet: Bet, failure: float, weights: Weights, best_cover: float) -> float:
+    """The largest ratio that passes, to six places, if no allowed set covers more than `best_cover`."""
+    passed = 0.0
+    failed = 1.0
     for _ in range(_BISECTIONS):
-        share = (passed + failed) / 2
-        unmet, met = weights(share, stake)
-        best_cover = dual.cover_at_most(room, unmet, met, prices * unmet)
-        if log_wealth_at_least(tally, share, stake, best_cover) >= -math.log(failure):
-            passed = share
+        ratio = (passed + failed) / 2
+        if best_cover <= largest_cover_that_passes(record, bet, failure, weights, ratio):
+            passed = ratio
         else:
-            failed = share
+            failed = ratio
     return passed

@@ -1,107 +1,185 @@
-"""The spread of seeds, and of each prefix of them, on fresh samples."""
+"""The spread of seeds, and of each prefix of them, on fresh samples.
+
+A prefix's share of the audience has three parts: its lone samples, which are exact; the stored samples that it
+meets; and the cut samples that it would have met, which are judged from some that are followed up.
+"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from imnb._campaign.campaign import Campaign
-from imnb._proof.concentration import Z_95, confidence, share_at_least, wilson
+from imnb._cover.problem import summed
+from imnb._proof.concentration import Z_95, confidence, share_at_least, share_at_most, wilson
 from imnb._proof.guide import Guide
-from imnb._proof.rows import CandidateSamples
+from imnb._runtime.arrays import is_among
 from imnb._runtime.clock import phase
+from imnb._sampling.cpu.slab import count_by_earliest, scan_buffer
+from imnb._sampling.cpu.wanted import Wanted
 from imnb._sampling.pool import Pool
-from imnb._sampling.rank import Rank
+from imnb._sampling.run import Run
+from imnb._sampling.stream import Stream
 
-_LEAST_SPLIT, _SPLIT_PILOT = 128, 32
+_LEAST_SPLIT = 128  # samples that tell which seed comes first in the cut ones; more make the gains more exact
+_LEAST_SPLIT_CUTS = 16
 _PILOT_HITS = 2000
-_MOST_PRECISE_WORK = 2**30  # for each rank: some seconds
+_MOST_PRECISE_WORK = 2**30  # some seconds
+_PILOT_Z = 3.5  # so that the pilot seldom asks for too few samples
+
+
+class Followed(NamedTuple):
+    """Of a pool's first `samples`, how many were cut and would not have met the seeds."""
+
+    samples: int
+    missed: int
 
 
 @dataclass(frozen=True)
 class Score:
-    """Shares reached by each prefix of the seeds, their 95% intervals, and a proved floor for the whole."""
+    """The shares that each prefix reaches, their 95% intervals, and a proved floor for the whole."""
 
     shares: np.ndarray
-    intervals: list[tuple[float, float]]
+    intervals: np.ndarray
     lower: float
     samples: int
-    stored_hits: np.ndarray  # the pool's stored samples, by the earliest seed that they meet
-    cut_hits: int  # how many of the samples that the pool cut short the seeds meet
+
+
+def stored_hits(run: Run, pool: Pool, order: np.ndarray) -> np.ndarray:
+    """The stored samples by the earliest of these seeds that they hold."""
+    wanted = Wanted.of(order, pool.elements)
+
+    def count(members: np.ndarray, hits: np.ndarray) -> None:
+        count_by_earliest(members, wanted, hits, scan_buffer())
+
+    return summed(run, pool.store.slabs(), pool.store.members, count, len(order) + 1)[:-1]
+
+
+def follow_up(pool: Pool, order: np.ndarray, samples: int) -> Followed:
+    """Draw the same samples twice: to the seeds or the stops, and to the seeds alone."""
+    either = np.union1d(order, pool.stops.elements)
+    if len(either) == len(order):
+        return Followed(pool.size, 0)
+    numbers = range(min(samples, pool.size))
+    return Followed(
+        len(numbers), int(pool.stream.hits(numbers, either).sum() - pool.stream.hits(numbers, order).sum())
+    )
+
+
+def score(
+    run: Run, pool: Pool, order: np.ndarray, hits: np.ndarray, followed: Followed, split_work: float
+) -> Score:
+    """`hits` are the `stored_hits`. Telling which seed comes first in the cut samples takes about `split_work`."""
+    lone = pool.stream.lone_shares(order).cumsum()
+    missed = followed.missed / followed.samples
+    cut_and_met = max(pool.cut / pool.size - missed, 0)
+    parts, part_intervals = (
+        _parts_of_cut(run, pool, order, split_work) if cut_and_met else _all_at_once(order)
+    )
+    sampled = hits.cumsum() / pool.size + cut_and_met * parts
+    # The errors of the pool, of the parts and of the follow-up are independent.
+    ends = np.array([wilson(share * pool.size, pool.size) for share in sampled.tolist()])
+    margins = np.hypot(ends - sampled[:, None], cut_and_met * (part_intervals - parts[:, None]))
+    if followed.samples < pool.size:
+        margins = np.hypot(margins, np.array(wilson(followed.missed, followed.samples))[::-1] - missed)
+    lower = lone[-1] + _sampled_at_least(run, pool, int(hits.sum()), followed)
+    shares = lone + sampled
+    return _within_reason(run, order, Score(shares, shares[:, None] + margins * (-1, 1), lower, pool.size))
 
 
 @phase("certificate")
-def score(fresh: Pool, order: np.ndarray, guide: Guide, size: int, split_work: float) -> Score:
-    """Score on the pool, and on further samples of its stream, which are not kept, up to `size`.
-
-    A sample that stops at a seed leaves open which came first. That is told by samples that stop only at the
-    very first seed, of which there are as many as visit about `split_work` vertices.
-    """
-    rank, stops, everyone = fresh.rank, fresh.stops, len(order)
-    rank.control.report("scoring the seeds")
-    stored_hits = CandidateSamples(fresh, order, everyone).hits
-    if set(order[: len(stops)].tolist()) == set(stops.tolist()):
-        hits, unsplit = stored_hits.astype(float), len(stops)
-        hits[0] += fresh.dropped
-    else:
-        hits, unsplit = rank.score(fresh.purpose, fresh.size, order, everyone).astype(float), everyone
-    cut_hits = int(hits.sum() - stored_hits.sum())
-    work = max(split_work, guide.work / 16, rank.sampler().free_work)
-    sample_work = guide.whole_sample_work
-    if guide.sentinels and order[0] == guide.stops[0]:
-        work, sample_work = max(work, guide.work / 8), _work_to_first_seed(rank, guide)
-    split_size = min(max(_LEAST_SPLIT, int(work / sample_work)), size)
-    placed = max(fresh.size, split_size)
-    if placed > fresh.size:
-        hits += rank.score(fresh.purpose, placed, order, 1, start=fresh.size)
-    total, sizes = round(hits.sum()), np.append(np.full(everyone - 1, placed), size)
-    if size > placed:
-        total += int(rank.score(fresh.purpose, size, order, everyone, start=placed).sum())
-    if unsplit > 1:
-        split = rank.score("split", split_size, order[:unsplit], 1).astype(float)
-        split[0] += not split.any()
-        hits[:unsplit], sizes[: unsplit - 1] = hits[:unsplit].sum() * split / split.sum(), split_size
-    hits[0] += not hits.any()
-    shares = np.minimum(np.cumsum(hits) / hits.sum() * total / size, 1.0)
-    intervals = [wilson(share * n, n) for share, n in zip(shares.tolist(), sizes.tolist(), strict=True)]
-    lower = share_at_least(total, size, confidence(rank.settings.failure))
-    return Score(shares, intervals, max(lower, own_share(rank.campaign, order)), size, stored_hits, cut_hits)
+def stream_hits(run: Run, pool: Pool, order: np.ndarray, size: int) -> int:
+    """How many of the first `size` samples of the pool's stream the seeds meet."""
+    if size < pool.size or not is_among(pool.stops.elements, order).all():
+        return int(pool.stream.hits(range(size), order).sum())
+    further = pool.stream.hits(range(pool.size, size), order).sum() if size > pool.size else 0
+    return int(pool.cut + stored_hits(run, pool, order).sum() + further)
 
 
-def _work_to_first_seed(rank: Rank, guide: Guide) -> float:
-    """Of a sample that stops there alone. Giant ones may be long in meeting it."""
-    cut_work = guide.work / guide.samples
-    if len(guide.stops) == 1:
-        return 2 * cut_work
-    pilot = Pool(rank, guide.stops[:1], "split pilot")
-    pilot.grow(_SPLIT_PILOT)
-    return max(2 * cut_work, pilot.latest_sample_work)
+def sharpened(run: Run, stream: Stream, order: np.ndarray, rough: Score, hits: int, size: int) -> Score:
+    """With the whole spread taken from these hits among the stream's first `size` samples."""
+    lone = stream.lone_shares(order).sum()
+    factor = (lone + hits / size) / max(rough.shares[-1], 1e-300)
+    shares = rough.shares * factor
+    shares[-1] = lone + hits / size
+    intervals = rough.intervals + (shares - rough.shares)[:, None]
+    intervals[-1] = lone + np.array(wilson(hits, size))
+    return _within_reason(run, order, replace(rough, shares=shares, intervals=intervals, samples=size))
 
 
-def size_for_share(share: float, precision: float) -> float:
-    """The samples that make the interval's half-width `precision` times the share."""
-    # The second term is what Wilson's interval keeps when every sample is a hit.
-    return Z_95**2 * ((1 - share) / precision**2 + 1 / precision) / share if share else math.inf
+def size_for_share(sampled: float, precision: float, lone: float = 0) -> float:
+    """The samples that make the interval's half-width `precision` times the share, `sampled + lone`."""
+    half_width = precision * (sampled + lone)
+    if not half_width:
+        return math.inf
+    # The second term is what Wilson's interval keeps when every sample is a hit, or none is.
+    return Z_95**2 * (sampled * (1 - sampled) / half_width**2 + 1 / half_width)
 
 
 @phase("certificate")
-def size_for_precision(rank: Rank, guide: Guide, order: np.ndarray, precision: float) -> int:
+def size_for_precision(run: Run, guide: Guide, order: np.ndarray, precision: float) -> int:
     """From a pilot, the samples that `precision` takes, or as many as are affordable."""
+    stream = Stream.of(run, "pilot", skip_lone=True)
+    lone = float(stream.lone_shares(order).sum())
     # Seeds that are met often cut most samples short, so they are affordable however large those are.
-    affordable = int(max(_MOST_PRECISE_WORK / (4 + guide.whole_sample_work), size_for_share(0.05, precision)))
-    size = wanted = math.ceil(min(_PILOT_HITS, 0.2 / precision**2 + 100))
+    often_met = min(size_for_share(0.05, precision), _MOST_PRECISE_WORK / 4)
+    affordable = int(max(_MOST_PRECISE_WORK / (4 + guide.pool.whole_sample_work), often_met))
+    wanted_hits = math.ceil(min(_PILOT_HITS, 0.2 / precision**2 + 100))
+    size = wanted_hits
     while True:
-        hits = int(rank.score("pilot", size, order, len(order)).sum())
-        low, high = wilson(hits, size, z=3.5)
-        if size_for_share(high, precision) > affordable:
+        hits = int(stream.hits(range(size), order).sum())
+        likely = np.linspace(*wilson(hits, size, z=_PILOT_Z), 5).tolist()
+        sizes = [size_for_share(share, precision, lone) for share in likely]
+        if min(sizes) > affordable:
             return affordable
-        if hits >= wanted or size >= affordable:
-            return math.ceil(min(1.03 * size_for_share(low, precision), affordable))
-        size = int(size * min(8, 1.2 * wanted / max(hits, 1)))
+        if hits >= wanted_hits or size >= min(affordable, max(sizes) / 8):
+            return math.ceil(min(1.03 * max(sizes), affordable))
+        size = int(size * min(8, 1.2 * wanted_hits / max(hits, 1)))
 
 
-def own_share(campaign: Campaign, order: np.ndarray) -> float:
-    """What the seeds are worth themselves, which they reach for certain."""
-    vertices = np.unique(order % campaign.n)
-    worth = len(vertices) if campaign.values is None else campaign.values[vertices].sum()
-    return float(worth / campaign.total_value)
+def _all_at_once(order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return np.ones(len(order)), np.ones((len(order), 2))
+
+
+def _parts_of_cut(run: Run, pool: Pool, order: np.ndarray, work: float) -> tuple[np.ndarray, np.ndarray]:
+    """Of the cut samples that the seeds meet, the part that each prefix does, and that part's 95% interval.
+
+    Some samples are drawn twice: to the stops, and to the first seed. The whole ones meet the same in both.
+    """
+    stops = pool.stops.elements
+    is_stop = is_among(order, stops)
+    # From its last stop on, an order that has them all meets every cut sample.
+    unsettled = int(np.flatnonzero(is_stop)[-1]) if is_stop.sum() == len(stops) else len(order) - 1
+    parts, intervals = _all_at_once(order)
+    if not unsettled:
+        return parts, intervals
+    affordable = int(max(work, run.sampler().free_work) / pool.whole_sample_work)
+    numbers = range(min(max(affordable, _LEAST_SPLIT, _LEAST_SPLIT_CUTS * pool.size // pool.cut), pool.size))
+    hits = pool.stream.hits(numbers, order, 1)
+    hits[~is_stop] -= pool.stream.hits(numbers, np.concatenate([stops, order[~is_stop]]), len(stops))[
+        len(stops) :
+    ]
+    firsts = hits.cumsum()
+    if not firsts[-1]:
+        intervals[:unsettled, 0] = 0
+        return parts, intervals
+    parts = firsts / firsts[-1]
+    for place in range(unsettled):
+        intervals[place] = parts[place] if len(numbers) == pool.size else wilson(firsts[place], firsts[-1])
+    return parts, intervals
+
+
+def _sampled_at_least(run: Run, pool: Pool, hits: int, followed: Followed) -> float:
+    if followed.samples == pool.size:
+        return share_at_least(hits + pool.cut - followed.missed, pool.size, confidence(run.settings.failure))
+    each = confidence(run.settings.failure, tries=2)
+    missed = share_at_most(followed.missed, followed.samples, each)
+    return max(share_at_least(hits + pool.cut, pool.size, each) - missed, 0.0)
+
+
+def _within_reason(run: Run, order: np.ndarray, estimate: Score) -> Score:
+    """No prefix reaches less than its seeds are worth themselves, nor more than everybody."""
+    own = np.minimum(run.campaign.own_gains(order).cumsum() / run.campaign.total_value, 1)
+    shares = np.clip(estimate.shares, own, 1)
+    intervals = np.clip(estimate.intervals, own[:, None], 1)
+    return Score(shares, intervals, max(estimate.lower, float(own[-1])), estimate.samples)

@@ -22,9 +22,14 @@ def hits_that_rule_out(share: float, size: int, planned: int, failure: float) ->
 
 def _boundary(share: float, far: float, size: int, planned: int, failure: float) -> float:
     """The hits at which E is 1/failure, for a rival between `share` and `far`."""
-    near, evidence = share, -math.log(failure)
+    near = share
+    evidence = -math.log(failure)
     for _ in range(50):
         rival = min((near + far) / 2, 1 - 1e-15)
-        hit, miss = math.log(rival / share), math.log1p(-rival) - math.log1p(-share)
-        near, far = (rival, far) if planned * (rival * hit + (1 - rival) * miss) < evidence else (near, rival)
+        hit = math.log(rival / share)
+        miss = math.log1p(-rival) - math.log1p(-share)
+        if planned * (rival * hit + (1 - rival) * miss) < evidence:
+            near = rival
+        else:
+            far = rival
     return (evidence - size * miss) / (hit - miss)

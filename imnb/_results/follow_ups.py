@@ -37,7 +37,7 @@ def by_group(result: ResultData, groups: Any, source: Any) -> pd.DataFrame:
     codes, names = vertex_categories(graph, groups, "groups", [])
     if (codes < 0).any():
         codes, names = np.where(codes < 0, len(names), codes), [*names, NO_GROUP]
-    question = _question(result, graph, MEASURE)
+    question = question_of(result, graph, MEASURE)
     schedule = [graph._numbers(seeds, "the result's seeds") for seeds in result.schedule]
     reach = _run(reach_by_group, graph, question, schedule, codes, _EDGES_PER_MEMBER * _work(result))
     name = groups.removeprefix("column:") if isinstance(groups, str) else getattr(groups, "name", None)
@@ -50,7 +50,7 @@ def by_group(result: ResultData, groups: Any, source: Any) -> pd.DataFrame:
 def explain(result: ResultData, source: Any) -> pd.DataFrame:
     graph = result._own_graph(source)
     order = _order(result, graph)
-    found = _run(explain_seeds, graph, _question(result, graph), order, _work(result))
+    found = _run(explain_seeds, graph, question_of(result, graph), order, _work(result))
     labels = graph._labels_of(found.substitutes % graph.n)
     substitutes = [
         None if element == NOBODY else label for element, label in zip(found.substitutes, labels, strict=True)
@@ -69,7 +69,7 @@ def beside_the_best_connected(result: ResultData, graph: Graph) -> tuple[int, fl
 
     In place of a target it gets as many seeds as the result has, or as much money.
     """
-    campaign, settings = _question(result, graph)
+    campaign, settings = question_of(result, graph)
     if "target" in result.settings:
         campaign = campaign.spending(len(result.seeds) if result.cost is None else result.cost)
     question = Question(campaign, replace(settings, algorithm="degree"))
@@ -77,7 +77,7 @@ def beside_the_best_connected(result: ResultData, graph: Graph) -> tuple[int, fl
     return len(rival.order), rival.fields["spread"], rival.fields["details"]["lift"]
 
 
-def _question(result: ResultData, graph: Graph, names: Iterable[str] = CAMPAIGN_OPTIONS) -> Question:
+def question_of(result: ResultData, graph: Graph, names: Iterable[str] = CAMPAIGN_OPTIONS) -> Question:
     """The result's own, as far as these keywords state it, and without its target."""
     given = {name: result.settings[name] for name in (*names, "rounds") if name in result.settings}
     campaign = replace(Terms(graph, given).campaign(given), target=None)

@@ -10,6 +10,7 @@ from markupsafe import Markup
 from imnb._figures.display import png_bytes
 from imnb._figures.embedded import drawn_at
 from imnb._graph.graph import Graph
+from imnb._models.models import model_named
 from imnb._results import markup, summary
 from imnb._results.card import seed_columns
 from imnb._results.findings import Findings, Picture
@@ -20,10 +21,6 @@ from imnb._results.wording import amount, chance, network_name, percent_at_least
 from imnb._version import __version__
 
 _COLUMNS_ON_PAPER = 11
-_MODELS = {
-    "ic": "Each one who is reached gets one chance to pass it along each edge, with that edge's probability.",
-    "lt": "Each one takes it up once the weights of the neighbours who have done so pass a random threshold.",
-}
 
 
 class Report:
@@ -68,10 +65,11 @@ class Report:
 
     def _assumptions(self) -> list[tuple[str, str]]:
         result, source = self._result, self._result.source
-        model, size = result.settings["model"], f"{source['n']:,} vertices and {source['m']:,} directed edges"
+        model = model_named(result.settings["model"])
+        size = f"{source['n']:,} vertices and {source['m']:,} directed edges"
         return [
             ("Network", f"{source['name']}, with {size}. An edge from u to v means that u can influence v."),
-            ("Model", f"{summary.MODELS[model].capitalize()}. {_MODELS[model]}"),
+            ("Model", f"{model.title.capitalize()}. {model.rule}"),
             *summary.probabilities(result, self._graph),
             ("Who counts", f"{summary.audience(result)}. Seeds count as reached."),
         ]

@@ -11,10 +11,11 @@ from imnb._figures.groups import draw_groups
 from imnb._figures.interactive import sigma_view
 from imnb._figures.reach import draw_reach
 from imnb._figures.scene import Scene
-from imnb._forward.cascades import reach_within_budget
+from imnb._forward.cascades import plan_for, reach_within
 from imnb._results import follow_ups, summary
 from imnb._results.result_data import ResultData
 from imnb._results.wording import duration, percent_at_least
+from imnb._settings.campaign_options import MEASURE
 from imnb._settings.checks import whole
 
 _CASCADE_WORK = 2**27  # edges tried: enough for shades, in about a second
@@ -107,7 +108,7 @@ class ResultPlots:
         result = self._result
         graph = result._own_graph(source)
         schedule = [graph._numbers(seeds, "the result's seeds") for seeds in result.schedule]
-        model, steps = result.settings["model"], result.settings.get("steps")
-        reach = reach_within_budget(graph._network, schedule, model, work=_CASCADE_WORK, steps=steps)
+        campaign = follow_ups.question_of(result, graph, MEASURE).campaign
+        reach = reach_within(plan_for(graph._network, campaign, schedule, seed=0), _CASCADE_WORK)
         seeds = graph._numbers(list(dict.fromkeys(result.seeds)), "the result's seeds")
         return Scene(graph, seeds, reach, self._title)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from imnb_adapters.errors import counted
 from imnb_adapters.notes import NoteKind
 
+from imnb._models.models import model_named
 from imnb._results.result_data import ResultData
 from imnb._results.wording import (
     amount,
@@ -27,7 +28,6 @@ from imnb._settings.option import EXACT_SELECTORS
 if TYPE_CHECKING:
     from imnb._graph.graph import Graph
 
-MODELS = {"ic": "independent cascade", "lt": "linear threshold"}
 
 _SHOWN_SEEDS = 10
 
@@ -61,7 +61,7 @@ def question(result: ResultData) -> str:
         count = settings.get("k", 0) if _k_decides(settings) else 0
         which = "seed reaches" if count == 1 else f"{count:,} seeds reach" if count else "seeds reach"
         asked = f"Which {which} the most {where}"
-    return ", ".join([asked, *_limits(settings)]) + f" ({MODELS[settings['model']]})?"
+    return ", ".join([asked, *_limits(settings)]) + f" ({model_named(settings['model']).title})?"
 
 
 def answer(result: ResultData) -> str:

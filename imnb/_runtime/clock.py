@@ -49,6 +49,10 @@ class Clock:
     def now(self) -> float:
         return time.perf_counter() - self.origin
 
+    def working_seconds(self) -> float:
+        """So far, less compiling, which says nothing of how long more work would take."""
+        return self.now() - sum(span.seconds for span in self.spans if span.phase == "compiling")
+
     def for_thread(self) -> "Clock":
         """A clock for a thread that works beside this one."""
         self.threads.append(clock := Clock(origin=self.origin))

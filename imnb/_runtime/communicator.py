@@ -113,3 +113,8 @@ class Alone:
 
     def flush(self) -> None:
         pass
+
+
+def own_numbers(comm: Communicator, start: int, stop: int) -> range:
+    """This rank's numbers from `start` to `stop`. Dealing them in turn makes pools grow evenly."""
+    return range(start + (comm.rank - start) % comm.size, stop, comm.size)

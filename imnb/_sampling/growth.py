@@ -1,118 +1,151 @@
-"""Growing a pool in steps, between which it adopts sentinels and keeps to the user's limits."""
+"""Growing a pool in steps, between which it may adopt sentinels, and keeps to the user's limits."""
 
+import enum
 import math
-import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from imnb._runtime.clock import current_clock
 from imnb._sampling.interface import DeviceFull
 from imnb._sampling.memory import WorkBytes, bytes_needed, too_large
 from imnb._sampling.pool import Pool
-from imnb._sampling.rank import Rank
-from imnb._sampling.sentinels import adopt_sentinels, has_large_samples, most_sentinels
+from imnb._sampling.run import Run
+from imnb._sampling.sentinels import KEEP_WHOLE, Cutting
 
+MOST_SAMPLES = 2**31 - 1  # sample ids and counts are 32-bit
+_NO_LIMIT = 2**62
 _FIRST_STEP = 8
-_WORK_PER_STEP = 2**25  # for each thread: some tenths of a second
-_ENOUGH_TO_FORECAST = 2**18
-_MOST_SAMPLES = 2**31 - 1
+_WORTH_A_STEP = 1.1  # times the size
+_WORK_PER_STEP = 2**25  # for each thread: some tenths of a second between reports of progress
+_ENOUGH_TO_FORECAST = 2**18  # samples; a forecast of memory from fewer could refuse a run that fits
 
 
+class Halt(enum.StrEnum):
+    """The option that stopped a pool short."""
+
+    MAX_SAMPLES = "max_samples"
+    TIME_LIMIT = "time_limit"
+    MAX_MEMORY = "max_memory"
+
+
+@dataclass(frozen=True)
 class Growth:
-    def __init__(
-        self, rank: Rank, work_bytes: WorkBytes, purpose: str = "selection", stops: np.ndarray | None = None
-    ) -> None:
-        self._work_bytes, self._started = work_bytes, time.perf_counter()
-        self.pool = Pool(rank, rank.campaign.included if stops is None else stops, purpose)
-        self.most_sentinels = most_sentinels(rank.campaign)
-        self.time_allowance = 1.5  # a run's whole time, over its time up to the last sample
-        self.halted_by: str | None = None  # the option that stopped the last growth short
-        # How many samples the whole run will want, judged from the pool so far.
-        self.forecast: Callable[[Pool], int] = lambda pool: 0
-        # Called between steps, on all ranks together.
-        self.on_step: Callable[[Pool], object] = lambda pool: None
-        # Lower bounds on the optimum's share that IMM has proved on this pool, by k and ε.
-        self.proved: dict[tuple[int, float], float | None] = {}
+    """The rules by which a run's pool grows. Every rank calls the methods together."""
 
-    @property
-    def rank(self) -> Rank:
-        return self.pool.rank
+    run: Run
+    work_bytes: WorkBytes
+    cutting: Cutting = KEEP_WHOLE
+    time_factor: float = 1.5  # a run's whole time, over its time up to the last sample; 0 ignores the time
+    memory_halts: bool = False  # or else a pool that cannot fit is an error
+    forecast: Callable[[Pool], int] = lambda pool: 0  # the samples that the whole run will want
+    on_step: Callable[[Pool], object] = lambda pool: None
 
-    @cached_property
-    def _least(self) -> list[int]:
-        """The least memory and threads of any rank. Ranks may differ, and must agree on the steps."""
-        rank = self.rank
-        offers = rank.comm.gather_all(np.array([rank.memory, rank.workers.count], np.int64))
-        return offers.values.reshape(-1, 2).min(axis=0).tolist()
+    def to(self, pool: Pool, wanted: int) -> Halt | None:
+        """Grow to at least `wanted` samples, unless a limit that the user set stops it."""
+        goal = min(wanted, self.run.settings.max_samples or wanted)
+        while pool.size < goal:
+            allowed, halt = self._most_allowed(pool)
+            if allowed < min(goal, self._next_size(pool)):
+                if allowed > _WORTH_A_STEP * pool.size:
+                    self._step(pool, allowed, goal)
+                return halt
+            self._step(pool, goal, goal)
+        return Halt.MAX_SAMPLES if pool.size < wanted else None
 
-    def to(self, wanted: int) -> bool:
-        """Grow to at least `wanted` samples. Returns False if a limit that the user set stopped it."""
-        target = min(wanted, self.rank.settings.max_samples or wanted)
-        self.halted_by = "max_samples" if max(target, self.pool.size) < wanted else None
-        while self.pool.size < target:
-            if self._out_of_time(min(target, self._next_size())):
-                self.halted_by = "time_limit"
-                break
-            # Only a pool that then grows gains a sentinel, so a selection on the same size is still good.
-            adopt_sentinels(self.pool, self.most_sentinels)
-            self._grow(min(target, self._next_size()), target)
-        return self.halted_by is None
+    def by_work(self, pool: Pool, most: int, work: float) -> Halt | None:
+        """Grow to `most` samples, or until about this much work is done. Sentinels make samples cheaper on the way."""
+        while True:
+            wanted = min(most, pool.size + int((work - pool.work) / pool.profile.sample_work))
+            if wanted <= _WORTH_A_STEP * pool.size:
+                return None
+            if halt := self.to(pool, min(wanted, self._next_size(pool))):
+                return halt
 
-    def as_far_as_fits(self, wanted: int) -> None:
-        """Grow to `wanted` samples, or to fewer if no more fit the memory."""
-        while self.pool.size < (size := min(wanted, self._next_size(), self.most_that_fit())):
-            self.to(size)
-            if size < wanted and self.most_that_fit() < 1.1 * size:
+    def within_memory(self, pool: Pool, wanted: int, part: float = 1) -> None:
+        """Grow to `wanted` samples, or to fewer if no more fit this part of the memory. Nothing else stops it."""
+        while pool.size < wanted:
+            fitting = self.most_that_fit(pool, part)
+            if fitting < min(wanted, _WORTH_A_STEP * pool.size):
                 return
+            self._step(pool, min(wanted, fitting, self._next_size(pool)), wanted)
 
-    def most_that_fit(self, share: float = 1) -> int:
-        """How many samples like the present ones fit this share of every rank's memory."""
-        pool = self.pool
+    def at_once(self, pool: Pool, size: int) -> None:
+        """For a size that is known to fit, and to take little time."""
+        if size > pool.size:
+            self.run.control.report("sampling", pool.size, size)
+            pool.grow(size)
+
+    def most_that_fit(self, pool: Pool, part: float = 1) -> int:
+        """How many samples like the present ones fit this part of every rank's memory."""
         if not pool.size:
             return _FIRST_STEP
-        memory = self._least[0]
-        fixed, now = (bytes_needed(pool, size, self._work_bytes) for size in (0, pool.size))
-        return int(min(0.9 * pool.size * (share * memory - fixed) / max(now - fixed, 1), _MOST_SAMPLES))
+        fixed = bytes_needed(self.run, pool, 0, self.work_bytes)
+        now = bytes_needed(self.run, pool, pool.size, self.work_bytes)
+        spare = part * self.least_memory - fixed
+        return int(min(0.9 * pool.size * spare / max(now - fixed, 1), MOST_SAMPLES))
 
-    def redraw_with_fewer_sentinels(self) -> None:
-        size, self.most_sentinels = self.pool.size, self.pool.sentinels // 2
-        self.pool = Pool(self.rank, self.rank.campaign.included)
-        halted_by = self.halted_by
-        if self.to(size):
-            self.halted_by = halted_by
+    @cached_property
+    def _least_offers(self) -> list[int]:
+        """Ranks may differ in memory and threads, and must agree on the steps."""
+        offers = self.run.comm.gather_all(np.array([self.run.memory, self.run.workers.count], np.int64))
+        return offers.values.reshape(-1, 2).min(axis=0).tolist()
 
-    def _next_size(self) -> int:
+    @property
+    def least_memory(self) -> int:
+        return self._least_offers[0]
+
+    def _next_size(self, pool: Pool) -> int:
         """A power of two, whatever the ranks and threads, so that the sentinels do not depend on them."""
-        careful = self.rank.settings.time_limit or self._may_adopt()
-        factor = 1 if careful else 4 if self.pool.sentinels else 8
-        return max(_FIRST_STEP, factor * 2 ** self.pool.size.bit_length())
+        if self.run.settings.time_limit or self.cutting.may_adopt(self.run, pool):
+            factor = 1
+        else:
+            factor = 4 if pool.stops.hide_samples else 8
+        return max(_FIRST_STEP, factor * 2 ** pool.size.bit_length())
 
-    def _may_adopt(self) -> bool:
-        return has_large_samples(self.pool) and self.pool.sentinels < self.most_sentinels
+    def _most_allowed(self, pool: Pool) -> tuple[int, Halt]:
+        fitting = self.most_that_fit(pool) if self.memory_halts else _NO_LIMIT
+        return min((self._most_in_time(pool), Halt.TIME_LIMIT), (fitting, Halt.MAX_MEMORY))
 
-    def _out_of_time(self, size: int) -> bool:
-        limit = self.rank.settings.time_limit
-        if not limit or not self.pool.size:
-            return False
-        finish = (time.perf_counter() - self._started) * size / self.pool.size * self.time_allowance
-        return bool(self.rank.agreed(finish > limit))
+    def _most_in_time(self, pool: Pool) -> int:
+        limit = self.run.settings.time_limit
+        if not limit or not pool.size or not self.time_factor:
+            return _NO_LIMIT
+        seconds_left = limit / self.time_factor - current_clock().working_seconds()
+        more = max(seconds_left, 0) / max(pool.sample_seconds, 1e-12)
+        return self.run.agreed(int(min(pool.size + more, _NO_LIMIT)))
 
-    def _grow(self, size: int, target: int) -> None:
-        pool, rank = self.pool, self.rank
-        foreseeable = pool.size >= _ENOUGH_TO_FORECAST and not self._may_adopt()
-        checked = target if foreseeable and not rank.settings.time_limit else size
-        if bytes_needed(pool, checked, self._work_bytes) > rank.memory:
-            raise too_large(pool, max(target, self.forecast(pool) if pool.size else 0), self._work_bytes)
-        affordable = _WORK_PER_STEP * self._least[1] * rank.comm.size * pool.size / max(pool.work, 1)
-        steps = math.ceil((size - pool.size) / affordable) if pool.size else 1
+    def _step(self, pool: Pool, goal: int, shown_goal: int) -> None:
+        # Only a pool that then grows gains a sentinel, so a selection on the same size is still good.
+        self.cutting.adopt(self.run, pool)
+        size = min(goal, self._next_size(pool))
+        self._require_memory(pool, size, goal)
         try:
-            for reached in np.linspace(pool.size, size, steps + 1)[1:]:
-                rank.control.report("sampling", pool.size, target)
-                pool.grow(round(reached))
-                if pool.size < target:
+            for reached in self._pauses(pool, size):
+                self.run.control.report("sampling", pool.size, shown_goal)
+                pool.grow(reached)
+                if pool.size < goal:
                     self.on_step(pool)
         except DeviceFull:
             raise
         except MemoryError:
-            raise too_large(pool, max(target, size), self._work_bytes) from None
+            raise too_large(self.run, pool, goal, self.work_bytes) from None
+
+    def _require_memory(self, pool: Pool, size: int, goal: int) -> None:
+        """Refuse at once a goal that cannot fit, where that can be foreseen."""
+        run = self.run
+        foreseeable = pool.size >= _ENOUGH_TO_FORECAST and not self.cutting.may_adopt(run, pool)
+        checked = goal if foreseeable and not (run.settings.time_limit or self.memory_halts) else size
+        if bytes_needed(run, pool, checked, self.work_bytes) > run.memory:
+            raise too_large(run, pool, max(goal, self.forecast(pool) if pool.size else 0), self.work_bytes)
+
+    def _pauses(self, pool: Pool, size: int) -> list[int]:
+        """The sizes on the way at which to report."""
+        if not pool.size:
+            return [size]
+        threads = self._least_offers[1] * self.run.comm.size
+        stride = _WORK_PER_STEP * threads / pool.profile.sample_work
+        count = math.ceil((size - pool.size) / max(stride, 1))
+        return [pool.size + (size - pool.size) * step // count for step in range(1, count + 1)]

@@ -18,6 +18,29 @@ class DeviceFull(MemoryError):
     """The device's own memory ran out, which a larger `max_memory` cannot mend."""
 
 
+class Roots(NamedTuple):
+    """Who counts, and the running sum of their shares. Both are empty where everyone counts alike."""
+
+    vertices: np.ndarray
+    sums: np.ndarray
+
+
+def roots_for(values: np.ndarray | None) -> Roots:
+    if values is None:
+        return Roots(np.empty(0, np.uint32), np.empty(0))
+    vertices = np.flatnonzero(values).astype(np.uint32)
+    sums = np.cumsum(values[vertices])
+    return Roots(vertices, sums / sums[-1])
+
+
+class Drawn(NamedTuple):
+    """What some samples took, and what they met."""
+
+    visits: int  # to vertices
+    repeats: int  # further arrivals at vertices that were visited already
+    hits: np.ndarray  # samples by the earliest of some seeds that they met
+
+
 class Lists(NamedTuple):
     """`ids[offsets[i]:offsets[i + 1]]` are the samples that hold `elements[i]`, in no particular order."""
 
@@ -42,7 +65,7 @@ class Marginals(Protocol):
         """The same in pieces, by ascending element, for work in proportion to the samples and not to n."""
 
     def members(self) -> list[np.ndarray]:
-        """The same uncounted: runs of uint32, with an element once for each sample. Ignore the top bit."""
+        """The same uncounted: arrays of uint32, with an element once for each sample. Ignore the top bit."""
 
     def cover(self, elements: np.ndarray) -> int:
         """Mark the samples that hold any of these. Returns how many were not yet covered."""
@@ -58,12 +81,12 @@ class Marginals(Protocol):
 class Selecting(Protocol):
     """Marginals that can run greedy where the samples are, so that a lone rank need not fetch any."""
 
-    def greedy(self, room: np.ndarray, excluded: np.ndarray) -> tuple[np.ndarray, int]:
-        """The picks, at most `room[t]` in round t and the lower element in a tie, and their cover."""
+    def greedy(self, places: np.ndarray, excluded: np.ndarray) -> tuple[np.ndarray, int]:
+        """The picks, at most `places[t]` in round t and the lower element in a tie, and their cover."""
 
 
 class Store(Protocol):
-    """Samples kept for selection. One that meets a *stop* is counted as dropped instead."""
+    """Samples kept for selection. One that meets a *stop* is only counted."""
 
     @property
     def stored(self) -> int: ...
@@ -71,8 +94,8 @@ class Store(Protocol):
     @property
     def members(self) -> int: ...
 
-    def extend(self, numbers: range, stops: np.ndarray) -> int:
-        """Draw these samples too. Returns the work done: the vertices visited."""
+    def extend(self, numbers: range, stops: np.ndarray) -> Drawn:
+        """Draw these samples too. The hits are those of the stops."""
 
     def cut(self, stops: np.ndarray) -> None:
         """Drop the stored samples that meet any of these."""
@@ -82,17 +105,28 @@ class Store(Protocol):
     def flat(self) -> tuple[np.ndarray, np.ndarray]:
         """(int64 starts, uint32 members) of all stored samples, in the order of their ids."""
 
-    def runs(self) -> list[np.ndarray]:
-        """The stored samples on the host, as runs of uint32 members. The top bit marks each sample's last."""
+    def slabs(self) -> list[np.ndarray]:
+        """The stored samples on the host, as arrays of uint32 members. The top bit marks each sample's last."""
 
 
 class Sampler(Protocol):
-    free_work: int  # how many vertices it visits in about a millisecond
+    @property
+    def free_work(self) -> int:
+        """How many vertices it visits in about a millisecond."""
+
+    @property
+    def skips_lone(self) -> bool: ...
+
+    def skipping_lone(self) -> "Sampler":
+        """One that skips the samples whose chances the model's `lone_chances` gives, if the device can."""
+
+    def for_audience(self, values: np.ndarray) -> "Sampler":
+        """One that draws roots in proportion to these values."""
 
     def store(self, stream: np.uint64, memory: int) -> Store:
         """An empty store, which raises MemoryError rather than grow past `memory` bytes."""
 
-    def score(self, stream: np.uint64, numbers: range, order: np.ndarray, stop_below: int) -> np.ndarray:
+    def hits(self, stream: np.uint64, numbers: range, order: np.ndarray, stop_below: int) -> np.ndarray:
         """Count samples, keeping none, by the earliest place in `order` that they meet.
 
         A sample ends at the first seed with a place below `stop_below`, so among those places only the

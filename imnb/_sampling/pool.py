@@ -1,76 +1,187 @@
-"""The samples that seeds are selected on, spread over the ranks."""
+"""Samples of a graph under a model, spread over the ranks. What is asked of them is the caller's business."""
 
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from imnb._campaign.room import Room
-from imnb._runtime.clock import phase
-from imnb._sampling.rank import Rank
+from imnb._campaign.campaign import no_elements
+from imnb._runtime.clock import current_clock, phase
+from imnb._runtime.communicator import own_numbers
+from imnb._sampling.bases import Bases
+from imnb._sampling.run import Run
+from imnb._sampling.stream import Stream
 
 Derived = TypeVar("Derived")
 
+# *Work* is counted in visits to a vertex. These take about as long as one.
+_SKIPS_PER_VISIT = 4  # lone samples
+_REPEATS_PER_VISIT = 2  # arrivals at a vertex that the sample holds already
+
+
+class Stops(NamedTuple):
+    """A sample that meets one of these is *cut*: it is drawn no further, and only counted."""
+
+    included: np.ndarray = no_elements()  # seeds of every answer
+    sentinels: np.ndarray = no_elements()  # likely seeds, which giant samples hold
+    lookouts: np.ndarray = no_elements()  # no seeds, but a sample that holds one nearly always holds those
+
+    @property
+    def seeds(self) -> np.ndarray:
+        return np.concatenate([self.included, self.sentinels])
+
+    @property
+    def elements(self) -> np.ndarray:
+        return np.concatenate(self)
+
+    @property
+    def hide_samples(self) -> bool:
+        """Whether some allowed seeds cannot be judged, as they lack a stop."""
+        return bool(len(self.sentinels) or len(self.lookouts))
+
+
+class Profile(NamedTuple):
+    """A pool in figures, from which later pools are planned."""
+
+    size: int
+    members: int  # of the stored samples
+    cut: int
+    visits: int
+    work: int
+    stops: Stops
+    whole_sample_work: float  # on average, before any sentinel cut samples short
+    sample_work: float  # on average, in the last step
+
+    def details(self, selected_on: bool) -> dict[str, int]:
+        """For `Result.details`."""
+        sentinels = len(self.stops.sentinels) if selected_on else 0
+        return {"sentinels": sentinels, "members": self.members, "work": self.visits}
+
 
 class Pool:
-    """The first `size` samples of a stream. Every rank calls the methods together.
+    """The first `size` samples of a stream: those that are stored, and a base count for each element.
 
-    `stops` are seeds that are already settled: `include`, then the sentinels. A sample that meets one is
-    only counted, so the pool can judge only seed sets that hold them all.
+    Every rank calls the methods together.
     """
 
-    def __init__(self, rank: Rank, stops: np.ndarray, purpose: str = "selection") -> None:
-        self.rank = rank  # a sweep turns the pool to each question in turn
-        self.store = rank.sampler().store(rank.stream(purpose), rank.memory)
-        self.purpose, self.stops = purpose, stops
-        self.size = self.stored = self.members = 0
-        self.work = 0  # vertices visited
-        self.whole_sample_work = 1.0  # on average, before any sentinel cut samples short
-        self.latest_sample_work = 0.0  # on average, in the last step
-        self._derived: dict[Hashable, Any] = {}
+    def __init__(
+        self, run: Run, stream: Stream, stops: Stops | None = None, whole_sample_work: float = 1
+    ) -> None:
+        self.stream = stream
+        self.elements = run.campaign.elements
+        self.most_sentinels = run.campaign.elements  # it falls if they prove to be in the way
+        self.sample_seconds = 0.0  # on this rank, in the last step
+        self.visits = 0
+        self.work = 0
+        self.work_per_visit = 1.0  # in the last step
+        self._memory = run.memory
+        self._remembered: dict[Hashable, Any] = {}
+        self._start(Stops(run.campaign.included) if stops is None else stops)
+        self.whole_sample_work = whole_sample_work  # as given, until whole samples are drawn
+
+    def _start(self, stops: Stops) -> None:
+        self.store = self.stream.sampler.store(self.stream.key, self._memory)
+        self.stops = stops
+        self.size = 0
+        self.stored = 0
+        self.members = 0
+        self._cut_at_seeds = np.zeros(len(stops.seeds), np.int64)
+        self._cut_at_lookouts = 0
+        self._claims = np.ones(len(stops.seeds))  # each seed's part of the samples cut at lookouts
+        self._sample_work = 1.0
+        self._derived: dict[str, tuple[Hashable, Any]] = {}
 
     @property
-    def dropped(self) -> int:
-        return self.size - self.stored
+    def cut(self) -> int:
+        return int(self._cut_at_seeds.sum()) + self._cut_at_lookouts
 
     @property
-    def sentinels(self) -> int:
-        return len(self.stops) - len(self.rank.campaign.included)
+    def met_by_included(self) -> int:
+        return int(self.bases.of(self.stops.included).sum())
 
     @property
-    def spare_memory(self) -> int:
-        """What a rank has left for a second pool beside this one."""
-        return self.rank.memory - 4 * self.members // self.rank.comm.size
+    def bases(self) -> Bases:
+        """For selection. A cut sample counts for the seed that it stopped at, or that its lookout stands for."""
+
+        def build() -> Bases:
+            claims = self._claims / max(self._claims.sum(), 1e-300)
+            held = self._cut_at_seeds + (claims * self._cut_at_lookouts).astype(np.int64)
+            # Less than one lone sample each decides nothing, and would make every element a candidate.
+            size = self.size if self.size * self.stream.largest_lone_share >= 1 else 0
+            return Bases(self.stream, size, self.elements, self.stops.seeds, held)
+
+        return self.derived("bases", build)
 
     @property
-    def room(self) -> Room:
-        """What a selector may add to the stops."""
-        return self.rank.campaign.room(self.stops)
+    def lone_bases(self) -> Bases:
+        """For upper bounds, which count every cut sample as met."""
+        return self.derived("lone bases", lambda: Bases(self.stream, self.size, self.elements))
+
+    @property
+    def profile(self) -> Profile:
+        sample_works = self.whole_sample_work, self._sample_work
+        return Profile(self.size, self.members, self.cut, self.visits, self.work, self.stops, *sample_works)
 
     @phase("sampling")
     def grow(self, size: int) -> None:
-        self._derived.clear()
-        before = self.work
-        self._tally(self.store.extend(self.rank.share_of(self.size, size), self.stops))
-        self.latest_sample_work = (self.work - before) / max(size - self.size, 1)
+        started = current_clock().working_seconds()
+        count = max(size - self.size, 1)
+        drawn = self.store.extend(own_numbers(self.stream.comm, self.size, size), self.stops.elements)
+        visits, repeats, *cut = self._recount(np.append(drawn[:2], drawn.hits)).tolist()
+        seeds = len(self._cut_at_seeds)
+        self._cut_at_seeds += np.array(cut[:seeds], np.int64)
+        self._cut_at_lookouts += sum(cut[seeds:])
+        work = visits + repeats // _REPEATS_PER_VISIT
+        self.work_per_visit = max(work / max(visits, 1), 1)
+        work += self.stream.sampler.skips_lone * count // _SKIPS_PER_VISIT
+        self._sample_work = max(work / count, 1 / _SKIPS_PER_VISIT)
+        self.sample_seconds = (current_clock().working_seconds() - started) / count
+        self.visits += visits
+        if not self.stops.hide_samples:
+            self.whole_sample_work = max(
+                (self.whole_sample_work * self.size + work) / max(size, 1), self._sample_work / 4
+            )
+        self.work += work
         self.size = size
-        if not self.sentinels:
-            self.whole_sample_work = self.work / size
 
-    def add_stops(self, elements: np.ndarray) -> None:
-        self._derived.clear()
-        self.stops = np.concatenate([self.stops, elements])
+    def add_sentinel(self, element: int) -> None:
+        cut = self._cut_stored(np.array([element]))
+        self.stops = self.stops._replace(sentinels=np.append(self.stops.sentinels, element))
+        self._cut_at_seeds = np.append(self._cut_at_seeds, cut)
+        self._claims = np.append(self._claims, cut / self.size)
+
+    def add_lookouts(self, elements: np.ndarray) -> None:
+        self._claims = (self.bases.held + 1) / self.size
+        self._cut_at_lookouts += self._cut_stored(elements)
+        self.stops = self.stops._replace(lookouts=np.concatenate([self.stops.lookouts, elements]))
+
+    def start_over(self) -> None:
+        """Forget every sample, and hide fewer from now on."""
+        self.most_sentinels = len(self.stops.sentinels) // 2
+        self._start(Stops(self.stops.included))
+
+    def derived(self, name: str, build: Callable[[], Derived], version: Hashable = None) -> Derived:
+        """`build()`, kept until the samples change or another version of it is asked for."""
+        if name not in self._derived or self._derived[name][0] != version:
+            self._derived.pop(name, None)  # it may be large
+            self._derived[name] = version, build()
+        return self._derived[name][1]
+
+    def remembered(self, key: Hashable, build: Callable[[], Derived]) -> Derived:
+        """`build()`, kept as the pool grows."""
+        if key not in self._remembered:
+            self._remembered[key] = build()
+        return self._remembered[key]
+
+    def _cut_stored(self, elements: np.ndarray) -> int:
+        before = self.stored
         self.store.cut(elements)
-        self._tally(0)
+        self._recount(no_elements())
+        return before - self.stored
 
-    def derived(self, key: Hashable, build: Callable[[], Derived]) -> Derived:
-        """`build()`, kept until the samples change or something else is derived from them."""
-        if key not in self._derived:
-            self._derived.clear()
-            self._derived[key] = build()
-        return self._derived[key]
-
-    def _tally(self, work: int) -> None:
-        own = np.array([self.store.stored, self.store.members, work], np.int64)
-        self.stored, self.members, all_work = self.rank.comm.sum(own).tolist()
-        self.work += all_work
+    def _recount(self, others: np.ndarray) -> np.ndarray:
+        """Count the stored samples of all ranks. The `others` are summed in the same message."""
+        self._derived.clear()
+        totals = self.stream.comm.sum(np.append([self.store.stored, self.store.members], others))
+        self.stored, self.members = totals[:2].tolist()
+        return totals[2:]

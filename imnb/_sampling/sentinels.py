@@ -1,10 +1,12 @@
-"""Sentinels (after Guo et al., SIGMOD 2020): seeds that are settled early, so that giant samples stop there.
+"""Sentinels (after Guo et al., SIGMOD 2020): likely seeds, at which giant samples stop.
 
-The pool so far is the pilot. Cutting a sample short changes no count for a seed set that holds the
-sentinels, so the pool stays a fair one. What must be checked afterwards is that the answer covers enough.
+The pool so far is the pilot. A cut sample still counts for its sentinel, so the pool stays a fair one for
+every seed set that holds them all, and undercounts any other.
 """
 
 import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,82 +15,132 @@ from imnb._graph.network import Network
 from imnb._runtime.clock import phase
 from imnb._runtime.jit import kernel
 from imnb._sampling.pool import Pool
+from imnb._sampling.run import Run
 
+# Lower values of these save more work, and risk more hasty seeds.
 _LARGE_SAMPLE = 64  # stored members for each sample drawn
 _WORTH_CUTTING = 2**23  # members times the size of a sample: the larger they are, the sooner cutting pays
-_LONG_WALK, _WORTH_SHORTENING = 128, 2**16  # vertices visited: by a sample, and by the pool
+_LONG_WALK = 128  # vertices that a sample visits before it meets a sentinel
+_WORTH_SHORTENING = 2**16  # vertices that such samples visit together
+_EVIDENCE_FOR_ONE_SEED = 4096  # hits
+_MOST_MEMBERS_FOR_EVIDENCE = 2**25
+_SEEDS_PER_SENTINEL = 10
 
 
-def most_sentinels(campaign: Campaign) -> int:
-    """Each one loosens the certificate a little, as its bound must start from them all."""
-    return campaign.rounds * math.ceil((campaign.k - len(campaign.include)) / 10)
+class Cutting(NamedTuple):
+    """A rule for giant samples, which a pool applies between its steps."""
+
+    may_adopt: Callable[[Run, Pool], bool]  # if so, the steps are short
+    adopt: Callable[[Run, Pool], None]
+    is_worth_waiting: Callable[[Run, Pool], bool] = lambda run, pool: False  # before a selection on the pool
 
 
-def has_large_samples(pool: Pool) -> bool:
+def _may_adopt(run: Run, pool: Pool) -> bool:
+    return _has_large_samples(pool) and _has_place(run.campaign, pool)
+
+
+@phase("sampling")
+def _adopt(run: Run, pool: Pool) -> None:
+    """Take greedy's next picks as sentinels while they save work and the evidence for the pick is good."""
+    campaign = run.campaign
+    to_shorten_walks = len(pool.stops.sentinels) + 2 if _walks_far(pool) else 0
+    while _has_place(campaign, pool) and (
+        len(pool.stops.sentinels) < to_shorten_walks or _worth_cutting(pool)
+    ):
+        constraint = campaign.constraint.after(pool.stops.sentinels)
+        counts = constraint.only_fitting(run.comm.sum(pool.store.marginals().counts()))
+        if campaign.budget is not None:
+            counts = _good_value(campaign, pool, counts)
+        if counts.max() < _least_hits(pool, campaign.k - len(campaign.include)):
+            return
+        pool.add_sentinel(met_soonest(run.network, counts))
+
+
+KEEP_WHOLE = Cutting(lambda run, pool: False, lambda run, pool: None)
+CUT_GIANTS = Cutting(_may_adopt, _adopt)
+
+
+def met_soonest(network: Network, counts: np.ndarray) -> int:
+    """Giant samples hold much the same vertices. Of those tied for the lead, they meet the most pulling first."""
+    best = counts.max()
+    tied = np.flatnonzero(counts >= max(best - max(math.sqrt(best) / 4, 1), 1))
+    return int(tied[pulls(network)[tied % network.n].argmax()])
+
+
+def outgoing_weights(network: Network) -> np.ndarray:
+    return network.table(_outgoing_weights)
+
+
+def pulls(network: Network) -> np.ndarray:
+    """The weight of the paths of three edges from each vertex. A giant sample soon meets one that has much."""
+    return network.table(_pulls)
+
+
+def _has_place(campaign: Campaign, pool: Pool) -> bool:
+    """Each sentinel loosens the certificate a little, as the optimum is given it for nothing."""
+    most = campaign.rounds * math.ceil((campaign.k - len(campaign.include)) / _SEEDS_PER_SENTINEL)
+    return len(pool.stops.sentinels) < min(most, pool.most_sentinels)
+
+
+def _has_large_samples(pool: Pool) -> bool:
     return pool.members > _LARGE_SAMPLE * pool.size
 
 
-def adopt_sentinels(pool: Pool, most: int) -> None:
-    """Take greedy's next picks as sentinels while they save work and the evidence for the pick is good."""
-    rank = pool.rank
-    least_hits = _least_hits(rank.campaign.k - len(rank.campaign.include))
-    shortening = pool.sentinels + 2 if _walks_far(pool) else 0
-    with phase("sampling"):
-        while pool.sentinels < most and (pool.sentinels < shortening or _worth_cutting(pool)):
-            counts = pool.room.close(rank.comm.sum(pool.store.marginals().counts()))
-            if rank.campaign.budget is not None:
-                counts = _good_value(pool, counts)
-            if counts.max() < least_hits:
-                return
-            pool.add_stops(_met_soonest(rank.network, counts))
-
-
-def _good_value(pool: Pool, counts: np.ndarray) -> np.ndarray:
-    """Under a budget, only the count of the element that cuts most for its cost, of those that cut much."""
-    budget = pool.rank.campaign.budget
-    assert budget is not None
-    costs, common = pool.rank.campaign.element_costs, np.flatnonzero(counts >= max(counts.max() / 3, 1))
-    kept = np.zeros_like(counts)
-    if len(common):
-        # The root of a count is taken off, since the best of many rates is partly luck.
-        best = common[((counts[common] - 2 * np.sqrt(counts[common])) / (costs[common] + 1e-100)).argmax()]
-        spent = costs[pool.stops[len(pool.stops) - pool.sentinels :]].sum() + costs[best]
-        places = budget.capacity[0] / max(spent, 1e-100)  # the k at which a plain run would risk as much
-        if counts[best] >= _least_hits(places) and (places >= 10 or not pool.sentinels):
-            kept[best] = counts[best]
-    return kept
-
-
-def _least_hits(places: float) -> float:
-    """A hasty pick can cost one seed of k, so few seeds ask for much more evidence."""
-    return max(4, 4096 // min(max(places, 1), 1e9) ** 1.75)
-
-
 def _worth_cutting(pool: Pool) -> bool:
-    return has_large_samples(pool) and pool.members**2 > _WORTH_CUTTING * pool.size
+    return _has_large_samples(pool) and pool.members**2 > _WORTH_CUTTING * pool.size
 
 
 def _walks_far(pool: Pool) -> bool:
     """Whether giant samples are long in meeting the sentinels. Two more about halve that walk."""
-    walk = pool.latest_sample_work
-    return pool.sentinels > 0 and walk > _LONG_WALK and walk * pool.size > _WORTH_SHORTENING
+    walk = pool.profile.sample_work / pool.work_per_visit
+    return pool.stops.hide_samples and walk > _LONG_WALK and walk * pool.size > _WORTH_SHORTENING
 
 
-def _met_soonest(network: Network, counts: np.ndarray) -> np.ndarray:
-    """Giant samples hold much the same vertices. Of those tied for the lead, they reach a hub first."""
-    best = counts.max()
-    tied = np.flatnonzero(counts >= best - max(math.sqrt(best) / 4, 1))
-    return tied[[network.table(_outgoing_weights)[tied % network.n].argmax()]]
+def _least_hits(pool: Pool, places: float) -> float:
+    """A hasty pick can cost one seed of these, so few seeds ask for much more evidence, while it is affordable."""
+    wanted = _EVIDENCE_FOR_ONE_SEED // min(max(places, 1), 1e9) ** 1.75
+    if pool.members > _MOST_MEMBERS_FOR_EVIDENCE:
+        wanted = min(wanted, _EVIDENCE_FOR_ONE_SEED / 16)
+    return max(4, wanted)
+
+
+def _good_value(campaign: Campaign, pool: Pool, counts: np.ndarray) -> np.ndarray:
+    """Under a budget, only the count of the element that cuts most for its cost, of those that cut much."""
+    assert campaign.budget is not None
+    kept = np.zeros_like(counts)
+    common = np.flatnonzero(counts >= max(counts.max() / 3, 1))
+    if not len(common):
+        return kept
+    costs = campaign.element_costs
+    # The root of a count is taken off, since the best of many rates is partly luck.
+    rates = (counts[common] - 2 * np.sqrt(counts[common])) / (costs[common] + 1e-100)
+    best = common[rates.argmax()]
+    spent = costs[pool.stops.sentinels].sum() + costs[best]
+    places = campaign.budget.capacity[0] / max(spent, 1e-100)  # the k at which a plain run would risk as much
+    has_place = places >= _SEEDS_PER_SENTINEL or not pool.stops.hide_samples
+    if has_place and counts[best] >= _least_hits(pool, places):
+        kept[best] = counts[best]
+    return kept
 
 
 def _outgoing_weights(network: Network) -> np.ndarray:
-    weights = np.zeros(network.n, np.float32)
-    _add_up(network.sources, network.probabilities, weights)
-    return weights
+    return _one_edge_back(network, np.ones(network.n, np.float32))
+
+
+def _pulls(network: Network) -> np.ndarray:
+    return _one_edge_back(network, _one_edge_back(network, outgoing_weights(network)))
+
+
+def _one_edge_back(network: Network, at_targets: np.ndarray) -> np.ndarray:
+    at_sources = np.zeros(network.n, np.float32)
+    _add_to_sources(network.offsets, network.sources, network.probabilities, at_targets, at_sources)
+    return at_sources
 
 
 @kernel
-def _add_up(sources: np.ndarray, probabilities: np.ndarray, weights: np.ndarray) -> None:
-    """`np.bincount` would first widen both arrays to 8 bytes an edge."""
-    for edge in range(len(sources)):
-        weights[sources[edge]] += probabilities[edge]
+def _add_to_sources(
+    offsets: np.ndarray, sources: np.ndarray, p: np.ndarray, at_targets: np.ndarray, at_sources: np.ndarray
+) -> None:
+    for target in range(len(at_targets)):
+        for edge in range(offsets[target], offsets[target + 1]):
+            at_sources[sources[edge]] += p[edge] * at_targets[target]

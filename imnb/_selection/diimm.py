@@ -2,35 +2,38 @@
 
 import numpy as np
 
-from imnb._campaign.room import Uses, slot_fits
+from imnb._campaign.constraint import Uses, slot_fits
 from imnb._runtime.jit import kernel
 from imnb._sampling.pool import Pool
+from imnb._sampling.run import Run
 from imnb._selection.parts.heap import heap_of, key_of, number_of, replace_top
 from imnb._selection.parts.indexed import IndexedSamples
-from imnb._selection.parts.lazy import Selection
+from imnb._selection.parts.lazy import NOTHING, Selection
 
 
-def select(pool: Pool) -> Selection:
-    rank, samples = pool.rank, IndexedSamples(pool)
-    room = pool.room
-    counts = room.close(rank.comm.sum(samples.counts.copy()))
-    uses = room.uses(np.arange(len(counts) if rank.comm.rank == 0 else 0))
-    heap = heap_of(counts) if rank.comm.rank == 0 else np.empty(0, np.int64)
-    size, picks, cover = len(heap), [], 0
-    while room.most:
-        rank.control.check()
-        size, best, gain = _freshest(heap, size, counts, uses._replace(left=room.left))
-        best, gain = rank.comm.broadcast(np.array([best, gain], np.int64)).tolist()
+def select(run: Run, pool: Pool) -> Selection:
+    comm = run.comm
+    samples = IndexedSamples(pool)
+    constraint = run.campaign.constraint
+    gains = constraint.only_fitting(comm.sum(samples.counts.copy()) + pool.bases.of_all)
+    uses = constraint.uses(np.arange(len(gains) if comm.rank == 0 else 0))
+    heap = heap_of(gains) if comm.rank == 0 else np.empty(0, np.int64)
+    size = len(heap)
+    chosen = NOTHING
+    while constraint.most:
+        run.control.check()
+        size, best, gain = _freshest(heap, size, gains, uses._replace(left=constraint.left))
+        best, gain = comm.broadcast(np.array([best, gain], np.int64)).tolist()
         if not gain:
             break
-        picks.append(best)
-        cover += gain
-        room = room.after(np.array([best]))
+        chosen = chosen.then(Selection(np.array([best]), gain))
+        constraint = constraint.after(np.array([best]))
         changed, losses = samples.cover(best)
-        for message in rank.comm.gather(np.concatenate([changed.view(np.int32), losses])):
+        for message in comm.gather(np.concatenate([changed.view(np.int32), losses])):
             changed, losses = message.reshape(2, -1)
-            counts[changed] -= losses
-    return Selection(np.array(picks, np.int64), cover)
+            gains[changed] -= losses
+        gains[best] = 0  # its base is spent too
+    return chosen
 
 
 @kernel

@@ -3,21 +3,22 @@
 import numpy as np
 
 from imnb._sampling.pool import Pool
+from imnb._sampling.run import Run
 from imnb._selection.parts.indexed import IndexedSamples
-from imnb._selection.parts.lazy import Selection
+from imnb._selection.parts.lazy import NOTHING, Selection
 
 
-def select(pool: Pool) -> Selection:
-    rank, samples = pool.rank, IndexedSamples(pool)
-    room, picks, cover = pool.room, [], 0
-    while room.most:
-        rank.control.check()
-        counts = room.close(rank.comm.sum(samples.counts.copy()))
-        best = int(counts.argmax())
-        if not counts[best]:
+def select(run: Run, pool: Pool) -> Selection:
+    samples = IndexedSamples(pool)
+    constraint = run.campaign.constraint
+    chosen = NOTHING
+    while constraint.most:
+        run.control.check()
+        gains = constraint.only_fitting(run.comm.sum(samples.counts.copy()) + pool.bases.of_all)
+        best = int(gains.argmax())
+        if not gains[best]:
             break
-        picks.append(best)
-        cover += int(counts[best])
-        room = room.after(np.array([best]))
+        chosen = chosen.then(Selection(np.array([best]), int(gains[best])))
+        constraint = constraint.after(np.array([best]))
         samples.cover(best)
-    return Selection(np.array(picks, np.int64), cover)
+    return chosen

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from imnb._models.models import MODELS
 from imnb._settings.checks import _is_number, checked_later, whole
 from imnb._settings.option import BASELINES, EXACT_SELECTORS, SAMPLING, Option, by_name, choice
 
@@ -43,7 +44,7 @@ def _quotas(name: str, value: Any) -> int | Mapping[Any, int]:
 CAMPAIGN_OPTIONS = by_name(
     Option("k", "whole", None, whole(1),
            "How many seeds to choose (in each round). Beside budget, target or per_group it is a cap."),
-    choice("model", "ic", ("ic", "lt"), "How influence spreads: independent cascade or linear threshold."),
+    choice("model", "ic", tuple(MODELS), "How influence spreads: independent cascade or linear threshold."),
     Option("include", "labels", None, checked_later,
            "Seeds already chosen. They count toward k, in every round."),
     Option("exclude", "labels", None, checked_later, "Vertices that may not be seeds."),
@@ -60,7 +61,7 @@ CAMPAIGN_OPTIONS = by_name(
            algorithms=_RANKING, selectors=("greedy",)),
     Option("target", "text", None, _target,
            'A spread, or a share of the audience such as "30%", to reach with as few seeds as can be found, '
-           "or with costs as cheaply.", algorithms=("imm", *BASELINES), selectors=("greedy",)),
+           "or with costs as cheaply.", algorithms=("auto", "imm", *BASELINES), selectors=("greedy",)),
     Option("groups", "object", None, checked_later,
            "Each vertex's group: a vertex attribute's name, a mapping or a file."),
     Option("per_group", "object", None, _quotas,

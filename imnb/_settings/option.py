@@ -5,7 +5,8 @@ from typing import Any, Literal
 
 from imnb._settings import checks
 
-SAMPLING = ("imm", "opim", "sketch")
+ON_EPSILON = ("imm", "opim", "sketch")
+SAMPLING = ("auto", *ON_EPSILON)
 CLIMBING = ("ghc", "celf", "impart")
 BASELINES = ("degree", "pagerank", "betweenness", "random")
 ALGORITHMS = SAMPLING + CLIMBING + BASELINES

@@ -7,7 +7,7 @@ from typing import Any, Self
 from imnb._settings import checks
 from imnb._settings.campaign_options import CAMPAIGN_OPTIONS
 from imnb._settings.load_options import LOAD_OPTIONS
-from imnb._settings.option import ALGORITHMS, CLIMBING, SAMPLING, SELECTORS, Kind, Option, by_name
+from imnb._settings.option import ALGORITHMS, CLIMBING, ON_EPSILON, SAMPLING, SELECTORS, Kind, Option, by_name
 
 _count, _share, _share_or_all = checks.whole(1), checks.between(0, 1), checks.between(0, 1, closed=True)
 _SAMPLED: dict[str, Any] = {"algorithms": SAMPLING}
@@ -28,15 +28,17 @@ def _choice(default: str | None, choices: tuple[str, ...], text: str, **where: A
 # fmt: off
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Settings:
-    algorithm: str = _choice("imm", ALGORITHMS, "How the seeds are found.")
+    algorithm: str = _choice("auto", ALGORITHMS,
+        "How the seeds are found. auto proves 99% where that is cheap; giving epsilon or a selector's own option "
+        "means imm.")
     selector: str = _choice(None, SELECTORS,
         "How the samples are covered. By default greediris on two or more ranks or when one of its "
         "options is given, else greedy.", **_SAMPLED)
     epsilon: float = _field("number", 0.13, _share,
-        "Sampling error ε. Halving it takes four times the samples.", **_SAMPLED)
+        "Sampling error ε. Halving it takes four times the samples.", algorithms=ON_EPSILON)
     certify: float = _field("text", None, checks.share_or_percent,
         'Sample and improve the seeds until this share of the best is proved, such as 0.98 or "98%". '
-        "It takes the place of epsilon.", algorithms=("opim",))
+        "It takes the place of epsilon.", algorithms=("auto", "opim"))
     failure: float = _field("number", None, _share,
         "The chance that a stated bound is wrong. By default min(1/n, 0.01).")
     alpha: float = _field("number", 1.0, _share_or_all,

@@ -31,7 +31,8 @@ def checked(given: Mapping[str, Any], known: Mapping[str, Option]) -> dict[str, 
 
 
 def chosen_algorithm(given: Mapping[str, Any]) -> str:
-    return given.get("algorithm", "opim" if "certify" in given else "imm")
+    asks_for_imm = "certify" not in given and given.keys() & {"epsilon", "parts", *_STREAMING_ONLY}
+    return given.get("algorithm", "imm" if asks_for_imm else "auto")
 
 
 def require_size(given: Mapping[str, Any]) -> None:

@@ -20,7 +20,9 @@ import pytest
 from imnb._campaign.campaign import Campaign, no_elements
 from imnb._engines.dispatch import run_job
 from imnb._engines.launch.watchdog import alive
-from imnb._jobs.questions import Question, ranks_for
+from imnb._jobs.questions import Question, runs_for
+from imnb._models.models import MODELS
+from imnb._sampling.stream import Stream
 from imnb._runtime.communicator import Pieces
 from imnb._runtime.control import Control
 from imnb._sampling.cpu import drawer
@@ -164,10 +166,10 @@ def run_out_of_memory_for_good(_, site):
 def records_filled(network, site, model):
     """Whether each rank had to fill its records to draw a sample."""
     with (
-        mock.patch.object(drawer, "new_records", wraps=drawer.new_records) as filling,
-        ranks_for(network, site, [Question(Campaign(network.n, 1, model), Settings(threads=1))]) as [rank],
+        mock.patch.object(drawer, "_fill_records", wraps=drawer._fill_records) as filling,
+        runs_for(network, site, [Question(Campaign(network.n, 1, MODELS[model]), Settings(threads=1))]) as [run],
     ):
-        Pool(rank, no_elements()).grow(100)
+        Pool(run, Stream.of(run, "any")).grow(100)
     return from_all(site, filling.called)
 
 
@@ -204,11 +206,9 @@ def file_behind(array):
 
 def table_copies(network, site, askers):
     """The files behind the bounds and the aliases of the ranks that ask for them, and the values."""
-    from imnb._sampling.tables import edges_for
-
     if site.comm.rank not in askers:
         return from_all(site, None)
-    edges = edges_for(network, "lt")
+    edges = MODELS["lt"].in_edges(network)
     assert edges.sources is network.sources
     return from_all(site, [(file_behind(array), array.tolist()) for array in (edges.bounds, edges.aliases)])
 

@@ -14,8 +14,8 @@ from imnb._sampling.growth import Growth
 @pytest.mark.parametrize(("k", "epsilon"), [(3, 0.3), (4, 0.4), (20, 0.5)])
 def test_time_that_runs_out_after_a_selection_leaves_k_seeds(k, epsilon, seed, monkeypatch):
     selections, select = [], imm.select
-    monkeypatch.setattr(imm, "select", lambda pool: selections.append(pool) or select(pool))
-    monkeypatch.setattr(Growth, "_out_of_time", lambda self, _: self.rank.settings.time_limit and selections)
+    monkeypatch.setattr(imm, "select", lambda run, pool: selections.append(pool) or select(run, pool))
+    monkeypatch.setattr(Growth, "_most_in_time", lambda self, _: 0 if selections else 2**62)
     graph = imnb.load(np.random.default_rng(seed).integers(3000, size=(18_000, 2)), weights=0.25)
     seeds = imnb.maximize(graph, k, epsilon=epsilon, time_limit=9).seeds
     assert len(set(seeds)) == len(seeds) == k
@@ -23,7 +23,7 @@ def test_time_that_runs_out_after_a_selection_leaves_k_seeds(k, epsilon, seed, m
 
 @pytest.mark.parametrize("order", [[0, 33, 1], [0, 0]])
 def test_seeds_that_break_the_limits_are_never_certified(order):
-    with pool_of(imnb.datasets.karate(), 100, k=2) as pool:
-        guide = Guide.of(pool, np.array(order), 50)
+    with pool_of(imnb.datasets.karate(), 100, k=2) as (run, pool):
+        guide = Guide(np.array(order), 0.5, pool.profile)
         with pytest.raises(RuntimeError, match="break their own limits"):
-            prove(draw_fresh(pool.rank, guide, 100), guide.order, guide)
+            prove(run, draw_fresh(run, guide, 100), guide.order, guide)

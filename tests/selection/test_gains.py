@@ -12,20 +12,20 @@ from pools import pool_of, samples_in
 
 import imnb
 from imnb._campaign.campaign import Campaign, no_elements
-from imnb._jobs.questions import Question, ranks_for
+from imnb._jobs.questions import Question, runs_for
+from imnb._sampling.stream import Stream
+from imnb._selection.parts.gains import Gains
 from imnb._sampling.pool import Pool
 from imnb._selection.parts import gains, owners
 from imnb._settings.options import Settings
 
 pytestmark = pytest.mark.slow
 
-GAINS, OWNERS, STORE = (
-    "imnb._selection.parts.gains",
-    "imnb._selection.parts.owners",
-    "imnb._sampling.cpu.store",
-)
-SIFTED = {(GAINS, "_FEW_COUNTS"): 0}
-THIN = SIFTED | {(GAINS, "_MANY_RANKS"): 2, (GAINS, "_THIN"): 10**6}
+COUNTS = "imnb._selection.parts.counts"
+OWNERS = "imnb._selection.parts.owners"
+STORE = "imnb._sampling.cpu.store"
+SIFTED = {(COUNTS, "_FEW_COUNTS"): 0}
+THIN = SIFTED | {(COUNTS, "_MANY_RANKS"): 2, (COUNTS, "_THIN"): 10**6}
 WAYS = {
     "summed whole": {},
     "sifted": SIFTED,
@@ -58,33 +58,31 @@ def ranks_with(engines, constants):
         run(engines, swap, before)
 
 
-def count(network, site, seeds):
-    with ranks_for(network, site, [Question(Campaign(network.n, 5), Settings(threads=2))]) as [rank]:
-        (pool := Pool(rank, no_elements())).grow(SAMPLES)
-        marginals, room = pool.store.marginals(), dataclasses.replace(pool.room, barred=np.array([BARRED]))
+def count(network, site, seeds, skip_lone):
+    with runs_for(network, site, [Question(Campaign(network.n, 5), Settings(threads=2))]) as [run]:
+        pool = Pool(run, Stream.of(run, "selection", skip_lone=skip_lone))
+        pool.grow(SAMPLES)
+        gains, constraint = Gains(run, pool, pool.bases), run.campaign.constraint.barring(np.array([BARRED, *seeds]))
         if seeds:
-            marginals.cover(np.array(seeds))
-        own = from_all(site, gains.own_counts(pool, marginals, room))
-        return (
-            gains.leading_counts(pool, marginals, room, WIDTH),
-            gains.counts_from(pool, marginals, room, LEAST),
-            own,
-        )
+            gains.cover(np.array(seeds))
+        own = from_all(site, gains.own(constraint))
+        return gains.leading(constraint, WIDTH), gains.at_least(constraint, LEAST), own
 
 
 def as_dict(elements, counts):
     return dict(zip(elements.tolist(), counts.tolist(), strict=True))
 
 
-@pytest.mark.parametrize("seeds", [[], SEEDS])
+@pytest.mark.parametrize(("seeds", "skip_lone"), [([], False), (SEEDS, False), (SEEDS, True)])
 @pytest.mark.parametrize("way", WAYS)
-def test_no_large_count_is_missed(graph, engines_of, way, seeds):
-    with pool_of(graph, SAMPLES) as pool:
+def test_no_large_count_is_missed(graph, engines_of, way, seeds, skip_lone):
+    with pool_of(graph, SAMPLES, skip_lone=skip_lone) as (_, pool):
         true = Counter(
             v for sample in samples_in(pool) if sample.isdisjoint(seeds) for v in sample - {BARRED}
         )
+        true += {v: base for v, base in enumerate(pool.bases.of_all.tolist()) if v not in (BARRED, *seeds)}
     with ranks_with(engines_of(3), WAYS[way]) as engines:
-        leading, large, own = run(engines, count, seeds, graph=graph)
+        leading, large, own = run(engines, count, seeds, skip_lone, graph=graph)
     assert len(leading.elements) >= WIDTH / 2
     assert large.bound == LEAST - 1
     for elements, counts, bound in (leading, large):
@@ -106,12 +104,9 @@ def test_every_way_gives_the_answer_of_one_process(graph, engines_of, way, terms
 
 def send_amounts(_, site, elements, amounts):
     """On so large a graph a word has room for an amount of 3."""
-    with ranks_for(_, site, [Question(Campaign(2**31 - 1, 1), Settings(failure=0.1))]) as [rank]:
-        pool = Pool.__new__(Pool)
-        pool.rank = rank
-        return from_all(
-            site, as_dict(*owners.sums_at_owners(pool, [owners.Amounts(elements, amounts)]).above(0))
-        )
+    with runs_for(_, site, [Question(Campaign(2**31 - 1, 1), Settings(failure=0.1))]) as [run]:
+        sums = owners.sums_at_owners(run, [owners.Amounts(elements, amounts)])
+        return from_all(site, as_dict(*sums.above(0)))
 
 
 def test_an_amount_too_large_for_one_word_arrives_whole(graph, engines_of):

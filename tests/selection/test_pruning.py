@@ -38,9 +38,9 @@ def test_the_answer_does_not_depend_on_the_first_cut_off(graph, options, monkeyp
     answers, candidates = [], []
     for per_pick in (1, 16, 2000):
         monkeypatch.setattr(pruning, "_CANDIDATES_PER_PICK", per_pick)
-        with pool_of(graph, 20_000, k=12, **options) as pool:
-            answers.append(select(pool).picks.tolist())
-            candidates.append(pool.rank.findings.details["pruning"]["candidates"])
+        with pool_of(graph, 20_000, k=12, **options) as (run, pool):
+            answers.append(select(run, pool).picks.tolist())
+            candidates.append(run.findings.details["pruning"]["candidates"])
     assert answers[0] == answers[1] == answers[2]
     assert candidates[0] < candidates[2]
 
@@ -50,18 +50,18 @@ def test_the_answer_does_not_depend_on_the_first_cut_off(graph, options, monkeyp
 def test_streams_that_are_too_short_give_the_papers_answer_from_few_lists(graph, seed, polish, monkeypatch):
     monkeypatch.setattr(pruning, "_CANDIDATES_PER_PICK", 1)
     options = {"k": 12, "alpha": 0.25, "parts": 3, "seed": seed, "polish": polish}
-    with pool_of(graph, 20_000, **options) as pool, pool_of(graph, 20_000, prune=False, **options) as papers:
-        assert select(pool).picks.tolist() == select(papers).picks.tolist()
-        assert pool.rank.findings.details["pruning"]["candidates"] < graph.n / 4
+    with pool_of(graph, 20_000, **options) as (run, pool), pool_of(graph, 20_000, prune=False, **options) as papers:
+        assert select(run, pool).picks.tolist() == select(*papers).picks.tolist()
+        assert run.findings.details["pruning"]["candidates"] < graph.n / 4
 
 
 @pytest.mark.parametrize("options", [*WAYS, {"alpha": 0.01, "parts": 1, "polish": False}], ids=str)
 @pytest.mark.parametrize("seed", range(4))
 def test_the_cover_keeps_the_selectors_promise(options, seed):
-    with pool_of(imnb.datasets.florentine(weights=0.3), 60, k=4, seed=seed, **options) as pool:
-        samples, selection = samples_in(pool), select(pool)
+    with pool_of(imnb.datasets.florentine(weights=0.3), 60, k=4, seed=seed, **options) as (run, pool):
+        samples, selection = samples_in(pool), select(run, pool)
         best = max(covered_by(samples, seeds) for seeds in itertools.combinations(range(15), 4))
-        assert selection.cover == covered_by(samples, selection.picks) >= selector_ratio(pool.rank) * best
+        assert selection.cover == covered_by(samples, selection.picks) >= selector_ratio(run) * best
 
 
 @pytest.mark.slow

@@ -14,19 +14,31 @@ import numpy as np
 from numpy import uint64
 
 from imnb._campaign.campaign import NO_DEADLINE
+from imnb._models.model import InEdges
 from imnb._runtime.intrinsics import lowest_bit
 from imnb._runtime.jit import inline, kernel
-from imnb._runtime.streams import draw
+from imnb._runtime.streams import draw, uniform
 from imnb._sampling.cpu.roots import BATCH, Batch, draw_roots, first_above, set_aside_lone_roots
 from imnb._sampling.cpu.slab import LAST, count_all
 from imnb._sampling.cpu.steps import LANE_BITS, ONE, Arrivals, Cursors, open_cursor, step
-from imnb._sampling.tables import Edges, Roots
+from imnb._sampling.interface import Roots
 
 LANES = 63
 UNDER_WAY = LANES + BATCH  # the most samples that a call still finishes once it has decided to return
 WATCHED = ONE << uint64(LANES)
 _OVERFLOWED = -1
 _WORK_PER_CALL = 2**19  # some milliseconds, so that Python can look for a cancellation between calls
+
+
+class Recipe(NamedTuple):
+    """What a sample is."""
+
+    edges: InEdges
+    roots: Roots
+    rounds: int
+    steps: int
+    uptake: np.ndarray  # float64 by vertex: its chance to stay in a sample that passes through it; or empty
+    skips_lone: bool
 
 
 class Watch(NamedTuple):
@@ -41,10 +53,11 @@ class Lanes(NamedTuple):
     members: np.ndarray  # uint32: lane i's sample so far starts at i * capacity
     tails: np.ndarray  # uint64, like the rest one a lane: where its next member goes
     heads: np.ndarray  # uint64: where its present round starts
-    limits: np.ndarray  # uint64: where its room ends
+    limits: np.ndarray  # uint64: where its space ends
     waiting: np.ndarray  # uint64: under a deadline, the first member that has had no cursor
     keys: np.ndarray  # uint64
     numbers: np.ndarray  # int64
+    roots: np.ndarray  # int64
     rounds: np.ndarray  # int64
     depths: np.ndarray  # int64: under a deadline, the steps taken in this round
     earliest: np.ndarray  # int64: the lowest place among the seeds met, or _OVERFLOWED
@@ -61,7 +74,7 @@ class Scratch(NamedTuple):
 class Output(NamedTuple):
     """Samples that did not stop go to `members`, as in a slab, if it `keeps` any."""
 
-    members: np.ndarray  # uint32; it has room for `UNDER_WAY` samples beyond `limit`
+    members: np.ndarray  # uint32; it has space for `UNDER_WAY` samples beyond `limit`
     limit: int
     keeps: bool
     counts: np.ndarray  # int32: stored samples per element; or empty
@@ -71,62 +84,79 @@ class Output(NamedTuple):
 
 @kernel
 def draw_samples(
-    edges: Edges,
-    roots: Roots,
-    rounds: int,
-    steps: int,
+    recipe: Recipe,
     stream: uint64,
     numbers: tuple[int, int, int],
     watch: Watch,
     lane_count: int,
     scratch: Scratch,
     output: Output,
-) -> tuple[int, np.int64, np.int64, np.int64, int]:
+) -> tuple[int, np.int64, np.int64, np.int64, np.int64, int]:
     """Draw the samples `range(*numbers)` until the output is full or enough work is done.
 
-    Returns (the first number not drawn, samples stored, their members, vertices visited, samples overflowed).
+    Returns the first number not drawn, the samples stored, their members, the vertices visited, the further
+    arrivals at those, and the samples that overflowed.
     """
+    edges, roots, rounds, steps, uptake, skips_lone = recipe
     records, lanes, cursors, arrivals, batch = scratch
     number, stop, stride = numbers
-    n, unmet, keeps = len(records) - 1, len(watch.elements), uint64(output.keeps)
+    n = len(records) - 1
+    unmet = len(watch.elements)
+    keeps = uint64(output.keeps)
     capacity = uint64(len(lanes.members) // lane_count)
+    at_once = uint64(steps == NO_DEADLINE)
+    needs_lane = uint64(0) if skips_lone else WATCHED | uint64(rounds > 1 or len(uptake) > 0)
     for element in watch.elements:
         records[element % n].mark = WATCHED
-    idle = (ONE << uint64(lane_count)) - ONE
-    busy = halted = working = open_cursors = arrived = queued = used = stored = work = spent = uint64(0)
+    idle = (ONE << uint64(lane_count)) - ONE  # like the next three, a bit for each lane
+    busy = halted = working = uint64(0)
+    open_cursors = arrived = queued = uint64(0)
+    used = stored = visits = spent = uint64(0)
+    repeats = 0
     overflows = first_number = 0
-    at_once = uint64(steps == NO_DEADLINE)
     while True:
         done = busy & ~working
         while done:
             lane = lowest_bit(done)
-            bit, first = ONE << lane, lane * capacity
+            bit = ONE << lane
             done ^= bit
             if not at_once and lanes.depths[lane] < steps and not halted & bit:
-                before, open_cursors = open_cursors, _next_step(scratch, lane, open_cursors)
+                before = open_cursors
+                open_cursors = _next_step(scratch, lane, open_cursors)
                 if open_cursors > before:
                     continue
-            if lanes.rounds[lane] + 1 < rounds and not halted & bit:
-                _next_round(records, lanes, lane)
-                arrivals.keys[arrived], arrivals.vertices[arrived] = lanes.keys[lane], lanes.members[first]
+            goes_on = lanes.rounds[lane] + 1 < rounds and not halted & bit
+            declined = uint64(0)
+            if goes_on or len(uptake):
+                declined = _end_round(records, lanes, lane, uptake)
+            if goes_on:
+                arrivals.keys[arrived], arrivals.vertices[arrived] = lanes.keys[lane], lanes.roots[lane]
                 arrived += ONE
                 continue
-            size = _finish(records, lanes, lane, first, output.members, used)
-            spent += size
+            size = _finish(records, lanes, lane, lane * capacity, output.members, used)
+            spent += size + declined
             if lanes.earliest[lane] == _OVERFLOWED:
                 output.overflowed[overflows] = lanes.numbers[lane]
                 overflows += 1
             else:
                 output.hits[uint64(lanes.earliest[lane])] += 1
-                kept = keeps & ~halted >> lane
-                work, stored, used = work + size, stored + kept, used + kept * size
-            busy, halted, idle = busy ^ bit, halted & ~bit, idle | bit
+                kept = keeps & ~halted >> lane & uint64(size > 0)
+                visits += size + declined
+                repeats -= np.int64(size + declined)
+                stored += kept
+                used += kept * size
+            busy ^= bit
+            halted &= ~bit
+            idle |= bit
         while idle:
             if queued:
                 queued -= ONE
-                i, lane = batch.cursors.chosen[queued], lowest_bit(idle)
-                busy, idle = busy | ONE << lane, idle ^ ONE << lane
-                _start(lanes, lane, capacity, batch.keys[i], first_number + np.int64(i) * stride, unmet)
+                i = batch.cursors.chosen[queued]
+                lane = lowest_bit(idle)
+                busy |= ONE << lane
+                idle ^= ONE << lane
+                _start(lanes, lane, capacity, batch.keys[i], batch.roots[i], unmet)
+                lanes.numbers[lane] = first_number + np.int64(i) * stride
                 arrivals.keys[arrived], arrivals.vertices[arrived] = lanes.keys[lane], batch.roots[i]
                 arrived += ONE
             elif number >= stop or spent > _WORK_PER_CALL or overflows or np.int64(used) > output.limit:
@@ -134,33 +164,42 @@ def draw_samples(
             else:
                 count = uint64(min(BATCH, (stop - number + stride - 1) // stride))
                 draw_roots(roots, records, stream, number, stride, count, batch)
-                needs_lane = WATCHED | uint64(rounds > 1)
                 queued = set_aside_lone_roots(edges, records, count, batch, needs_lane, output.members, used)
-                lone, first_number, number = count - queued, number, number + int(np.int64(count)) * stride
+                first_number = number
+                number += int(np.int64(count)) * stride
+                spent += count - queued
+                lone = uint64(0) if skips_lone else count - queued
                 output.hits[unmet] += lone
-                work, spent, stored, used = (
-                    work + lone,
-                    spent + lone,
-                    stored + keeps * lone,
-                    used + keeps * lone,
-                )
+                visits += lone
+                stored += keeps * lone
+                used += keeps * lone
         if not busy:
             break
-        open_cursors, halted = _visit(watch, scratch, arrived, open_cursors, halted, at_once)
+        repeats += np.int64(arrived)
+        spent += arrived >> uint64(2)
+        open_cursors, halted = _visit(watch, uptake, scratch, arrived, open_cursors, halted, at_once)
         open_cursors, arrived, working = step(edges, records, cursors, open_cursors, halted, arrivals)
     for element in watch.elements:
         records[element % n].mark = 0
     if len(output.counts):
         count_all(output.members[:used], output.counts)
-    return number, np.int64(stored), np.int64(used), np.int64(work), overflows
+    return number, np.int64(stored), np.int64(used), np.int64(visits), np.int64(repeats), overflows
 
 
 @inline
-def _start(lanes: Lanes, lane: uint64, capacity: uint64, key: uint64, number: int, unmet: int) -> None:
+def _start(lanes: Lanes, lane: uint64, capacity: uint64, key: uint64, root: int, unmet: int) -> None:
     lanes.heads[lane] = lanes.tails[lane] = lanes.waiting[lane] = lane * capacity
     lanes.limits[lane] = lane * capacity + capacity - ONE
-    lanes.keys[lane], lanes.numbers[lane] = key | lane, number
-    lanes.rounds[lane], lanes.depths[lane], lanes.earliest[lane] = 0, 0, unmet
+    lanes.keys[lane] = key | lane
+    lanes.roots[lane] = root
+    lanes.rounds[lane] = lanes.depths[lane] = 0
+    lanes.earliest[lane] = unmet
+
+
+@inline
+def _takes_part(uptake: np.ndarray, key: uint64, vertex: uint64) -> bool:
+    """The counters from 0 up are the edges', and −1 is the next round's."""
+    return not len(uptake) or uniform(draw(key | LANE_BITS, -2 - np.int64(vertex))) < uptake[vertex]
 
 
 @inline
@@ -177,17 +216,21 @@ def _next_step(scratch: Scratch, lane: uint64, open_cursors: uint64) -> uint64:
 
 
 @inline
-def _next_round(records: np.ndarray, lanes: Lanes, lane: uint64) -> None:
-    """Clear the lane's marks, and turn this round's vertices into elements."""
+def _end_round(records: np.ndarray, lanes: Lanes, lane: uint64, uptake: np.ndarray) -> uint64:
+    """Clear the lane's marks, and make elements of the vertices that would take part. Counts the others."""
     shift = lanes.rounds[lane] * (len(records) - 1)
+    end = lanes.heads[lane]
     for at in range(lanes.heads[lane], lanes.tails[lane]):
-        vertex = lanes.members[at]
+        vertex = uint64(lanes.members[at])
         records[vertex].mark ^= ONE << lane
-        lanes.members[at] = vertex + shift
+        lanes.members[end] = np.int64(vertex) + shift
+        end += uint64(_takes_part(uptake, lanes.keys[lane], vertex))
+    declined = lanes.tails[lane] - end
+    lanes.heads[lane] = lanes.waiting[lane] = lanes.tails[lane] = end
     lanes.rounds[lane] += 1
-    lanes.heads[lane] = lanes.waiting[lane] = lanes.tails[lane]
     lanes.depths[lane] = 0
     lanes.keys[lane] = draw(lanes.keys[lane] | LANE_BITS, -1) & ~LANE_BITS | lane
+    return declined
 
 
 @inline
@@ -202,13 +245,20 @@ def _finish(
         vertex = lanes.members[at]
         records[vertex].mark ^= ONE << lane
         out[end + at - first] = vertex + shift
-    out[end + tail - first - ONE] |= LAST
+    if tail > first:
+        out[end + tail - first - ONE] |= LAST
     return tail - first
 
 
 @inline
 def _visit(
-    watch: Watch, scratch: Scratch, arrived: uint64, open_cursors: uint64, halted: uint64, at_once: uint64
+    watch: Watch,
+    uptake: np.ndarray,
+    scratch: Scratch,
+    arrived: uint64,
+    open_cursors: uint64,
+    halted: uint64,
+    at_once: uint64,
 ) -> tuple[uint64, uint64]:
     """Add each arrival that is new to its sample, and open a cursor on its in-edges if `at_once`."""
     records, lanes, cursors, arrivals, _ = scratch
@@ -220,7 +270,7 @@ def _visit(
             lanes.earliest[lane] = _OVERFLOWED
             halted |= ONE << lane
             continue
-        if mark & WATCHED:
+        if mark & WATCHED and _takes_part(uptake, key, vertex):
             place = _place(watch, lanes.rounds[lane] * (len(records) - 1) + np.int64(vertex))
             lanes.earliest[lane] = min(lanes.earliest[lane], place)
             halted |= uint64(place < watch.stop_below) << lane

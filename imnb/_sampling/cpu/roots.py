@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
+from imnb._models.model import InEdges
 from imnb._runtime.intrinsics import prefetch
 from imnb._runtime.jit import inline
 from imnb._runtime.streams import draw, uniform
 from imnb._sampling.cpu.steps import LANE_BITS, ONE, Cursors, move, open_cursor
-from imnb._sampling.tables import Edges, Roots
+from imnb._sampling.interface import Roots
 
 BATCH = 192
 
@@ -41,7 +42,7 @@ def draw_roots(
 
 @inline
 def set_aside_lone_roots(
-    edges: Edges,
+    edges: InEdges,
     records: np.ndarray,
     count: uint64,
     batch: Batch,
@@ -52,7 +53,7 @@ def set_aside_lone_roots(
     """Write the roots that keep no in-edge to `lone[at:]`, and return how many others there are.
 
     On sparse cascades that is most samples. A lane repeats the others' first move, with the same result.
-    Roots whose mark has a bit of `needs_lane` always get a lane.
+    Roots whose mark has a bit of `needs_lane` always get a lane, and so do all if its lowest bit is set.
     """
     cursors = batch.cursors
     for i in range(count):

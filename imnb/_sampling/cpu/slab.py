@@ -18,16 +18,31 @@ _ONE, _LINE = uint64(1), uint64(16)
 
 
 class Slab:
-    """Room that is not yet used takes no memory."""
+    """The part of the buffer that is not yet used takes no memory."""
 
     def __init__(self, capacity: int, counts: np.ndarray, keeps: bool = True) -> None:
-        self.room, self.keeps = np.empty(capacity, np.uint32), keeps
+        self.buffer = np.empty(capacity, np.uint32)
+        self.keeps = keeps
         self.counts = counts  # shared by the slabs of one thread
-        self.stored = self.used = 0
+        self.stored = 0
+        self.used = 0
 
     @property
     def members(self) -> np.ndarray:
-        return self.room[: self.used]
+        return self.buffer[: self.used]
+
+    def take_in(self, samples: int, members: int) -> None:
+        """Those that a kernel has written behind the others."""
+        self.stored += samples
+        self.used += members
+
+    def remove(self, covered: np.ndarray) -> None:
+        self.used = remove_samples(self.members, covered)
+        self.stored -= int(np.count_nonzero(covered))
+
+    def start_counting(self, counts: np.ndarray) -> None:
+        count_all(self.members, counts)
+        self.counts = counts
 
 
 def scan_buffer() -> np.ndarray:
@@ -94,6 +109,24 @@ def count_samples(
             slot = slot_of(wanted, members[noted[0, i]] & ELEMENT)
             if slot >= 0 and not covered[noted[1, i]]:
                 counts[uint64(slot)] += 1
+
+
+@kernel
+def count_by_earliest(members: np.ndarray, wanted: Wanted, counts: np.ndarray, noted: np.ndarray) -> None:
+    """Count the samples that hold a wanted element by their lowest slot. The last count has no meaning."""
+    sample = uint64(0)
+    current = -1
+    earliest = np.int64(len(wanted.elements))
+    for start in range(0, len(members), STRETCH):
+        count, sample = _note_wanted(members, start, sample, wanted.sieve, noted)
+        for i in range(count):
+            slot = np.int64(slot_of(wanted, members[noted[0, i]] & ELEMENT))
+            if slot >= 0:
+                is_next = noted[1, i] != current
+                counts[uint64(earliest)] += is_next
+                earliest = slot if is_next else min(earliest, slot)
+                current = noted[1, i]
+    counts[earliest] += 1
 
 
 @kernel

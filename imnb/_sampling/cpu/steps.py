@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
+from imnb._models.aliases import place_mask
+from imnb._models.model import InEdges
 from imnb._runtime.intrinsics import prefetch
 from imnb._runtime.jit import inline
 from imnb._runtime.streams import draw, log, uniform
-from imnb._sampling.aliases import place_mask
-from imnb._sampling.tables import Edges
 
 LANE_BITS = uint64(63)
 ONE = uint64(1)
@@ -33,7 +33,7 @@ class Cursors(NamedTuple):
     keys: np.ndarray  # uint64
     positions: np.ndarray  # uint64: the next edge to try
     ends: np.ndarray  # uint64: the end of the row
-    bounds: np.ndarray  # float32: see Edges.bounds
+    bounds: np.ndarray  # float32: see InEdges.bounds
     coins: np.ndarray  # uint32: spare random bits of this step
     chosen: np.ndarray  # uint32: the cursors that a pass hands to the next
 
@@ -53,11 +53,11 @@ def open_cursor(records: np.ndarray, cursors: Cursors, at: uint64, key: uint64, 
 
 
 @inline
-def move(edges: Edges, cursors: Cursors, count: uint64) -> None:
+def move(edges: InEdges, cursors: Cursors, count: uint64) -> None:
     """Move each cursor to its next candidate edge, or past the end of its row."""
     # Spare cursors fill the last vector: the scalar loop for a remainder would cost more.
     padded = (count + _VECTOR - ONE) & ~(_VECTOR - ONE)
-    if edges.linear_threshold:
+    if edges.shared_coin:
         _choose_slots(cursors.keys, cursors.positions, cursors.ends, cursors.bounds, cursors.coins, padded)
     else:
         _jump(cursors.keys, cursors.positions, cursors.bounds, cursors.coins, padded)
@@ -65,7 +65,7 @@ def move(edges: Edges, cursors: Cursors, count: uint64) -> None:
 
 @inline
 def step(
-    edges: Edges, records: np.ndarray, cursors: Cursors, count: uint64, halted: uint64, arrivals: Arrivals
+    edges: InEdges, records: np.ndarray, cursors: Cursors, count: uint64, halted: uint64, arrivals: Arrivals
 ) -> tuple[uint64, uint64, uint64]:
     """Returns (cursors left, arrivals, lanes still at work)."""
     move(edges, cursors, count)
@@ -74,11 +74,11 @@ def step(
         edge = cursors.positions[cursors.chosen[slot]]
         prefetch(edges.sources, edge)
         if not edges.even:
-            if edges.linear_threshold:
+            if edges.shared_coin:
                 prefetch(edges.aliases, edge)
             else:
                 prefetch(edges.probabilities, edge)
-    if not edges.linear_threshold:
+    if not edges.shared_coin:
         return _land_ic(edges, records, cursors, landed, arrivals)
     if not edges.even:
         _follow_aliases(edges, cursors, landed)
@@ -128,7 +128,7 @@ def _within_rows(cursors: Cursors, count: uint64, halted: uint64) -> uint64:
 
 @inline
 def _land_ic(
-    edges: Edges, records: np.ndarray, cursors: Cursors, landed: uint64, arrivals: Arrivals
+    edges: InEdges, records: np.ndarray, cursors: Cursors, landed: uint64, arrivals: Arrivals
 ) -> tuple[uint64, uint64, uint64]:
     """A candidate edge is live with the chance p / bound. The cursor goes on behind it."""
     kept = arrived = working = uint64(0)
@@ -151,7 +151,7 @@ def _land_ic(
 
 
 @inline
-def _follow_aliases(edges: Edges, cursors: Cursors, landed: uint64) -> None:
+def _follow_aliases(edges: InEdges, cursors: Cursors, landed: uint64) -> None:
     for slot in range(landed):
         i = cursors.chosen[slot]
         edge, place = cursors.positions[i], uint64(cursors.coins[i])
@@ -164,7 +164,7 @@ def _follow_aliases(edges: Edges, cursors: Cursors, landed: uint64) -> None:
 
 @inline
 def _land_lt(
-    edges: Edges, records: np.ndarray, cursors: Cursors, landed: uint64, arrivals: Arrivals
+    edges: InEdges, records: np.ndarray, cursors: Cursors, landed: uint64, arrivals: Arrivals
 ) -> uint64:
     working = uint64(0)
     for slot in range(landed):

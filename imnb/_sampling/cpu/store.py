@@ -7,12 +7,12 @@ import numpy as np
 
 from imnb._runtime.workers import Answer, Workers
 from imnb._sampling import tally
-from imnb._sampling.cpu.drawer import Drawer, chunks, watch_for
+from imnb._sampling.cpu.drawer import Drawer, draw_on_threads, watch_for
+from imnb._sampling.cpu.kernel import Recipe
 from imnb._sampling.cpu.slab import (
     ELEMENT,
     LAST,
     Slab,
-    count_all,
     count_samples,
     cover_samples,
     list_samples,
@@ -20,7 +20,7 @@ from imnb._sampling.cpu.slab import (
     scan_buffer,
 )
 from imnb._sampling.cpu.wanted import Wanted
-from imnb._sampling.interface import Lists
+from imnb._sampling.interface import Drawn, Lists
 from imnb._sampling.tally import Tally
 
 _SLAB_MEMBERS = 2**24
@@ -32,10 +32,20 @@ class CpuStore:
     """A shard's `counts` are empty for as long as the elements far outnumber its members."""
 
     def __init__(
-        self, drawers: list[Drawer], workers: Workers, elements: int, stream: np.uint64, memory: int
+        self,
+        recipe: Recipe,
+        drawers: list[Drawer],
+        workers: Workers,
+        elements: int,
+        stream: np.uint64,
+        memory: int,
     ) -> None:
-        self._drawers, self._stream, self._memory = drawers, stream, memory
-        self.workers, self.elements = workers, elements
+        self.workers = workers
+        self.elements = elements
+        self._recipe = recipe
+        self._drawers = drawers
+        self._stream = stream
+        self._memory = memory
         self.counts = [np.zeros(elements if elements <= _ALWAYS_COUNTED else 0, np.int32) for _ in drawers]
         self.shards: list[list[Slab]] = [[] for _ in drawers]
 
@@ -55,19 +65,19 @@ class CpuStore:
     def is_counted(self) -> bool:
         return len(self.counts[0]) > 0
 
-    def extend(self, numbers: range, stops: np.ndarray) -> int:
+    def extend(self, numbers: range, stops: np.ndarray) -> Drawn:
         watch = watch_for(stops, len(stops))
-        work = []
 
-        def draw_chunk(worker: int, chunk: range) -> None:
-            hits = np.zeros(len(stops) + 1, np.int64)
-            slab_with_room = functools.partial(self._slab_with_room, worker)
-            work.append(self._drawers[worker].draw(self._stream, chunk, watch, hits, slab_with_room))
+        def draw_chunk(worker: int, chunk: range) -> Drawn:
+            open_slab = functools.partial(self._open_slab, worker)
+            return self._drawers[worker].draw(
+                self.workers, self._recipe, self._stream, chunk, watch, open_slab
+            )
 
-        self.workers.share(chunks(numbers, self.workers.count), draw_chunk)
+        drawn = draw_on_threads(self.workers, numbers, draw_chunk)
         if self.is_dense and not self.is_counted:
             self.counts = self.workers.each(self._start_counting)
-        return sum(work)
+        return drawn
 
     def cut(self, stops: np.ndarray) -> None:
         marginals = CpuMarginals(self, dense=self.is_counted)
@@ -76,18 +86,16 @@ class CpuStore:
             if self.is_counted:
                 self.counts[worker][:] = marginals.shard_counts[worker].counts
             for slab in shard:
-                flags = marginals.covered(slab)
-                slab.used = remove_samples(slab.members, flags)
-                slab.stored -= int(np.count_nonzero(flags))
+                slab.remove(marginals.covered(slab))
 
     def marginals(self) -> "CpuMarginals":
         return CpuMarginals(self, dense=self.is_dense and self.is_counted)
 
-    def runs(self) -> list[np.ndarray]:
+    def slabs(self) -> list[np.ndarray]:
         return [slab.members for shard in self.shards for slab in shard]
 
     def flat(self) -> tuple[np.ndarray, np.ndarray]:
-        members = np.concatenate([np.empty(0, np.uint32), *self.runs()])
+        members = np.concatenate([np.empty(0, np.uint32), *self.slabs()])
         starts = np.append(0, np.flatnonzero(members >= LAST) + 1)
         members &= ELEMENT
         return starts, members
@@ -95,15 +103,14 @@ class CpuStore:
     def _start_counting(self, worker: int) -> np.ndarray:
         counts = np.zeros(self.elements, np.int32)
         for slab in self.shards[worker]:
-            count_all(slab.members, counts)
-            slab.counts = counts
+            slab.start_counting(counts)
         return counts
 
-    def _slab_with_room(self, worker: int) -> Slab:
+    def _open_slab(self, worker: int) -> Slab:
         if 4 * self.members > self._memory:
             raise MemoryError
         shard, overrun = self.shards[worker], self._drawers[worker].overrun
-        if not shard or shard[-1].used + overrun > len(shard[-1].room):
+        if not shard or shard[-1].used + overrun > len(shard[-1].buffer):
             shard.append(Slab(_SLAB_MEMBERS + overrun, self.counts[worker]))
         return shard[-1]
 
@@ -112,7 +119,9 @@ class CpuMarginals:
     """Dense counts fall as samples are covered. Where elements far outnumber members, it counts anew."""
 
     def __init__(self, store: CpuStore, *, dense: bool) -> None:
-        self._store, self._elements, self._dense = store, store.elements, dense
+        self._store = store
+        self._elements = store.elements
+        self._dense = dense
         self._threaded = store.members > _WORTH_THREADS
         self._counts = [tally.dense(counts) for counts in store.counts if len(counts)]
         self._changed = self._any_covered = False
@@ -140,7 +149,8 @@ class CpuMarginals:
 
     def tallies(self) -> list[Tally]:
         if not self._dense and not self._changed:
-            self._counts, self._changed = [], True
+            self._counts = []
+            self._changed = True
         shards = self.shard_counts
         fullest = max((shard.elements for shard in shards), key=len)
         if len(shards) == 1 or len(fullest) < _WORTH_THREADS:
@@ -158,7 +168,8 @@ class CpuMarginals:
         def cover_shard(worker: int) -> int:
             if self._dense and not self._changed:
                 self._counts[worker] = tally.dense(self._store.counts[worker].copy())
-            counts, newly = self._counts[worker].counts if self._dense else np.empty(0, np.int32), 0
+            counts = self._counts[worker].counts if self._dense else np.empty(0, np.int32)
+            newly = 0
             for slab, covered in self._slabs_of(worker):
                 newly += cover_samples(slab.members, wanted, covered, counts, scan_buffer())
             return newly
@@ -189,8 +200,8 @@ class CpuMarginals:
 
     def members(self) -> list[np.ndarray]:
         if not self._any_covered:
-            return self._store.runs()
-        return [run for runs in self._each(self._uncovered) for run in runs]
+            return self._store.slabs()
+        return [members for shard in self._each(self._uncovered) for members in shard]
 
     def _counts_by_shard(self, elements: np.ndarray) -> np.ndarray:
         if self._counts:

@@ -16,7 +16,12 @@ LAST_ELEMENT = 2**32 - 1
 
 @kernel
 def find_best(
-    counts: DeviceArray, n: int, room: DeviceArray, excluded: DeviceArray, exclusions: int, best: DeviceArray
+    counts: DeviceArray,
+    n: int,
+    places: DeviceArray,
+    excluded: DeviceArray,
+    exclusions: int,
+    best: DeviceArray,
 ) -> None:
     """Raise `best[0]` to the largest `count << 32 | LAST_ELEMENT - element` among what may be picked."""
     of_block = cuda.shared.array(1, int64)
@@ -26,7 +31,7 @@ def find_best(
     of_lane = int64(0)
     for element in range(cuda.grid(1), len(counts), cuda.gridsize(1)):
         key = int64(counts[element]) << 32 | LAST_ELEMENT - element
-        if key > of_lane and room[element // n] and index_of(excluded, exclusions, element) == NONE:
+        if key > of_lane and places[element // n] and index_of(excluded, exclusions, element) == NONE:
             of_lane = key
     cuda.atomic.max(of_block, 0, of_lane)
     cuda.syncthreads()

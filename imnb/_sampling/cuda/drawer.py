@@ -12,8 +12,8 @@ from imnb._sampling.cuda.drawing import TOO_LARGE, WAITING, WORK, Batch, Output,
 from imnb._sampling.cuda.gpu import Gpu, empty, uploaded, zeros
 from imnb._sampling.cuda.slab import Slab
 from imnb._sampling.cuda.tables import running_sums
-from imnb._sampling.cuda.traversal import Model, Scratch, Watch
-from imnb._sampling.tables import edges_for, roots_for
+from imnb._sampling.cuda.traversal import Recipe, Scratch, Watch
+from imnb._sampling.interface import roots_for
 
 _WIDENING = 8  # samples that outgrow their blocks get this many times the room
 
@@ -30,7 +30,7 @@ class Keeper(Protocol):
 class Drawer:
     def __init__(self, gpu: Gpu, network: Network, campaign: Campaign, control: Control) -> None:
         self._gpu, self._control = gpu, control
-        self._model = _model_of(network, campaign)
+        self._recipe = _recipe_of(network, campaign)
         self._scratch = _scratch_for(gpu, campaign)
         self._no_output = empty(0, np.int32), Slab.with_room(0, 0)
 
@@ -67,7 +67,7 @@ class Drawer:
             batch = Batch(uploaded(numbers), fates, tallies, np.uint64(stream), self._gpu.quota)
             counts, slab = (keeper.counts, keeper.slab_with_room()) if keeper else self._no_output
             output = Output(hits, counts, slab, slab.new_claims(), keeper is not None)
-            self._gpu.launch(draw_samples, self._model, watch, scratch, batch, output)
+            self._gpu.launch(draw_samples, self._recipe, watch, scratch, batch, output)
             if keeper:
                 keeper.appended(*slab.after(output.claims))
             work += int(tallies.copy_to_host()[WORK])
@@ -77,16 +77,15 @@ class Drawer:
         return np.concatenate(too_large), work
 
 
-def _model_of(network: Network, campaign: Campaign) -> Model:
-    edges, roots = edges_for(network, campaign.model), roots_for(campaign.values)
-    probabilities = edges.probabilities[:0] if edges.linear_threshold else edges.probabilities
-    bounds = edges.bounds if edges.linear_threshold else edges.bounds[:0]
-    sums = (
-        network.table(running_sums) if edges.linear_threshold and not edges.even else np.empty(0, np.uint32)
-    )
+def _recipe_of(network: Network, campaign: Campaign) -> Recipe:
+    edges = campaign.model.in_edges(network)
+    roots = roots_for(campaign.values)
+    probabilities = edges.probabilities[:0] if edges.shared_coin else edges.probabilities
+    bounds = edges.bounds if edges.shared_coin else edges.bounds[:0]
+    sums = network.table(running_sums) if edges.shared_coin and not edges.even else np.empty(0, np.uint32)
     tables = (edges.offsets, edges.sources, probabilities, bounds, sums, roots.vertices, roots.sums)
     sizes = (len(roots.sums), int(network.n), int(campaign.rounds), int(campaign.steps))
-    return Model._make((*map(uploaded, tables), *sizes, bool(edges.even), bool(edges.linear_threshold)))
+    return Recipe._make((*map(uploaded, tables), *sizes, bool(edges.even), bool(edges.shared_coin)))
 
 
 def _scratch_for(gpu: Gpu, campaign: Campaign) -> Scratch:

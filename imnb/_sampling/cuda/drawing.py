@@ -25,7 +25,7 @@ from imnb._sampling.cuda.block import (
     open_ballot,
 )
 from imnb._sampling.cuda.slab import Slab, append
-from imnb._sampling.cuda.traversal import OUTGROWN, Model, Scratch, Shared, Watch, uniform, walk
+from imnb._sampling.cuda.traversal import OUTGROWN, Recipe, Scratch, Shared, Watch, uniform, walk
 
 WAITING, DONE, TOO_LARGE = 0, 1, 2
 TICKETS, WORK = 0, 1
@@ -48,7 +48,7 @@ class Output(NamedTuple):
 
 
 @kernel
-def draw_samples(model: Model, watch: Watch, scratch: Scratch, batch: Batch, output: Output) -> None:
+def draw_samples(recipe: Recipe, watch: Watch, scratch: Scratch, batch: Batch, output: Output) -> None:
     if cuda.blockIdx.x >= scratch.blocks:
         return
     shared = Shared(
@@ -63,7 +63,7 @@ def draw_samples(model: Model, watch: Watch, scratch: Scratch, batch: Batch, out
         ticket = from_first_lane(shared.word, cuda.atomic.add(batch.tallies, TICKETS, 1) if leads else 0)
         if ticket >= len(batch.numbers):
             return
-        size = _sample(model, watch, scratch, shared, draw(batch.stream, batch.numbers[ticket]))
+        size = _sample(recipe, watch, scratch, shared, draw(batch.stream, batch.numbers[ticket]))
         if size == OUTGROWN:
             spent += scratch.room
             if leads:
@@ -83,19 +83,21 @@ def draw_samples(model: Model, watch: Watch, scratch: Scratch, batch: Batch, out
 
 
 @device
-def _sample(model: Model, watch: Watch, scratch: Scratch, shared: Shared, key: uint64) -> int:
+def _sample(recipe: Recipe, watch: Watch, scratch: Scratch, shared: Shared, key: uint64) -> int:
     """A collective: one root, walked from afresh in each round. Returns the size, or OUTGROWN."""
     if cuda.threadIdx.x == 0:
         shared.earliest[0] = watch.length
-    if model.audience:
+    if recipe.audience:
         root = int64(
-            model.root_vertices[first_above(shared.ballot, model.root_sums, 0, model.audience, uniform(key))]
+            recipe.root_vertices[
+                first_above(shared.ballot, recipe.root_sums, 0, recipe.audience, uniform(key))
+            ]
         )
     else:
-        root = int64(uniform(key) * model.n)
+        root = int64(uniform(key) * recipe.n)
     size = 0
-    for round_ in range(model.rounds):
-        size = walk(model, watch, scratch, shared, draw(key, round_), root, round_ * model.n, size)
+    for round_ in range(recipe.rounds):
+        size = walk(recipe, watch, scratch, shared, draw(key, round_), root, round_ * recipe.n, size)
         if size == OUTGROWN or shared.earliest[0] < watch.stop_below:
             break
     return size

@@ -33,20 +33,20 @@ class CudaMarginals:
     def cover(self, elements: np.ndarray) -> int:
         return sum(samples for samples, _ in self._cover(elements))
 
-    def greedy(self, room: np.ndarray, excluded: np.ndarray) -> tuple[np.ndarray, int]:
-        room, n = room.astype(np.int64), len(self.device_counts) // len(room)
+    def greedy(self, places: np.ndarray, excluded: np.ndarray) -> tuple[np.ndarray, int]:
+        places, n = places.astype(np.int64), len(self.device_counts) // len(places)
         exclusions = uploaded(np.sort(excluded).astype(np.int64)), len(excluded)
         picks, cover = [], 0
-        while room.any():
+        while places.any():
             best = zeros(1, np.int64)
-            self._gpu.launch(find_best, self.device_counts, n, uploaded(room), *exclusions, best)
+            self._gpu.launch(find_best, self.device_counts, n, uploaded(places), *exclusions, best)
             gain, from_last = divmod(int(best.copy_to_host()[0]), LAST_ELEMENT + 1)
             if not gain:
                 break
             picks.append(LAST_ELEMENT - from_last)
-            room[picks[-1] // n] -= 1
+            places[picks[-1] // n] -= 1
             cover += gain
-            if room.any():
+            if places.any():
                 self._cover(np.array(picks[-1:]))
         return np.array(picks, np.int64), cover
 

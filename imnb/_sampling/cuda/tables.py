@@ -3,8 +3,8 @@
 import numpy as np
 
 from imnb._graph.network import Network
+from imnb._models.lt import LT
 from imnb._runtime.jit import kernel
-from imnb._sampling.tables import edges_for
 
 LT_SCALE = 2**31
 
@@ -12,7 +12,7 @@ LT_SCALE = 2**31
 def running_sums(network: Network) -> np.ndarray:
     """For each edge, the chance out of LT_SCALE that its vertex keeps it or an earlier one of the row."""
     sums = np.zeros(network.m, np.uint32)
-    _accumulate(network.offsets, network.probabilities, edges_for(network, "lt").bounds, sums)
+    _accumulate(network.offsets, network.probabilities, LT.in_edges(network).bounds, sums)
     return sums
 
 

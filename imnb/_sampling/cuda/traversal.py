@@ -26,8 +26,8 @@ from imnb._sampling.cuda.tables import LT_SCALE
 OUTGROWN = -1
 
 
-class Model(NamedTuple):
-    """`Edges`, running sums and `Roots` on the device. A table that the model does not read is left empty."""
+class Recipe(NamedTuple):
+    """`InEdges`, running sums and `Roots` on the device. A table that the model does not read is left empty."""
 
     offsets: DeviceArray
     sources: DeviceArray
@@ -41,7 +41,7 @@ class Model(NamedTuple):
     rounds: int
     steps: int
     even: bool
-    linear_threshold: bool
+    shared_coin: bool
 
 
 class Watch(NamedTuple):
@@ -81,7 +81,7 @@ def uniform(bits: uint64) -> float:
 
 @device
 def walk(
-    model: Model,
+    recipe: Recipe,
     watch: Watch,
     scratch: Scratch,
     shared: Shared,
@@ -95,7 +95,7 @@ def walk(
     lane, lanes, wrap = cuda.threadIdx.x, cuda.blockDim.x, scratch.queue - 1
     first, reservoir = size, cuda.blockIdx.x * scratch.room + lane
     head = tail = spilled = edge = end = depth = level_end = 0
-    by_level = model.steps < NO_DEADLINE
+    by_level = recipe.steps < NO_DEADLINE
     source, outgrown = root if lane == 0 else NONE, False
     while True:
         is_new = source != NONE and not _is_marked(scratch, source)
@@ -128,39 +128,39 @@ def walk(
             if by_level:
                 if head == level_end:
                     depth, level_end = depth + 1, tail
-                if depth > model.steps:
+                if depth > recipe.steps:
                     break
                 vertex = int64(scratch.members[cuda.blockIdx.x * scratch.room + first + head]) - shift
             else:
                 vertex = int64(ring[head & wrap])
             head += 1
-            edge, end = model.offsets[vertex], model.offsets[vertex + 1]
-        if model.linear_threshold:
-            source, edge = _kept_source(model, ballot, key, vertex), end
+            edge, end = recipe.offsets[vertex], recipe.offsets[vertex + 1]
+        if recipe.shared_coin:
+            source, edge = _kept_source(recipe, ballot, key, vertex), end
         else:
-            source, edge = _live_source(model, key, edge + lane, end), edge + lanes
+            source, edge = _live_source(recipe, key, edge + lane, end), edge + lanes
     _unmark(scratch, first, size, shift)
     return OUTGROWN if outgrown else size
 
 
 @device
-def _live_source(model: Model, key: uint64, edge: int, end: int) -> int64 | int:
+def _live_source(recipe: Recipe, key: uint64, edge: int, end: int) -> int64 | int:
     """IC: this lane's edge's source, if the edge is live. Scaling by a power of two rounds nothing."""
-    if edge < end and draw(key, edge) >> uint64(1) < uint64(model.probabilities[edge] * np.float32(2.0**63)):
-        return int64(model.sources[edge])
+    if edge < end and draw(key, edge) >> uint64(1) < uint64(recipe.probabilities[edge] * np.float32(2.0**63)):
+        return int64(recipe.sources[edge])
     return NONE
 
 
 @device
-def _kept_source(model: Model, ballot: DeviceArray, key: uint64, vertex: int) -> int64 | int:
+def _kept_source(recipe: Recipe, ballot: DeviceArray, key: uint64, vertex: int) -> int64 | int:
     """LT, a collective: lane 0 gets the source of the one in-edge that the vertex keeps, if it keeps one."""
-    start, end = model.offsets[vertex], model.offsets[vertex + 1]
+    start, end = recipe.offsets[vertex], recipe.offsets[vertex + 1]
     coin, edge = uniform(draw(key, vertex)), end
-    if not model.even:
-        edge = first_above(ballot, model.sums, start, end, int64(coin * LT_SCALE))
-    elif coin < model.bounds[vertex]:
-        edge = start + int64(coin / model.bounds[vertex] * (end - start))
-    return int64(model.sources[edge]) if edge < end and cuda.threadIdx.x == 0 else NONE
+    if not recipe.even:
+        edge = first_above(ballot, recipe.sums, start, end, int64(coin * LT_SCALE))
+    elif coin < recipe.bounds[vertex]:
+        edge = start + int64(coin / recipe.bounds[vertex] * (end - start))
+    return int64(recipe.sources[edge]) if edge < end and cuda.threadIdx.x == 0 else NONE
 
 
 @device

@@ -1,6 +1,6 @@
 """The receiver's one-pass max-cover: a bucket for each guess of the optimum, filled by its own threads.
 
-With l the largest single cover, bucket b takes a vertex while it has room and the vertex adds at least
+With l the largest single cover, bucket b takes a vertex while it has a place and the vertex adds at least
 l(1 + δ)^b / 2k. Buckets come in groups of 8 that share a byte for each sample, one bit a bucket, so one pass
 over a vertex's list counts its gain in all 8.
 """
@@ -26,6 +26,7 @@ _MOST_TRACED_BUCKETS, _MOST_TRACED_MOMENTS = 64, 40
 class _Batch(NamedTuple):
     first_number: int
     lists: Lists
+    bases: np.ndarray
     bounds: np.ndarray
 
 
@@ -56,13 +57,18 @@ class Buckets:
         self._executor = ThreadPoolExecutor(max(threads, 1), thread_name_prefix="imnb-bucket")
         self._workers = [self._executor.submit(self._work, thread) for thread in range(len(self._inboxes))]
 
-    def offer(self, lists: Lists, claims: np.ndarray | None = None) -> None:
+    def offer(self, lists: Lists, bases: np.ndarray, claims: np.ndarray | None = None) -> None:
         """With `claims`, a bucket passes over a vertex that claims less than its threshold."""
         if not len(lists.elements):
             return
         if not self.arrivals:
-            self.thresholds[: self.count] = len(lists.of(0)) * self._spacing
-        batch = _Batch(self.arrivals, lists, lengths_of(lists) if claims is None else claims)
+            self.thresholds[: self.count] = (len(lists.of(0)) + bases[0]) * self._spacing
+        batch = _Batch(
+            self.arrivals,
+            lists,
+            bases,
+            lengths_of(lists) + bases if claims is None else claims.astype(np.int64),
+        )
         for inbox in self._inboxes:
             inbox.put(batch)
         if not self._inboxes:
@@ -85,9 +91,9 @@ class Buckets:
         return np.unique(self.taken[self.gains > 0])
 
     def least_wanted(self) -> int:
-        """The least gain that a bucket with room would still take."""
-        with_room = self.thresholds[self.sizes < self.taken.shape[1]]
-        return math.ceil(with_room.min(initial=2**31)) if self.arrivals else 0
+        """The least gain that a bucket with a place would still take."""
+        with_a_place = self.thresholds[self.sizes < self.taken.shape[1]]
+        return math.ceil(with_a_place.min(initial=2**31)) if self.arrivals else 0
 
     def trace(self) -> dict[str, Any]:
         """For some buckets, the seeds held and samples covered after some numbers of arrivals."""
@@ -111,10 +117,10 @@ class Buckets:
             self._insert(batch, groups, clock)
 
     def _insert(self, batch: _Batch, groups: np.ndarray, clock: Clock) -> None:
-        lists, contents = batch.lists, (self._covered, self.thresholds, self.sizes, self.taken, self.gains)
+        contents = self._covered, self.thresholds, self.sizes, self.taken, self.gains
         with clock.phase("bucket work"):
             gains = np.empty(GROUP, np.int64)
-            _insert_all(lists.ids, lists.offsets, batch.bounds, batch.first_number, groups, *contents, gains)
+            _insert_all(batch, groups, *contents, gains)
 
 
 @inline
@@ -131,10 +137,7 @@ def _count_gains(ids: np.ndarray, start: int, end: int, covered: np.ndarray, gai
 
 @kernel
 def _insert_all(
-    ids: np.ndarray,
-    offsets: np.ndarray,
-    bounds: np.ndarray,
-    first_number: int,
+    batch: _Batch,
     groups: np.ndarray,
     covered: np.ndarray,
     thresholds: np.ndarray,
@@ -143,20 +146,22 @@ def _insert_all(
     added: np.ndarray,
     gains: np.ndarray,
 ) -> None:
-    room = taken.shape[1]
+    first_number, (_, offsets, ids), bases, bounds = batch
+    k = taken.shape[1]
     for group in groups:
         for item in range(len(bounds)):
             start, end = offsets[item], offsets[item + 1]
             hopeful = False
             for bucket in range(group * GROUP, (group + 1) * GROUP):
-                hopeful |= sizes[bucket] < room and bounds[item] >= thresholds[bucket]
+                hopeful |= sizes[bucket] < k and bounds[item] >= thresholds[bucket]
             if not hopeful:
                 continue
             _count_gains(ids, start, end, covered[group], gains)
             takers = 0
             for bit in range(GROUP):
                 bucket = group * GROUP + bit
-                if sizes[bucket] < room and min(gains[bit], np.int64(bounds[item])) >= thresholds[bucket]:
+                gains[bit] += bases[item]
+                if sizes[bucket] < k and min(gains[bit], bounds[item]) >= thresholds[bucket]:
                     taken[bucket, sizes[bucket]] = first_number + item
                     added[bucket, sizes[bucket]] = gains[bit]
                     sizes[bucket] += 1

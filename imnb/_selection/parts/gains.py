@@ -1,193 +1,128 @@
-"""The largest marginal gains over all ranks, found with no vector as long as the graph.
+"""Marginal gains. An element's gain is its base, plus its stored samples that no seed meets yet."""
 
-It is a threshold method. A rank speaks only of its counts above a *base*, and sends each excess to the
-element's owner. An element's total is at most its excesses plus every rank's base. The few whose bounds are
-large enough are then counted exactly.
-
-There is a shortcut at each end. On many ranks an element is seldom in two of one rank's samples, so members
-go to their owners uncounted. On a few ranks and a small graph, one sum of all counts is quickest.
-"""
-
-import functools
 import math
-from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from imnb._campaign.room import Room
-from imnb._sampling import tally
-from imnb._sampling.interface import Marginals
+from imnb._campaign.constraint import Constraint
+from imnb._runtime.arrays import is_among
+from imnb._sampling.bases import Bases
+from imnb._sampling.interface import Lists
 from imnb._sampling.pool import Pool
-from imnb._sampling.tally import Tally
-from imnb._selection.parts.heap import largest
-from imnb._selection.parts.owners import Amounts, Owned, for_each, sums_at_owners
+from imnb._sampling.run import Run
+from imnb._selection.parts.counts import Counter, Counts, nth_largest
+from imnb._selection.parts.lists import merged, pieces_of
 
-_BASE = 0.8  # of a rank's share of the least total that is wanted
-_WORTH_A_HEAP = 512  # counts for each one wanted
-_MANY_RANKS = 32
-_THIN = 1  # members on a rank, for each element
-_FEW_COUNTS = 2**18  # on all ranks together
-_BIN_BITS = 48  # a count's bin is the top of its float: 16 bins for each doubling
-_BIN_OF_ONE, _BINS = 1023 * 16, 31 * 16
-
-Tallies = Callable[[], list[Tally]]
+_CAUTION = 0.95  # a forecast that is too high costs a second try, and one that is too low only more lists
 
 
-class Counts(NamedTuple):
-    """The elements that fit and are in more than `bound` uncovered samples, ascending; and in how many."""
+class Gains:
+    """It starts with no sample covered. Every rank calls the methods together.
 
-    elements: np.ndarray
-    counts: np.ndarray
-    bound: int
+    The methods give only elements that fit a constraint, which must bar those already chosen.
+    """
 
-    def above(self, bound: int) -> "Counts":
-        kept = self.counts > bound
-        return Counts(self.elements[kept], self.counts[kept], max(bound, self.bound))
+    def __init__(self, run: Run, pool: Pool, bases: Bases) -> None:
+        self.marginals = pool.store.marginals()
+        self._run = run
+        self._pool = pool
+        self._bases = bases
 
-    def largest(self, how_many: int) -> "Counts":
-        """And their ties."""
-        return self.above(_nth_largest(self.counts, how_many) - 1)
+    def cover(self, elements: np.ndarray) -> int:
+        """Choose these. Returns what they gain."""
+        stored = self._run.total(self.marginals.cover(elements))
+        return stored + int(self._bases.of(elements).sum())
 
+    def lists(self, candidates: np.ndarray) -> Lists | None:
+        """The candidates' uncovered samples, on rank 0. Their ids are below `pool.stored`, but not the pool's."""
+        comm = self._run.comm
+        if comm.size == 1:
+            return self.marginals.lists(candidates)
+        messages = comm.gather(pieces_of(self.marginals, candidates, np.array([0, len(candidates)])).values)
+        return merged(candidates, messages)[0] if messages else None
 
-def leading_counts(pool: Pool, marginals: Marginals, room: Room, width: int, least: int = 1) -> Counts:
-    """The `width` largest counts and their ties, or some fewer; and none below `least`."""
-    tallies = functools.cache(lambda: _tallies(pool, marginals))
-    asked = width * (4 if least > 1 else 1)  # on many ranks bounds are loose
-    while True:
-        found = _counts(pool, marginals, tallies, room, asked, least)
-        if 2 * len(found.elements) >= width or found.bound < least:
-            return found.largest(width)
-        asked *= 4
+    def leading(self, constraint: Constraint, width: int, least: int = 1) -> Counts:
+        """The `width` largest gains and their ties, or at least half as many; and none below `least`."""
+        counter = self._counter(constraint)
+        lone = self._bases.largest_lone
+        found = counter.leading(width, max(least - lone, 1))
+        gains = self._with_bases(found, self._bases.holders, constraint)
+        if lone:
+            # One that was left out may still win by its base.
+            enough = min(width, len(gains.counts)) if found.bound > 0 else width
+            least = max(least, nth_largest(gains.counts, max(enough, 1)))
+            gains = self._at_least(counter, constraint, least)
+        return gains.above(gains.bound).largest(width)
 
+    def best(self, constraint: Constraint, count: int) -> np.ndarray:
+        """Exactly the elements of the largest gains, however many ranks there are. A tie goes to the lower."""
+        elements, gains, _ = self.leading(constraint, 2 * count)
+        return elements[np.argsort(-gains, kind="stable")[:count]]
 
-def counts_from(pool: Pool, marginals: Marginals, room: Room, least: int) -> Counts:
-    """All counts of `least` or more."""
-    return _counts(pool, marginals, lambda: _tallies(pool, marginals), room, 0, max(least, 1))
+    def at_least(self, constraint: Constraint, least: int) -> Counts:
+        return self._at_least(self._counter(constraint), constraint, max(least, 1))
 
+    def own(self, constraint: Constraint) -> tuple[np.ndarray, np.ndarray]:
+        """The elements that this rank owns and that gain anything, and their gains."""
+        comm = self._run.comm
+        others = np.arange(self._pool.elements) if self._bases.largest_lone else self._bases.holders
+        others = others[others % comm.size == comm.rank]
+        gains = self._with_bases(Counts(*self._counter(constraint).own(), 0), others, constraint).above(0)
+        return gains.elements, gains.counts
 
-def own_counts(pool: Pool, marginals: Marginals, room: Room) -> tuple[np.ndarray, np.ndarray]:
-    """This rank's share of the elements that fit and are in any uncovered sample, and their whole counts."""
-    if _sees_all(pool):
-        elements, counts, _ = counts_from(pool, marginals, room, 1)
-        own = slice(pool.rank.comm.rank, None, pool.rank.comm.size)
-        return elements[own], counts[own]
-    return _fitting_above(_excesses_at_owners(pool, marginals, marginals.tallies, 0), room, 0)
+    def largest_sum(self, constraint: Constraint) -> float:
+        """No allowed set has a larger sum of gains."""
+        width = 2 * constraint.most + 2
+        while True:
+            # Exactly these, however many ranks there are.
+            elements, gains, bound = self.leading(constraint, 2 * width).largest(width)
+            tolls = constraint.tolls(elements, gains)
+            if not bound or bound <= constraint.least_charge(tolls):
+                return constraint.largest_sum(elements, gains, tolls)
+            width *= 8
 
+    def _counter(self, constraint: Constraint) -> Counter:
+        return Counter(self._run, self._pool, self.marginals, constraint)
 
-def best_gains(pool: Pool, marginals: Marginals, room: Room) -> tuple[np.ndarray, np.ndarray]:
-    """Elements and their gains, such that no other has a surplus at the prices that they give the room."""
-    width = 2 * room.most + 2
-    while True:
-        found = leading_counts(pool, marginals, room, 2 * width)
-        elements, gains, bound = found.largest(width)  # exactly these, however many ranks there are
-        if not bound or bound <= _least_cost(room, room.prices(elements, gains)):
-            return elements, gains
-        width *= 8
+    def _at_least(self, counter: Counter, constraint: Constraint, least: int) -> Counts:
+        least_stored = least - self._bases.largest_lone
+        others = self._bases.holders if least_stored >= 1 else np.flatnonzero(self._bases.of_all >= least)
+        gains = self._with_bases(counter.at_least(max(least_stored, 1)), others, constraint)
+        return Counts(gains.elements, gains.counts, least - 1).above(least - 1)
 
-
-def counts_above(pool: Pool, room: Room, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The elements that fit and whose counts exceed their cost at these prices, ascending; and the counts."""
-    least = int(min(_least_cost(room, prices), pool.stored)) + 1
-    elements, counts, _ = counts_from(pool, pool.store.marginals(), room, least)
-    rows, amounts, _ = room.uses(elements)
-    dear = counts > (prices[rows] * amounts).sum(axis=0)
-    return elements[dear], counts[dear]
-
-
-def _least_cost(room: Room, prices: np.ndarray) -> float:
-    """No element that fits costs less at these prices."""
-    total, first = 0.0, 0
-    for limit in room.limits:
-        rows = slice(first, first := first + len(limit.capacity) * (room.rounds if limit.each_round else 1))
-        amount = 1.0 if limit.costs is None else limit.least_cost
-        if amount:
-            total += amount * prices[rows][room.left[rows] >= amount].min(initial=math.inf)
-    return total
-
-
-def _counts(pool: Pool, marginals: Marginals, tallies: Tallies, room: Room, width: int, least: int) -> Counts:
-    """A `width` of 0 is no limit."""
-    comm = pool.rank.comm
-    if _sees_all(pool):
-        bound = max(least, _nth_of_all(pool, tallies(), width) if width else 0) - 1
-        found = for_each(pool, tallies(), lambda each: _fitting_above(each, room, bound))
-        elements, counts = map(np.concatenate, zip(*found, strict=True))
-        return Counts(elements, counts, bound)
-    bases = 0 if _is_thin(pool) else _bases(pool, tallies, width, least)
-    owned, excess = _excesses_at_owners(pool, marginals, tallies, bases), max(least - 1 - bases, 0)
-    if width:
-        excess = max(excess, _below_the_largest(pool, owned.above(excess)[1], width))
-    hopeful = tally.unpacked(comm.gather_all(tally.packed(*_fitting_above(owned, room, excess))).values)
-    elements, bound = np.asarray(hopeful.elements), bases + excess
-    counts = comm.sum(marginals.counts_of(elements)) if bases else hopeful.counts
-    return Counts(elements, counts, bound).above(bound)
+    def _with_bases(self, found: Counts, others: np.ndarray, constraint: Constraint) -> Counts:
+        """And with those of the `others` that fit. If they were not found, they are in no stored sample."""
+        elements, counts, bound = found
+        others = others[constraint.fits(others)]
+        if len(others):
+            others = others[~is_among(others, elements)]
+            elements = np.concatenate([elements, others])
+            ascending = np.argsort(elements, kind="stable")
+            elements = elements[ascending]
+            counts = np.concatenate([counts, np.zeros(len(others), counts.dtype)])[ascending]
+        return Counts(elements, counts + self._bases.of(elements), bound)
 
 
-def _sees_all(pool: Pool) -> bool:
-    """Whether a rank's `_tallies` are those of all ranks' samples."""
-    ranks = pool.rank.comm.size
-    return ranks == 1 or ranks * pool.rank.campaign.elements <= min(_FEW_COUNTS, pool.members)
+class LastGains:
+    """The gains of the last picks of a pool's selections, from which to guess the next.
 
+    The guess decides only how many lists move at first, never the answer.
+    """
 
-def _tallies(pool: Pool, marginals: Marginals) -> list[Tally]:
-    if pool.rank.comm.size > 1 and _sees_all(pool):
-        return [tally.dense(pool.rank.comm.sum(marginals.counts()))]
-    return marginals.tallies()
+    def __init__(self) -> None:
+        self._by_size: dict[int, int] = {}
 
+    @classmethod
+    def of(cls, run: Run, pool: Pool) -> "LastGains":
+        return pool.remembered(("last gains", run.campaign.k, len(pool.stops.elements)), cls)
 
-def _is_thin(pool: Pool) -> bool:
-    """Whether a rank's own counts would rule out too little to be worth making."""
-    ranks = pool.rank.comm.size
-    return ranks >= _MANY_RANKS and pool.members < _THIN * ranks * pool.rank.campaign.elements
+    def note(self, size: int, gain: int) -> None:
+        self._by_size[size] = gain
 
-
-def _bases(pool: Pool, tallies: Tallies, width: int, least: int) -> int:
-    """The sum of all ranks' bases."""
-    ranks = pool.rank.comm.size
-    usual = pool.rank.total(_nth_of_all(pool, tallies(), width)) / ranks if width else 0
-    # A rank's largest counts owe something to luck, so its share of the total is less.
-    return int(_BASE * max(least - 1, ranks * (usual - 1.5 * math.sqrt(usual))))
-
-
-def _excesses_at_owners(pool: Pool, marginals: Marginals, tallies: Tallies, bases: int) -> Owned:
-    if _is_thin(pool):
-        return sums_at_owners(pool, list(map(Amounts, marginals.members())))
-    return sums_at_owners(pool, for_each(pool, tallies(), lambda each: _excesses(pool, each, bases)))
-
-
-def _nth_largest(counts: np.ndarray, place: int) -> int:
-    return int(np.partition(counts, -place)[-place]) if len(counts) >= place else 0
-
-
-def _nth_of_all(pool: Pool, tallies: list[Tally], place: int) -> int:
-    def leading(each: Tally) -> np.ndarray:
-        if len(each.counts) > _WORTH_A_HEAP * place:
-            return largest(each.counts, place) >> 32
-        return np.sort(each.counts)[-place:]  # np.partition is thirty times as slow where most are 0
-
-    return _nth_largest(np.concatenate(for_each(pool, tallies, leading)), place)
-
-
-def _fitting_above(counted: Tally | Owned, room: Room, floor: int) -> tuple[np.ndarray, np.ndarray]:
-    elements, counts = counted.above(floor)
-    fits = room.fits(elements)
-    return elements[fits], counts[fits]
-
-
-def _excesses(pool: Pool, counted: Tally, bases: int) -> Amounts:
-    """An element's bases add up to `bases` over the ranks, which take turns at the remainder."""
-    comm = pool.rank.comm
-    base, remainder = divmod(bases, comm.size)
-    elements, counts = counted.above(base)
-    return Amounts(
-        elements.astype(np.uint32), counts - base - ((elements + comm.rank) % comm.size < remainder)
-    )
-
-
-def _below_the_largest(pool: Pool, counts: np.ndarray, how_many: int) -> int:
-    """A number a little below the largest `how_many` of all ranks' counts, from a histogram."""
-    own_bins = np.bincount((counts.astype(float).view(np.int64) >> _BIN_BITS) - _BIN_OF_ONE, minlength=_BINS)
-    bins = pool.rank.comm.sum(own_bins.astype(np.int32))
-    lowest_bin = max(0, _BINS - 1 - int(np.searchsorted(bins[::-1].cumsum(), how_many)))
-    return math.ceil(np.int64(lowest_bin + _BIN_OF_ONE << _BIN_BITS).view(float)) - 1
+    def likely(self, size: int) -> int:
+        """A little too low, or 0 with nothing to go by."""
+        earlier = max((each for each in self._by_size if each < size), default=0)
+        if not earlier:
+            return 0
+        gain = self._by_size[earlier]
+        return max(0, int(_CAUTION * (gain - math.sqrt(gain)) * size / earlier))

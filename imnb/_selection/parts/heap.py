@@ -8,6 +8,7 @@ import numpy as np
 from imnb._runtime.jit import inline, kernel
 
 _LOW = 2**32 - 1
+_BLOCK = 64  # counts
 
 
 def keys_of(gains: np.ndarray, numbers: np.ndarray) -> np.ndarray:
@@ -34,10 +35,23 @@ def heaps_of(gains: np.ndarray, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarra
 
 def largest(counts: np.ndarray, how_many: int) -> np.ndarray:
     """The keys of the largest positive counts, best first."""
-    negated = np.zeros(min(how_many, len(counts)), np.int64)
-    if len(negated):
-        _keep_largest(counts, negated)
-    return -np.sort(negated[negated < 0])
+    least = largest_counts(counts, how_many).min(initial=2**31 - 1)
+    numbers = np.flatnonzero(counts >= least)
+    return np.sort(keys_of(counts[numbers], numbers))[::-1][:how_many]
+
+
+def largest_counts(counts: np.ndarray, how_many: int) -> np.ndarray:
+    """The largest positive ones, in no order. NumPy's ways are many times as slow where most are small."""
+    kept = np.empty(4 * how_many + 2 * _BLOCK, np.int32)
+    size = start = floor = 0
+    while True:
+        size, start = _keep_above(counts, start, floor, kept, size)
+        if size > how_many:
+            kept[:how_many] = np.sort(kept[:size])[-how_many:]
+            size = how_many
+            floor = int(kept[0])
+        if start >= len(counts):
+            return kept[:size]
 
 
 @inline
@@ -72,14 +86,13 @@ def _largest_of_block(counts: np.ndarray, start: int, stop: int) -> np.int32:
 
 
 @kernel
-def _keep_largest(counts: np.ndarray, negated: np.ndarray) -> None:
-    """Negated keys make the top of the max-heap the weakest kept. Most blocks hold nothing that beats it."""
-    weakest = 0
-    for start in range(0, len(counts), 64):
-        stop = min(start + 64, len(counts))
-        if _largest_of_block(counts, start, stop) <= weakest:
-            continue
-        for number in range(start, stop):
-            if counts[number] > weakest:
-                replace_top(negated, len(negated), -key_of(counts[number], number))
-                weakest = -negated[0] >> 32
+def _keep_above(counts: np.ndarray, start: int, floor: int, kept: np.ndarray, size: int) -> tuple[int, int]:
+    """Until `kept` is full. Returns its size, and where to go on from. Most blocks hold nothing to keep."""
+    while start < len(counts) and size + _BLOCK < len(kept):
+        stop = min(start + _BLOCK, len(counts))
+        if _largest_of_block(counts, start, stop) > floor:
+            for at in range(np.uint64(start), np.uint64(stop)):
+                kept[np.uint64(size)] = counts[at]
+                size += counts[at] > floor
+        start = stop
+    return size, start

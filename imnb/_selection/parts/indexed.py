@@ -18,7 +18,7 @@ class IndexedSamples:
         self._changed = np.empty(len(self.counts) + 1, np.uint32)
 
     def cover(self, element: int) -> tuple[np.ndarray, np.ndarray]:
-        """Cover an element's samples. Returns the elements whose counts fell, and by how much."""
+        """Cover an element's stored samples. Returns the elements whose counts fell, and by how much."""
         samples = self._lists.of(element)
         count = _cover(samples, self._starts, self._members, self._covered, self._losses, self._changed)
         changed = self._changed[:count]

@@ -16,14 +16,14 @@ from imnb._runtime.jit import kernel
 from imnb._runtime.workers import Answer, Item
 from imnb._sampling import tally
 from imnb._sampling.cpu.slab import ELEMENT
-from imnb._sampling.pool import Pool
+from imnb._sampling.run import Run
 from imnb._sampling.tally import Tally
 
 _WORTH_A_THREAD = 2**17  # words
 
 
 class Amounts(NamedTuple):
-    """With no amounts, each element stands for 1. So a run of a store's members will do as it is."""
+    """With no amounts, each element stands for 1. So a slab of a store's members will do as it is."""
 
     elements: np.ndarray  # uint32
     amounts: np.ndarray = np.empty(0, np.int32)
@@ -41,51 +41,54 @@ class Owned(NamedTuple):
         return places * self.ranks + self.rank, sums
 
 
-def for_each(pool: Pool, items: Sequence[Item], work: Callable[[Item], Answer]) -> list[Answer]:
+def for_each(run: Run, items: Sequence[Item], work: Callable[[Item], Answer]) -> list[Answer]:
     if len(items) == 1:
         return [work(items[0])]
     answers: dict[int, Answer] = {}
-    pool.rank.workers.share(range(len(items)), lambda _, at: answers.update({at: work(items[at])}))
+    run.workers.share(range(len(items)), lambda _, at: answers.update({at: work(items[at])}))
     return [answers[at] for at in range(len(items))]
 
 
-def sums_at_owners(pool: Pool, runs: list[Amounts]) -> Owned:
-    comm = pool.rank.comm
-    places = -(-pool.rank.campaign.elements // comm.size)
+def sums_at_owners(run: Run, batches: list[Amounts]) -> Owned:
+    comm = run.comm
+    places = -(-run.campaign.elements // comm.size)
     bits = min(32 - (places - 1).bit_length(), 31)
-    dealt = _dealt(pool, runs, bits)
-    words = comm.exchange(dealt, _touched(pool, len(dealt.values))).values
-    return Owned(_added(pool, words, places, bits), comm.rank, comm.size)
+    dealt = _dealt(run, batches, bits)
+    words = comm.exchange(dealt, _touched(run, len(dealt.values))).values
+    return Owned(_added(run, words, places, bits), comm.rank, comm.size)
 
 
-def _dealt(pool: Pool, runs: list[Amounts], bits: int) -> Pieces:
-    sizes, each_run = np.zeros((len(runs), pool.rank.comm.size), np.int64), range(len(runs))
-    for_each(pool, each_run, lambda at: _deal(*runs[at], bits, sizes[at], np.empty(0, np.uint32)))
+def _dealt(run: Run, batches: list[Amounts], bits: int) -> Pieces:
+    sizes = np.zeros((len(batches), run.comm.size), np.int64)
+    for_each(
+        run, range(len(batches)), lambda at: _deal(*batches[at], bits, sizes[at], np.empty(0, np.uint32))
+    )
     dealt = Pieces(np.empty(sizes.sum(), np.uint32), sizes.sum(axis=0))
     cursors = dealt.starts + sizes.cumsum(axis=0) - sizes
-    for_each(pool, each_run, lambda at: _deal(*runs[at], bits, cursors[at], dealt.values))
+    for_each(run, range(len(batches)), lambda at: _deal(*batches[at], bits, cursors[at], dealt.values))
     return dealt
 
 
-def _touched(pool: Pool, sent: int) -> np.ndarray | None:
-    """Room for about as many words. MPI would fault its pages in on one thread, slower than the network."""
-    threads = min(pool.rank.workers.count, sent // _WORTH_A_THREAD)
+def _touched(run: Run, sent: int) -> np.ndarray | None:
+    """Space for about as many words. MPI would fault its pages in on one thread, slower than the network."""
+    threads = min(run.workers.count, sent // _WORTH_A_THREAD)
     if threads < 2:
         return None
-    room = np.empty(sent + sent // 8, np.uint32)
-    for_each(pool, np.array_split(room[:: mmap.PAGESIZE // 4], threads), lambda pages: pages.fill(0))
-    return room
+    space = np.empty(sent + sent // 8, np.uint32)
+    for_each(run, np.array_split(space[:: mmap.PAGESIZE // 4], threads), lambda pages: pages.fill(0))
+    return space
 
 
-def _added(pool: Pool, words: np.ndarray, places: int, bits: int) -> Tally:
+def _added(run: Run, words: np.ndarray, places: int, bits: int) -> Tally:
     if places > tally.SPARSE_FROM * len(words):
         return tally.unpacked(tally.packed(words >> bits, words & (1 << bits) - 1))
     # A thread has sums of its own, so it must have about as many words as there are places.
-    threads = min(pool.rank.workers.count, 1 + len(words) // max(places, _WORTH_A_THREAD))
-    sums, runs = np.zeros((threads, places), np.int32), np.array_split(words, threads)
-    for_each(pool, range(threads), lambda at: _add(runs[at], bits, sums[at]))
+    threads = min(run.workers.count, 1 + len(words) // max(places, _WORTH_A_THREAD))
+    sums = np.zeros((threads, places), np.int32)
+    batches = np.array_split(words, threads)
+    for_each(run, range(threads), lambda at: _add(batches[at], bits, sums[at]))
     if threads > 1:
-        for_each(pool, np.array_split(sums, threads, axis=1), lambda part: part.sum(axis=0, out=part[0]))
+        for_each(run, np.array_split(sums, threads, axis=1), lambda part: part.sum(axis=0, out=part[0]))
     return tally.dense(sums[0])
 
 

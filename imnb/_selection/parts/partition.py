@@ -7,6 +7,7 @@ from imnb._runtime.jit import kernel
 from imnb._runtime.streams import draw
 from imnb._sampling.interface import Lists
 from imnb._sampling.pool import Pool
+from imnb._sampling.run import Run
 from imnb._selection.parts.lazy import LazyGreedy
 from imnb._selection.parts.lists import merged, pieces_of, taken
 from imnb._selection.parts.picks import NO_PICKS, Picks
@@ -18,15 +19,21 @@ class Parts:
     Only the `candidates` are dealt; None stands for all vertices. `samples` is more than any sample's id.
     """
 
-    def __init__(self, pool: Pool, owners: range, candidates: np.ndarray | None) -> None:
-        self._comm, self._parts, room = pool.rank.comm, pool.rank.settings.parts, pool.room
+    def __init__(self, run: Run, pool: Pool, owners: range, candidates: np.ndarray | None) -> None:
+        constraint = run.campaign.constraint
+        self._comm = run.comm
+        self._parts = run.settings.parts
+        self._most = constraint.most
         if candidates is None:
-            allowed = np.flatnonzero(room.close(np.ones(room.n, bool)))
-            dealt = pool.derived((pool.rank.settings.parts, owners), lambda: _shuffled(pool, allowed, owners))
+            allowed = np.flatnonzero(constraint.only_fitting(np.ones(constraint.n, bool)))
+            # A sweep's next question may want the same all-to-all.
+            dealt = pool.derived(
+                "parts", lambda: _shuffled(run, pool, allowed, owners), (self._parts, owners)
+            )
         else:
-            dealt = _shuffled(pool, candidates, owners)
+            dealt = _shuffled(run, pool, candidates, owners)
         lists, cuts, self.samples = dealt
-        self._greedy, self._most = LazyGreedy(pool, lists, room, cuts=cuts), room.most
+        self._greedy = LazyGreedy(run, lists, pool.bases, constraint, cuts=cuts)
 
     def next_picks(self, quota: int, least: int) -> Picks:
         """Let each part pick on, to `quota` picks in all and while they gain `least` or more."""
@@ -36,9 +43,11 @@ class Parts:
 
     def best_at_rank_zero(self) -> Picks:
         """Finish every part, and bring the one that covers most to rank 0. Ties go to the lower part."""
-        comm, greedy = self._comm, self._greedy
+        comm = self._comm
+        greedy = self._greedy
         greedy.advance(self._most)
-        covers, message = np.add.reduceat(greedy.gains, greedy.cuts[:-1]), np.empty(0, np.uint32)
+        covers = np.add.reduceat(greedy.gains, greedy.cuts[:-1])
+        message = np.empty(0, np.uint32)
         best_by_rank = comm.gather_all(np.array([covers.max(initial=0)])).values
         if best_by_rank.argmax() == comm.rank and covers.any():
             start, stop = greedy.cuts[covers.argmax() :][:2]
@@ -58,25 +67,26 @@ class Parts:
         return Picks(taken(greedy.lists, greedy.slots[places]), greedy.gains[places].astype(np.uint32))
 
 
-def parts_of(pool: Pool, vertices: np.ndarray) -> np.ndarray:
+def parts_of(run: Run, vertices: np.ndarray) -> np.ndarray:
     """A hash of the seed and the vertex, so that nobody need deal the vertices that do not matter."""
     bits = np.empty(len(vertices), np.uint64)
-    _hash_all(pool.rank.stream("partition"), vertices, bits)
-    return (bits % np.uint64(pool.rank.settings.parts)).astype(np.int64)
+    _hash_all(run.stream("partition"), vertices, bits)
+    return (bits % np.uint64(run.settings.parts)).astype(np.int64)
 
 
 @phase("all-to-all")
-def _shuffled(pool: Pool, vertices: np.ndarray, owners: range) -> tuple[Lists, np.ndarray, int]:
+def _shuffled(run: Run, pool: Pool, vertices: np.ndarray, owners: range) -> tuple[Lists, np.ndarray, int]:
     """The whole lists of this rank's parts, the cuts between those parts, and a number above all ids."""
-    comm, parts = pool.rank.comm, pool.rank.settings.parts
-    part_of = parts_of(pool, vertices)
+    comm = run.comm
+    parts = run.settings.parts
+    part_of = parts_of(run, vertices)
     by_part = np.argsort(part_of.astype(np.min_scalar_type(parts)), kind="stable")  # narrow, so by radix
     vertices, part_of = vertices[by_part], part_of[by_part]
-    # Each owner takes a run of parts, so its vertices are a run too.
+    # Each owner takes a stretch of parts, so its vertices are a stretch too.
     places = np.clip(np.arange(comm.size + 1) - owners.start, 0, len(owners))
     cuts = np.searchsorted(part_of, -(-parts * places // len(owners)))
     messages = comm.exchange(pieces_of(pool.store.marginals(), vertices, cuts))
-    pool.rank.control.check()
+    run.control.check()
     mine = slice(cuts[comm.rank], cuts[comm.rank + 1])
     lists, samples = merged(vertices[mine], messages)
     return lists, np.flatnonzero(np.diff(part_of[mine], prepend=-1, append=parts)), samples

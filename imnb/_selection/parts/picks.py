@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from imnb._sampling.bases import Bases
 from imnb._sampling.interface import Lists
 from imnb._selection.parts.heap import keys_of
 from imnb._selection.parts.lazy import Selection
@@ -33,20 +34,22 @@ class Picks(NamedTuple):
     def at(self, slots: np.ndarray) -> "Picks":
         return Picks(taken(self.lists, slots), self.gains[slots])
 
-    def as_selection(self) -> Selection:
+    def as_selection(self, bases: Bases) -> Selection:
         covered = np.zeros(id_limit(self.lists), np.bool_)
         covered[ids_of(self.lists)] = True
-        return Selection(self.lists.elements, int(np.count_nonzero(covered)))
+        seeds = self.lists.elements
+        return Selection(seeds, int(np.count_nonzero(covered) + bases.of(seeds).sum()))
 
 
 NO_PICKS = Picks(NO_LISTS, np.empty(0, np.uint32))
 
 
 class Arrivals:
-    """Batches of picks end to end. Each id is copied once, into room for `most_ids`."""
+    """Batches of picks end to end. Each id is copied once, into space for `most_ids`."""
 
     def __init__(self, most_ids: int) -> None:
-        self._ids, self._used = np.empty(most_ids, np.uint32), 0
+        self._ids = np.empty(most_ids, np.uint32)
+        self._used = 0
         self._batches = [NO_PICKS]
 
     def add(self, several: Sequence[Picks]) -> Picks:
@@ -56,9 +59,11 @@ class Arrivals:
         lists = from_lengths(elements[order], lengths[order], self._ids[self._used :])
         if lists.offsets[-1] > len(lists.ids):
             raise RuntimeError("More arrived than the parts can hold. This is a fault in imnb.")
-        places, first = lists.offsets[order.argsort()], 0
+        places = lists.offsets[order.argsort()]
+        first = 0
         for picks in several:
-            own = slice(first, first := first + picks.size)
+            own = slice(first, first + picks.size)
+            first = own.stop
             copy_runs(picks.lists.ids, picks.lists.offsets[:-1], lengths[own], lists.ids, places[own])
         self._used += int(lists.offsets[-1])
         self._batches.append(Picks(lists, gains[order]))

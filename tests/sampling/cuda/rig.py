@@ -1,5 +1,6 @@
 """Samplers and stores on a simulated GPU, and the same samples in plain Python."""
 
+from imnb._models.models import MODELS
 import itertools
 
 import numpy as np
@@ -27,7 +28,7 @@ def network_of(edges, **options):
 
 
 def sampler_for(network, gpu=None, control=None, **terms):
-    campaign = Campaign(network.n, 1, **terms)
+    campaign = Campaign(network.n, 1, **terms | {"model": MODELS[terms.get("model", "ic")]})
     return CudaSampler(gpu or Interleaved(), network, campaign, Workers(1, control or Control()))
 
 

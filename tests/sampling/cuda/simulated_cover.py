@@ -14,7 +14,7 @@ NETWORK = network_of(random_edges(5, n=N, m=30))
 def filled_store(rounds=1, lanes=3, count=60):
     """Its samples lie in several slabs."""
     store = store_of(sampler_for(NETWORK, Interleaved(lanes=lanes, first_slab=count), rounds=rounds), count)
-    assert len(store.slabs) > 1
+    assert len(store.on_device) > 1
     return store
 
 

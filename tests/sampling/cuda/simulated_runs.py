@@ -24,7 +24,7 @@ QUICK = {"device": "cuda", "epsilon": 0.5, "failure": 0.2}
 @pytest.fixture(autouse=True)
 def on_the_gpu_alone(monkeypatch):
     make_runs_affordable(monkeypatch)
-    monkeypatch.delattr("imnb._sampling.cpu.sampler.CpuSampler.__init__")
+    monkeypatch.delattr("imnb._sampling.cpu.sampler.CpuSampler.of")
 
 
 def assert_measured(result, spread):

@@ -45,7 +45,7 @@ def test_spreads_are_the_exact_ones(model, rounds, values):
     exact = Exact(TINY, model, values and dict(enumerate(values)))
     sampler = sampler_for(network_of(TINY), model=model, rounds=rounds, values=values and np.array(values))
     order = [7 * round_ + seed for round_, seeds in enumerate(schedule) for seed in seeds]
-    reached = np.cumsum(sampler.score(STREAM, range(size), elements(*order), 1)) / size
+    reached = np.cumsum(sampler.hits(STREAM, range(size), elements(*order), 1)) / size
     for measured, seeds in (reached[0], [[1]]), (reached[-1], schedule):
         share = exact.spread(*seeds) / sum(exact.values.values())
         assert measured == pytest.approx(share, abs=4 * math.sqrt(share * (1 - share) / size))
@@ -55,7 +55,7 @@ def test_spreads_are_the_exact_ones(model, rounds, values):
 def test_whole_samples_are_distributed_like_the_cpu_samplers(model):
     network = network_of(TINY)
     with Workers(1, Control()) as workers:
-        on_cpu = CpuSampler(network, Campaign(7, 1, model), workers).store(STREAM + np.uint64(1), 2**30)
+        on_cpu = CpuSampler.of(network, Campaign(7, 1, model), workers).store(STREAM + np.uint64(1), 2**30)
         on_cpu.extend(range(30_000), elements())
     on_gpu = store_of(sampler_for(network, model=model), 1500)
     cpu, gpu = (Counter(map(tuple, samples_in(store))) for store in (on_cpu, on_gpu))
@@ -139,7 +139,7 @@ def test_samples_that_meet_a_stop_end_early_and_are_not_kept():
 @pytest.mark.parametrize("stop_below", [0, 1, 3])
 def test_scores_count_each_sample_at_the_earliest_seed_that_it_holds(stop_below):
     network, order = network_of(with_hubs(20)), [9, 4, 17, 1, 0]
-    hits = sampler_for(network, Interleaved(room=3)).score(STREAM, range(60), elements(*order), stop_below)
+    hits = sampler_for(network, Interleaved(room=3)).hits(STREAM, range(60), elements(*order), stop_below)
     samples = plain_samples(network, range(60))
     expected = np.cumsum(
         counts_in([[p for p, seed in enumerate(order) if seed in s][:1] for s in samples], 5)
@@ -152,7 +152,7 @@ def test_a_store_refuses_to_outgrow_its_budget():
     store = sampler_for(network_of(TINY)).store(STREAM, 600)
     with pytest.raises(MemoryError):
         store.extend(range(200), elements())
-    assert 300 < sum(slab.nbytes for slab in store.slabs) <= 600
+    assert 300 < sum(slab.nbytes for slab in store.on_device) <= 600
 
 
 def test_a_cancelled_run_launches_nothing_more(monkeypatch):

@@ -59,7 +59,7 @@ def launches():
         patch.setattr(cuda, "device_array", lambda length, dtype: np.zeros(length, dtype).view(HostArray))
         for campaign in Campaign(3, 1), Campaign(3, 1, "lt", rounds=2, values=np.ones(3)):
             sampler = CudaSampler(gpu, network, campaign, workers)
-            sampler.score(stream, range(4), seeds, 1)
+            sampler.hits(stream, range(4), seeds, 1)
             store = sampler.store(stream, 2**20)
             store.extend(range(4), seeds[:0])
             slab = Slab.with_room(2, 2)._replace(stored=2, used=2)

@@ -1,8 +1,8 @@
 """Everything that one rank works with while it answers one question."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -26,7 +26,9 @@ class Findings:
 
 
 @dataclass(frozen=True)
-class Rank:
+class Run:
+    """It never changes. A step that asks another question makes another run, which shares the findings."""
+
     network: Network
     campaign: Campaign
     settings: Settings
@@ -40,12 +42,16 @@ class Rank:
     def control(self) -> Control:
         return self.workers.control
 
+    def asking(self, campaign: Campaign) -> Self:
+        """With other limits on the seeds. Its samples are the same, so it can use the same pools."""
+        return replace(self, campaign=campaign)
+
+    def risking(self, part: float) -> Self:
+        """For one of several claims, which may fail with this part of `failure`."""
+        return replace(self, settings=replace(self.settings, failure=part * self.settings.failure))
+
     def stream(self, purpose: str) -> np.uint64:
         return stream_key(self.settings.seed, purpose)
-
-    def share_of(self, start: int, stop: int) -> range:
-        """This rank's numbers from `start` to `stop`. Dealing them in turn makes pools grow evenly."""
-        return range(start + (self.comm.rank - start) % self.comm.size, stop, self.comm.size)
 
     def agreed(self, number: int) -> int:
         """Rank 0's number, for decisions that rest on what only one rank knows."""
@@ -54,10 +60,3 @@ class Rank:
     def total(self, number: int) -> int:
         """The sum of every rank's number."""
         return int(self.comm.sum(np.array([number], np.int64))[0])
-
-    def score(
-        self, purpose: str, size: int, order: np.ndarray, stop_below: int, start: int = 0
-    ) -> np.ndarray:
-        """`Sampler.score` on a stream's samples from `start` to `size`, over all ranks."""
-        numbers = self.share_of(start, size)
-        return self.comm.sum(self.sampler().score(self.stream(purpose), numbers, order, stop_below))

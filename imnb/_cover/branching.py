@@ -1,0 +1,180 @@
+"""Branch and bound, for a few seeds: does any allowed set cover more than a threshold?
+
+The search goes depth first, by falling gain, and each branch leaves out its earlier siblings. Gains only fall,
+so a branch is pruned if its cover plus the largest gains that it still has places for is within the threshold.
+
+Elements that are no candidates cover at most what they pay at the floors. So the search starts from the floors'
+toll on the whole constraint, and each candidate's gain is net of its own charge.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from imnb._campaign.constraint import Uses, slot_fits, use_slot
+from imnb._cover.duality import Dual
+from imnb._cover.indexed import Index, choose, gathered
+from imnb._cover.problem import Problem
+from imnb._runtime.jit import inline, kernel
+from imnb._selection.parts.heap import replace_top
+
+MOST_SEEDS = 12  # beyond this it seldom proves more than the relaxation
+_SLOT_BITS = 14  # a key is a net gain, and below it a slot
+_SLOT = 2**_SLOT_BITS - 1
+_RUNGS = (0.7, 0.45, 0.25, 0.1, 0.0)  # parts of the gap that are left; each search costs a few times the last
+_WORK_PER_CALL = 2**24  # so that Python can look for a cancellation between calls
+_GATHERING = 8  # work for each slot
+_ROUNDING = 1e-12  # an account may come out of many uses and returns a little low
+
+
+class Branched(NamedTuple):
+    bound: float
+    work: int
+    is_exact: bool = False  # the search went through
+
+
+class _Path(NamedTuple):
+    """The first five are by depth. Depth d has d seeds."""
+
+    gains: np.ndarray  # by slot too
+    keys: np.ndarray  # of the slots that may come next, falling
+    counts: np.ndarray  # of those
+    places: np.ndarray  # of the one that is being tried
+    covers: np.ndarray
+    seeds_in: np.ndarray  # by row
+    state: (
+        np.ndarray
+    )  # the depth, or −1 at the end; and the threshold, which rises to any cover that passes it
+
+
+def branch(problem: Problem, dual: Dual, enough: float, work: int) -> Branched:
+    """Lower the dual's bound toward `enough`, by ever lower thresholds while the work lasts."""
+    constraint = problem.constraint
+    bound = dual.cover_at_most(constraint)
+    enough = math.floor(enough)
+    # No set that covers more than `enough` holds any of the others.
+    kept = np.flatnonzero(dual.cover_with_each_at_most(constraint) > enough)
+    if constraint.most > MOST_SEEDS or len(kept) > _SLOT + 1 or _GATHERING * problem.size > work:
+        return Branched(bound, 0)
+    message = np.array([bound, 0.0, 0.0])
+    if index := gathered(problem, kept, merge=True):
+        message = np.array(_descend(problem, index, problem.candidates[kept], bound, enough, work), float)
+    bound, spent, is_exact = problem.run.comm.broadcast(message).tolist()
+    return Branched(bound, int(spent), bool(is_exact))
+
+
+def _descend(
+    problem: Problem, index: Index, candidates: np.ndarray, bound: float, enough: float, work: int
+) -> Branched:
+    constraint = problem.constraint
+    uses = constraint.uses(candidates)
+    uses = uses._replace(left=uses.left + _ROUNDING * uses.left.max())
+    net_gains = index.gains - np.floor(uses.charges(problem.floors)).astype(np.int64)
+    start = math.ceil((problem.floors * uses.left).sum())
+    gap = bound - enough
+    spent = _GATHERING * problem.size
+    for rung in _RUNGS:
+        threshold = math.floor(enough + rung * gap)
+        path = _new_path(index, net_gains, constraint.most, start, threshold)
+        unused = uses._replace(left=uses.left.copy())
+        while path.state[0] >= 0:
+            if spent >= work:
+                return Branched(bound, spent)
+            problem.run.control.check()
+            spent += _search(index, unused, path, min(_WORK_PER_CALL, work - spent))
+        bound = min(bound, float(path.state[1]))
+        if path.state[1] > threshold:  # some set does cover that much
+            break
+    return Branched(bound, spent, True)
+
+
+def _new_path(index: Index, net_gains: np.ndarray, most: int, start: int, threshold: int) -> _Path:
+    gains, keys = np.zeros((2, most + 1, len(net_gains)), np.int64)
+    counts, places, covers = np.zeros((3, most + 1), np.int64)
+    gaining = np.flatnonzero(net_gains > 0)
+    gains[0] = net_gains
+    keys[0, : len(gaining)] = np.sort(net_gains[gaining] << _SLOT_BITS | gaining)[::-1]
+    counts[0] = len(gaining)
+    covers[0] = start
+    state = np.array([0, max(threshold, start)])
+    return _Path(gains, keys, counts, places, covers, np.zeros(len(index.weights), np.int32), state)
+
+
+@kernel
+def _search(index: Index, uses: Uses, path: _Path, budget: int) -> int:
+    """Go on from where the path stands, for about this much work. Returns the work done."""
+    depth, threshold = path.state[0], path.state[1]
+    most = len(path.counts) - 1
+    work = 0
+    while depth >= 0 and work < budget:
+        place = path.places[depth]
+        hopefuls = path.keys[depth, place : min(place + most - depth, path.counts[depth])]
+        hope = path.covers[depth]
+        for key in hopefuls:
+            hope += key >> _SLOT_BITS
+        if hope <= threshold:
+            depth -= 1
+            if depth >= 0:
+                work += _take_back(index, uses, path, depth)
+            continue
+        slot = hopefuls[0] & _SLOT
+        cover = path.covers[depth] + (hopefuls[0] >> _SLOT_BITS)
+        if not slot_fits(uses, slot):
+            path.places[depth] += 1
+            continue
+        threshold = max(threshold, cover)
+        if len(hopefuls) > 1:
+            path.covers[depth + 1] = cover
+            work += _go_down(index, uses, path, depth)
+            depth += 1
+        else:
+            path.places[depth] += 1
+    path.state[0], path.state[1] = depth, threshold
+    return work
+
+
+@inline
+def _go_down(index: Index, uses: Uses, path: _Path, depth: int) -> int:
+    """Choose the slot that is being tried, and sort its later siblings by what they then gain."""
+    slot = path.keys[depth, path.places[depth]] & _SLOT
+    gains, keys = path.gains[depth + 1], path.keys[depth + 1]
+    for other in range(len(gains)):
+        gains[other] = path.gains[depth, other]
+    use_slot(uses, slot, 1.0)
+    work = choose(index, slot, path.seeds_in, gains)
+    count = 0
+    for key in path.keys[depth, path.places[depth] + 1 : path.counts[depth]]:
+        other = key & _SLOT
+        keys[count] = gains[other] << _SLOT_BITS | other
+        count += gains[other] > 0 and slot_fits(uses, other)
+    _sort_falling(keys[:count])
+    path.counts[depth + 1] = count
+    path.places[depth + 1] = 0
+    return work + len(gains) + 16 * count
+
+
+@inline
+def _take_back(index: Index, uses: Uses, path: _Path, depth: int) -> int:
+    slot = path.keys[depth, path.places[depth]] & _SLOT
+    use_slot(uses, slot, -1.0)
+    for row in index.rows[index.borders[slot] : index.borders[slot + 1]]:
+        path.seeds_in[row] -= 1
+    path.places[depth] += 1
+    return index.borders[slot + 1] - index.borders[slot]
+
+
+@inline
+def _sort_falling(keys: np.ndarray) -> None:
+    """Heapsort on the negated keys, since a kernel cannot call NumPy's sort."""
+    for size in range(len(keys)):
+        key = -keys[size]
+        at = size
+        while at and keys[(at - 1) // 2] < key:
+            keys[at] = keys[(at - 1) // 2]
+            at = (at - 1) // 2
+        keys[at] = key
+    for size in range(len(keys) - 1, -1, -1):
+        top = keys[0]
+        replace_top(keys, size, keys[size])
+        keys[size] = -top
