@@ -14,12 +14,23 @@ from imnb_adapters.edge_list import EdgeList, Locator, counting_from, keep_rows
 from imnb_adapters.errors import counted, shown
 from imnb_adapters.limits import check_size
 from imnb_adapters.numbering import plain_values
+from imnb_adapters.readings.contest import MARGIN, Candidate, Doubt
+from imnb_adapters.readings.ends import pair_candidates
+from imnb_adapters.readings.lists import list_candidates
+from imnb_adapters.readings.matrices import (
+    MOST_UNNAMED_COLUMNS,
+    SURE,
+    TWO_MODE,
+    MatrixForm,
+    matrix_candidate,
+    matrix_candidates,
+    square_score,
+)
+from imnb_adapters.readings.sample import SAMPLE_ROWS, Sample, spelled, table_sample
 from imnb_adapters.request import MATRICES, Request
 from imnb_adapters.shapes.matrix import Matrix, matrix_edges, matrix_of_columns
-from imnb_adapters.shapes.matrix_form import MOST_UNNAMED_COLUMNS, is_square_matrix
 from imnb_adapters.shapes.typed import typed_edges
 from imnb_adapters.table import Table
-from imnb_adapters.tables import table_edges
 
 
 def from_rows(source: Iterable[Any], request: Request) -> EdgeList:
@@ -34,17 +45,14 @@ def from_rows(source: Iterable[Any], request: Request) -> EdgeList:
         _check_rows(rows, where, any_length=True)
         columns = [Column(None, i + 1, list(cells)) for i, cells in enumerate(itertools.zip_longest(*rows))]
         return typed_edges(Table(name, columns, where), request)
-    _check_rows(rows, where)
+    _check_edges(rows, where, request)
     if request.leaves_open and all(map(_is_counted_pair, rows)):
         ends = [Column(None, end + 1, [row[0][end] for row in rows]) for end in (0, 1)]
         return _counted_edges(ends, None, np.array([row[1] for row in rows]), request, name, where)
     columns = [Column(None, place + 1, [row[place] for row in rows]) for place in range(len(rows[0]))]
     if len(columns) == 3 and all(isinstance(value, Mapping) for value in columns[2].values):
-        edges = table_edges(
-            columns[:2] + attribute_columns(columns[2].values), request.ends or (1, 2), name, where
-        )
-        edges.guessed_ends = None
-        return edges
+        table = Table(name, columns[:2] + attribute_columns(columns[2].values), where)
+        return typed_edges(table, replace(request, ends=request.ends or (1, 2), layout=None))
     return _from_unnamed(columns, request, name, where)
 
 
@@ -59,8 +67,9 @@ def _counted_edges(
     ends: list[Column], title: Any, counts: np.ndarray, request: Request, name: str, where: Locator
 ) -> EdgeList:
     column = Column(str(title or ("weight" if counts.dtype.kind == "f" else "count")), len(ends) + 1, counts)
-    edges = table_edges([*ends, column], request.ends, name, where)
-    edges.guessed_ends = None
+    edges = typed_edges(
+        Table(name, [*ends, column], where), replace(request, layout="edges", values=column.name)
+    )
     if request.where is None and not (kept := column.truths() != 0).all():
         edges.notes.append(f"Dropped {counted(int((~kept).sum()), 'pair')} with a {column.name} of 0.")
         keep_rows(edges, kept)
@@ -102,6 +111,19 @@ def rows_table(rows: list[Any]) -> Table:
     return Table(name, columns, where)
 
 
+def _check_edges(rows: list[Any], where: Locator, request: Request) -> None:
+    """Rows of several lengths may be lists."""
+    try:
+        _check_rows(rows, where)
+    except ValueError as error:
+        _check_rows(rows, where, any_length=True)
+        first = [list(map(spelled, row)) or [""] for row in rows[:SAMPLE_ROWS]]
+        lists = (
+            list_candidates(Sample("", first, False, len(first) == len(rows))) if request.leaves_open else []
+        )
+        raise Doubt(str(error), lists, first) from None
+
+
 def _check_rows(rows: list[Any], where: Locator, any_length: bool = False) -> None:
     if set(map(type, rows)) <= {tuple, list} and len(set(map(len, rows))) == 1:
         return
@@ -112,8 +134,7 @@ def _check_rows(rows: list[Any], where: Locator, any_length: bool = False) -> No
         if len(row) != len(rows[0]) and not any_length:
             raise ValueError(
                 f"{where(place)}: {shown(row)} has {counted(len(row), 'value')}, and the first edge has "
-                f"{len(rows[0])}. Give every edge as (u, v), or every edge as (u, v, p). "
-                'If each row is a vertex and its neighbours, pass layout="lists".'
+                f"{len(rows[0])}. Give every edge as (u, v), or every edge as (u, v, p)."
             )
 
 
@@ -140,13 +161,13 @@ def from_array(array: np.ndarray, request: Request) -> EdgeList:
     if array.ndim != 2:
         raise ValueError(f"An array of edges has shape (m, 2) or (m, 3), and this one has {array.shape}.")
     columns = [Column(None, place + 1, values) for place, values in enumerate(array.T)]
-    if array.dtype.kind in "biuf" and (request.layout in MATRICES or _is_matrix(columns, request, name)):
+    if array.dtype.kind in "biuf" and (request.layout in MATRICES or _is_matrix(columns, request)):
         rows, places = np.nonzero((array != 0) & (array == array))
         return matrix_edges(Matrix(name, array.shape, rows, places, array[rows, places]), request.layout)
     return _from_unnamed(columns, request, name, where)
 
 
-def _is_matrix(columns: list[Column], request: Request, name: str, or_ask: bool = True) -> bool:
+def _is_matrix(columns: list[Column], request: Request) -> bool:
     """Whether columns with no names are a square of numbers that is no list of edges."""
     if not request.leaves_open or not columns or len(columns) != len(columns[0].values):
         return False
@@ -157,28 +178,47 @@ def _is_matrix(columns: list[Column], request: Request, name: str, or_ask: bool 
     if not all(isinstance(value, int | float) for column in corner for value in column):
         return False
     cells = np.array(corner).T
-    return is_square_matrix(
-        cells if cells.dtype == bool else np.nan_to_num(cells.astype(float)), name, or_ask
-    )
+    return square_score(cells if cells.dtype == bool else np.nan_to_num(cells.astype(float))) == SURE
 
 
 def _from_unnamed(columns: list[Column], request: Request, name: str, where: Locator) -> EdgeList:
-    if request.layout in MATRICES or _is_matrix(columns, request, name):
+    if request.layout in MATRICES or _is_matrix(columns, request):
         return matrix_edges(matrix_of_columns(name, columns, len(columns[0].values)), request.layout)
-    if request.layout == "lists":
-        return typed_edges(Table(name, columns, where), request)
-    if len(columns) > 3 and request.leaves_open:
-        raise ValueError(
+    table = Table(name, columns, where)
+    if request.leaves_open and len(columns) > 3:
+        raise Doubt(
             f"Each row of the {name} has {len(columns):,} values, where an edge is (u, v) or (u, v, p). "
-            "Pick the ends with columns=(1, 2), or transpose it if the edges run across. If its rows and "
-            'columns are people and their clubs, say, pass layout="two-mode".'
+            "Transpose it if the edges run across.",
+            _wide_candidates(table, request),
+            table_sample(table).rows,
         )
-    edges = table_edges(columns, request.ends, name, where)
-    edges.triples = len(columns) == 3 and edges.columns[0].position == 3 and request.where is None
-    thirds = edges.columns[0].at(slice(100)).numbers() if edges.triples else np.array([np.nan])
-    if len(columns) == 2 or ((thirds >= 0) & (thirds <= 1)).all():
-        edges.guessed_ends = None  # (u, v) and (u, v, p) are what they say
+    if request.leaves_open and _are_plain_edges(table):
+        request = replace(request, ends=(1, 2))
+    edges = typed_edges(table, request)
+    is_edges = edges.layout == "edges" and request.where is None
+    edges.triples = is_edges and len(columns) == 3 and edges.columns[0].position == 3
     return edges
+
+
+def _are_plain_edges(table: Table) -> bool:
+    """(u, v) and (u, v, p) are what they say, but three by three may be a matrix."""
+    if len(table.columns) != 3:
+        return len(table.columns) == 2
+    thirds = table.columns[2].at(slice(100)).numbers()
+    is_square = len(table) == 3 and bool(matrix_candidates(table_sample(table)))
+    return bool(((thirds >= 0) & (thirds <= 1)).all()) and not is_square
+
+
+def _wide_candidates(table: Table, request: Request) -> list[Candidate]:
+    if len(table) <= 3:
+        return []
+    pairs = pair_candidates(table, request)
+    close = [pair for pair in pairs[:2] if pairs[0].score - pair.score < MARGIN]
+    if not all(np.isfinite(column.at(slice(100)).truths()).all() for column in table.columns[:100]):
+        return close
+    if len(table) == len(table.columns):
+        return [*close, matrix_candidate(MatrixForm(None, False), 0)]
+    return [*close, TWO_MODE]
 
 
 def from_pandas(frame: Any, request: Request) -> EdgeList:
@@ -192,9 +232,7 @@ def from_pandas(frame: Any, request: Request) -> EdgeList:
         is_crossed = (
             columns.names[-1] is not None and index.name is not None
         )  # as crosstab and pivot leave it
-        is_matrix = is_crossed or (
-            is_same and (not is_unnamed or _is_matrix(table.columns, request, table.name, False))
-        )
+        is_matrix = is_crossed or (is_same and (not is_unnamed or _is_matrix(table.columns, request)))
     else:
         is_matrix = is_numeric and request.layout in MATRICES and (is_same or _names_rows(index))
     if is_matrix:
@@ -223,6 +261,9 @@ def frame_table(frame: Any) -> Table:
 def series_values(series: Any) -> Any:
     if isinstance(series.dtype, np.dtype) and series.dtype.kind in "biufO":
         return series.to_numpy()
+    held = getattr(series.dtype, "categories", series).dtype
+    if type(held).__name__ in ("IntervalDtype", "PeriodDtype"):  # Arrow would keep only their numbers
+        return np.asarray(series.astype(object), dtype=object)
     try:
         return _decoded(pa.array(series, from_pandas=True))
     except (pa.ArrowException, TypeError):
@@ -278,6 +319,7 @@ def from_sparse(
         targets,
         lambda row: f"{name}, entry ({sources[row] + first_label}, {targets[row] + first_label})",
         [Column("weight", 3, entries.data)],
+        by_position=True,
     )
     if zeros := matrix.nnz - entries.nnz:
         edges.notes.append(f"Dropped {counted(zeros, 'stored zero')}: an entry of zero is no edge.")

@@ -11,15 +11,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from imnb_adapters.errors import listed, shown, suggestion
+from imnb_adapters.missing import MISSING
 
 _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _MAYBE_THOUSANDS = r"^[-+]?[1-9]\d{0,2},\d{3}$"
 _CODE = r"^(\+\d+|-?0\d+|-?\d{16,})$"  # digits that a number would not keep: 007, +4420…
-MISSING = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>")
 YES = ("true", "t", "yes", "y", "x", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si", "sim", "vero")
 NO = ("false", "f", "no", "n", "falsch", "nein", "faux", "non", "falso", "não", "nee")
 _TRIAL = 64
-_SPELLED_NUMBER = re.compile(r"[-+−]?(\d++[.,]?\d*+|[.,]\d+)([eE][-+]?\d+)?\s?%?")
+_SPELLED_NUMBER = re.compile(
+    r"[-+−]?(\d++[.,]?\d*+|[.,]\d+|\d{1,3}((,\d{3})+\.|(\.\d{3})+,)\d+)([eE][-+]?\d+)?\s?%?"
+)
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_SPELLED_TIME = re.compile(
+    r"(?i)([a-z]{3,9},? )?(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./-]\d\d?[./-]\d{2,4}|\d{8}(?=T\d)|"
+    rf"\d\d?[ /-]{_MONTH}[ /-]\d{{2,4}}|{_MONTH} \d\d?,? \d[\d:]{{3,}})([ T,:].*)?|\d\d?:\d\d(?!\d).*"
+)
 
 
 @dataclass
@@ -110,6 +117,11 @@ def is_number(cell: str) -> bool:
     return _SPELLED_NUMBER.fullmatch(cell) is not None
 
 
+def is_time_text(cell: str) -> bool:
+    """Whether it looks like a date or a time of day."""
+    return _SPELLED_TIME.fullmatch(cell) is not None
+
+
 def is_text(values: Any) -> bool:
     kind = getattr(values, "type", None)
     return isinstance(kind, pa.DataType) and (pa.types.is_string(kind) or pa.types.is_large_string(kind))
@@ -125,6 +137,11 @@ def is_blank(value: Any) -> bool:
 
 def take(values: Any, rows: np.ndarray) -> Any:
     """Some rows of a column's values, in the same kind of container."""
+    if isinstance(values, pa.ChunkedArray) and values.num_chunks > 1 and (np.diff(rows) > 0).all():
+        # Arrow would first join the chunks, which copies the whole column.
+        starts = np.cumsum([0, *map(len, values.chunks)])
+        parts = zip(values.chunks, np.split(rows, np.searchsorted(rows, starts[1:-1])), starts, strict=False)
+        return pa.chunked_array([chunk.take(some - start) for chunk, some, start in parts], values.type)
     return [values[row] for row in rows.tolist()] if isinstance(values, list) else values.take(rows)
 
 
@@ -154,14 +171,14 @@ def _numbers_of_objects(values: Any, decimal_comma: bool) -> np.ndarray:
 
 
 def _numbers_of_text(texts: Any, decimal_comma: bool) -> np.ndarray:
-    """Read 0.5, 5e-1, 0,5 and 50%. A comma that may separate thousands is not guessed at."""
+    """Read 0.5, 5e-1, 0,5, 50% and 1,200.50. A comma that may separate thousands is not guessed at."""
     try:
         texts[:_TRIAL].cast(pa.float64())  # a cast is slow to fail, as it goes on to the end
         return texts.cast(pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         texts = pc.utf8_trim_whitespace(pc.replace_substring(pc.utf8_normalize(texts, "NFKD"), "−", "-"))
     percent = pc.ends_with(texts, "%")
-    texts = pc.utf8_rtrim(texts, "% ")
+    texts = _without_thousands_marks(pc.utf8_rtrim(texts, "% "))
     sure_commas = pc.and_not(
         pc.match_substring(texts, ","), pc.match_substring_regex(texts, _MAYBE_THOUSANDS)
     )
@@ -170,6 +187,16 @@ def _numbers_of_text(texts: Any, decimal_comma: bool) -> np.ndarray:
         texts = pc.replace_substring(texts, ",", ".")
     values = pc.if_else(pc.match_substring_regex(texts, _NUMBER), texts, None).cast(pa.float64())
     return pc.if_else(percent, pc.divide(values, 100.0), values).to_numpy(zero_copy_only=False)
+
+
+def _without_thousands_marks(texts: Any) -> Any:
+    """Where a number such as 1,200.50 shows what the mark is, 1,200 has it too."""
+    for mark, point in ((",", r"\."), (r"\.", ","), ("[ '’]", "[.,]")):
+        start = rf"^[-+]?[1-9]\d{{0,2}}({mark}\d{{3}})+"
+        if pc.any(pc.match_substring_regex(texts, rf"{start}{point}\d+$")).as_py():
+            is_grouped = pc.match_substring_regex(texts, rf"{start}({point}\d+)?$")
+            return pc.if_else(is_grouped, pc.replace_substring_regex(texts, mark, ""), texts)
+    return texts
 
 
 def folded(name: str | None) -> str:

@@ -1,6 +1,6 @@
 """What every adapter returns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -32,7 +32,9 @@ class EdgeList:
     attributes: dict[str, Any] = field(default_factory=dict)  # Arrow arrays or lists, in the labels' order
     labelled_by: str | None = None  # the name of the attribute or column that the labels came from
     layout: str | None = None  # of a table; None for a source that is a graph already
-    guessed_ends: tuple[Column, Column] | None = None  # without their values; set if no header named them
+    first_rows: Sequence[Sequence[str]] = ()  # of a table, as text, to show beside a question
+    is_filtered: bool = False  # its reader has already followed where=
+    by_position: bool = False  # the source has no ids, so the labels only count its rows
 
 
 def keep_rows(edges: EdgeList, kept: np.ndarray) -> None:

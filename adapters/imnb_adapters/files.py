@@ -15,34 +15,43 @@ from imnb_adapters.downloads import fetch, is_url, url_file_name
 from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import BrokenFile, MissingFile, shown, suggestion
 from imnb_adapters.formats.gexf import read_gexf
-from imnb_adapters.formats.igraph_files import read_gml, read_graphml, read_pajek
+from imnb_adapters.formats.graphml import read_graphml
+from imnb_adapters.formats.igraph_files import read_gml, read_pajek
 from imnb_adapters.formats.matrix_market import read_matrix_market
 from imnb_adapters.formats.metis import is_metis, read_metis
-from imnb_adapters.formats.workbook import read_workbook, read_workbook_table
+from imnb_adapters.formats.node_link import read_node_link
+from imnb_adapters.formats.two_blocks import read_delimited
+from imnb_adapters.formats.workbook import is_workbook, read_workbook, table_sheet
 from imnb_adapters.limits import check_bytes, check_size
 from imnb_adapters.request import MATRICES, Request, refuse_table_options
 from imnb_adapters.streams import Stream, unpacked
 from imnb_adapters.table import Clues, Table
 from imnb_adapters.text.decoding import opening_text
-from imnb_adapters.text.reader import read_text
 from imnb_adapters.text.table import read_text_table
 
 _COMMENTS = r"\s*+(?:[#%].*\n\s*+)*+"
 _WHOLE_GRAPH_READERS: dict[str, Callable[[Stream], EdgeList]] = {
     r"(?i)\s*%+\s*MatrixMarket\s+matrix": read_matrix_market,
-    r"(?s)\s*<(?!(?i:html|!doctype html))(?:.*<)?graphml[\s>]": read_graphml,
-    r"(?s)\s*<(?!(?i:html|!doctype html))(?:.*<)?gexf[\s>]": read_gexf,
+    r"(?s)\s*<(?!(?i:html|!doctype html))(?:.*<)?(?:\w+:)?graphml[\s>]": read_graphml,
+    r"(?s)\s*<(?!(?i:html|!doctype html))(?:.*<)?(?:\w+:)?gexf[\s>]": read_gexf,
     _COMMENTS + r'(?:\w+\s+(?:"[^"]*"|[\d.]+)\s+){0,5}graph\s*\[': read_gml,
     "(?i)" + _COMMENTS + r"\*(?:network|vertices)\s": read_pajek,
 }
 _WEB_PAGE = (
     r"(?is)\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype html|html|head|body|meta|title|script)[\s>]"
 )
+_JSON = r'\s*(\{\s*["}]|\[\s*[\[{]|\[\s*\n)'
 _OTHER_TEXT = {
     r"\s*<\?xml": "XML, but not GraphML or GEXF",
-    r'\s*(\{\s*["}]|\[\s*[\[{]|\[\s*\n)': "JSON",
+    _JSON: "JSON",
     r"\s*(strict\s+)?(di)?graph\b[^\n{]*\s*\{\s*[^'}\s]": "a Graphviz file",
-    r"(?i)\s*dl[\s,]+n\s*=": "a UCINET file",
+    r'(?is)\s*"?dl\b"?[\s,;:"]*(n[rcm]?\b[\s,;"]*[=\d]|format\b.*data|(?:\w+ )?labels\b.*data\s*:)': (
+        "a UCINET DL file; export it from UCINET as Pajek or Excel"
+    ),
+    r"(?i)\s*\*(node|tie) (data|properties)": "a UCINET VNA file; export it from UCINET as Pajek or Excel",
+    r"(?ms)(?=.*^#\s?(ACTORS|LAYERS|VERTICES)[\s,;]*$).*^#\s?EDGES[\s,;]*$": (
+        "a multilayer file in sections; save the rows of #EDGES alone"
+    ),
     r"(c\b.*\n)*+p (sp|edge|col|max) \d+ \d+\s": "a DIMACS file",
     r"(?i)\s*nodedef>": "a GDF file",
 }
@@ -128,34 +137,45 @@ def read_stream(stream: Stream, request: Request) -> EdgeList:
 
 
 def read_stream_table(stream: Stream, clues: Clues) -> Table:
-    if stream.head.startswith(b"PAR1\x15"):
+    if is_parquet(stream):
         table = arrow_table(_read_parquet(stream), stream.name)
-    elif stream.head.startswith(b"PK\x03\x04"):
-        table = read_workbook_table(stream, clues)
     else:
-        _refuse_other_formats(stream, opening_text(stream))
-        table = read_text_table(stream, clues)
+        table = read_text_table(table_text(stream, clues), clues)
     table.notes[:0] = dict.fromkeys(stream.notes)
     return table
 
 
+def is_parquet(stream: Stream) -> bool:
+    return stream.head.startswith(b"PAR1\x15")
+
+
+def table_text(stream: Stream, clues: Clues) -> Stream:
+    """The delimited text of a table: the file's own, or that of a workbook's sheet."""
+    if is_workbook(stream):
+        return table_sheet(stream, clues)
+    _refuse_other_formats(stream, opening_text(stream))
+    return stream
+
+
 def _read_by_content(stream: Stream, request: Request) -> EdgeList:
-    if stream.head.startswith(b"PAR1\x15"):
+    if is_parquet(stream):
         return from_arrow(_read_parquet(stream), request, stream.name)
-    if stream.head.startswith(b"PK\x03\x04"):
+    if is_workbook(stream):
         return read_workbook(stream, request)
     text = opening_text(stream)
+    if re.match(_JSON, text):
+        return read_node_link(stream, request)
     reader = next((reader for start, reader in _WHOLE_GRAPH_READERS.items() if re.match(start, text)), None)
     if reader is None:
         _refuse_other_formats(stream, text)
         reader = read_metis if request.leaves_open and is_metis(stream, text) else None
     if reader is None:
-        return read_text(stream, request)
+        return read_delimited(stream, request)
     if reader is read_matrix_market:
         refuse_table_options(request, stream.name, MATRICES)
         return read_matrix_market(stream, request.layout)
     refuse_table_options(request, stream.name)
-    return reader(stream)
+    return read_pajek(stream, request.where) if reader is read_pajek else reader(stream)
 
 
 def _refuse_other_formats(stream: Stream, text: str) -> None:
@@ -175,7 +195,7 @@ def _refuse_other_formats(stream: Stream, text: str) -> None:
     if kinds:
         raise ValueError(
             f"{stream.name} is {kinds[0]}. The formats read are text edge lists, CSV, xlsx, Parquet, "
-            "Matrix Market, GML, GraphML, GEXF, Pajek, SIF and METIS."
+            "Matrix Market, GML, GraphML, GEXF, node-link JSON, Pajek, SIF and METIS."
         )
 
 

@@ -1,7 +1,7 @@
-"""Which two columns are the ends of an edge, going by the names that people give them."""
+"""What the names that people give to columns suggest. They are evidence for a reading, and no more."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from imnb_adapters.columns import folded
 
@@ -16,11 +16,12 @@ _PAIRS = """
 # These name the ends only as a part of two names that are otherwise the same, or if nothing else does.
 _MORE_PAIRS = """
     send/receive send/recv send/rec sending/receiving orig/dest origin/target lender/borrower seller/buyer
-    giver/receiver giver/taker donor/recipient author/recipient
+    giver/receiver giver/taker donor/recipient author/recipient speaker/hearer speaker/listener
+    recruiter/recruit referrer/referee referer/referee
 """
 _AGAINST_INFLUENCE = """
     follower/followee follower/followed follower/following follower/leader follower/user citing/cited
-    retweeter/retweeted referred/referrer invitee/inviter mentee/mentor advisee/advisor
+    retweeter/retweeted mentee/mentor advisee/advisor
 """
 # Names that say "this is a header" but not which way influence runs, so the columns keep their order.
 _UNORDERED_PAIRS = """
@@ -30,6 +31,24 @@ _UNORDERED_PAIRS = """
 PROBABILITY_NAMES = {"p", "prob", "probability"}
 WEIGHT_NAMES = {"weight", "poids", "peso", "gewicht", "waga", "váha", "вес", "权重", "重み"}
 VALUE_NAMES = PROBABILITY_NAMES | WEIGHT_NAMES
+ROW_NUMBER_NAMES = {"", "unnamed0", "index"}
+_AGENT = re.compile(
+    "(was)?(invited|referred|recruited|infected|introduced|recommended|influenced|sponsored|told|brought(in)?|"
+    "enrolled|signedup|persuaded)by(user|member|customer)?(id|no|name|email)?|"
+    "(invit[eo]r|referr?er|recruiter|infector|introducer|recommender)(user)?(id|no|name|email)?"
+)
+_NEIGHBOURS = re.compile(
+    "friend|nomin|^nom$|choice|alter|neighbou?r|contact|advi[cs]|^ties?$|target|follow|connection|"
+    "colleague|partner|peer|knows|links|recipient|adjacen"
+)
+_ORDINAL = re.compile(r"\d+(st|nd|rd|th)?(?=\D*$)|first|second|third|fourth|fifth")
+_OWN_ID = re.compile(
+    "(edge|link|tie|row|record|line|entry|case|serial|order|referral|invit(e|ation)|transaction|tx|event|"
+    "message|msg|call|interaction|transfer|payment|relation(ship)?)(id|no|nr|num|number)"
+)
+_MEASURE = re.compile(
+    "age|count|rating|rank|stars|score|strength|amount|value|duration|cost|fee|price|size|n"
+)
 _PROBABILITY_WORD = re.compile("prob(a|s|ability|abilities|abilit[éeà])?|influence|likelihood|chance")
 _TIME = re.compile(
     "(start|end|begin|created|event)?(t|ts|time|timestamp|date|datetime|day|week|month|year|wave|onset|"
@@ -78,6 +97,11 @@ def named_ends(names: Sequence[str | None]) -> tuple[int, int] | None:
     return _find_pair(names, _PAIRS)
 
 
+def plain_ends(names: Sequence[str | None]) -> tuple[int, int] | None:
+    """The same, but not start and end, which are more often times."""
+    return named_ends([None if folded(name) == "start" else name for name in names])
+
+
 def affixed_ends(names: Sequence[str | None]) -> tuple[int, int] | None:
     """The places of a pair such as SOURCE_FORUM and TARGET_FORUM, or Referrer and Referred."""
     words = [folded(name) for name in names]
@@ -95,6 +119,62 @@ def affixed_ends(names: Sequence[str | None]) -> tuple[int, int] | None:
                 if other in words:
                     return min(place, words.index(other)), max(place, words.index(other))
     return _find_pair(names, _MORE_PAIRS)
+
+
+def pairs_by_name(names: Sequence[str | None]) -> Iterator[tuple[int, int]]:
+    """The places of each pair of names that could be a source and a target, the likeliest first."""
+    free = list(names)
+    words = list(map(folded, names))
+    for find in (plain_ends, _agent_and_person, paired_ends, affixed_ends, named_ends):
+        while pair := find(free):
+            free[pair[0]] = free[pair[1]] = None
+            if not re.fullmatch(r".*1", words[pair[0]]) or words[pair[0]][:-1] + "3" not in words:
+                yield pair  # and not club1, club2, club3
+
+
+def _agent_and_person(names: Sequence[str | None]) -> tuple[int, int] | None:
+    """Such as invited_by and user_id, unless the agent has a partner of its own, as referrer has referee."""
+    agent = next((place for place, name in enumerate(names) if is_agent(name)), None)
+    if agent is None or agent in (affixed_ends(names) or ()):
+        return None
+    people = [place for place, name in enumerate(names) if names_vertices(name)]
+    people.sort(key=lambda place: folded(names[place]) == "id")  # a bare id may be the row's own
+    is_alike = [place for place in people if folded(names[place])[-2:] == folded(names[agent])[-2:]]
+    return (agent, (is_alike or people)[0]) if people else None
+
+
+def is_agent(name: str | None) -> bool:
+    """Whether a header such as "invited_by" names the one who brought another in."""
+    return _AGENT.fullmatch(folded(name)) is not None
+
+
+def names_neighbours(name: str | None) -> bool:
+    return _NEIGHBOURS.search(folded(name)) is not None
+
+
+def stem(name: str | None) -> str:
+    """What "Friend 1" and "2nd friend" have in common."""
+    return _ORDINAL.sub("", folded(name), count=1)
+
+
+def is_noun(word: str) -> bool:
+    """Whether it is a word for a vertex, such as "node" or "protein"."""
+    return _NOUN.search(word) is not None
+
+
+def is_own_id(name: str | None) -> bool:
+    """Whether a header such as "referral_id" or "Order no" numbers the rows, and not people."""
+    word = folded(name)
+    return word == "id" or (_OWN_ID.fullmatch(word) is not None)
+
+
+def ends_like_id(name: str) -> bool:
+    """As "giver_no" and "Sender ID" do, and no one's name."""
+    return re.search(r"(?i)\w[ _](id|no|nr|name)$", name) is not None
+
+
+def is_measure(name: str | None) -> bool:
+    return _MEASURE.fullmatch(folded(name)) is not None or folded(name) in VALUE_NAMES
 
 
 def runs_against_influence(source: str | None, target: str | None) -> bool:
@@ -155,5 +235,5 @@ def surely_paired(names: Sequence[str], next_row: Sequence[str]) -> bool:
         return False
     if _find_pair(names, _UNORDERED_PAIRS):
         return True
-    stem = folded(names[pair[0]])[:-1]
-    return bool(_NOUN.search(stem)) and not any(folded(next_row[place]).startswith(stem) for place in pair)
+    word = folded(names[pair[0]])[:-1]
+    return is_noun(word) and not any(folded(next_row[place]).startswith(word) for place in pair)

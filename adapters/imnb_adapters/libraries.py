@@ -1,6 +1,7 @@
 """Graphs of igraph and networkx."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -26,25 +27,31 @@ def from_networkx(graph: Any) -> EdgeList:
 
 def from_igraph(graph: Any) -> EdgeList:
     notes: list[str] = []
-    names = distinct_names(graph, "name", notes, "their igraph indices")
+    names = distinct_names(vertex_attributes(graph), "name", notes, "their igraph indices")
     labels = names or list(range(graph.vcount()))
     return igraph_edges(graph, "igraph graph", labels, "name" if names else None, notes)
 
 
 def igraph_edges(graph: Any, name: str, labels: Any, labelled_by: str | None, notes: list[str]) -> EdgeList:
     columns = [Column(key, None, graph.es[key]) for key in graph.es.attributes()]
-    attributes = {key: graph.vs[key] for key in graph.vs.attributes() if key != labelled_by}
+    attributes = {key: values for key, values in vertex_attributes(graph).items() if key != labelled_by}
     edges = numbered_edges(name, labels, graph.get_edgelist(), columns, graph.is_directed(), attributes)
     edges.labelled_by = labelled_by
     edges.notes += notes
     return edges
 
 
-def distinct_names(graph: Any, attribute: str, notes: list[str], fallback: str) -> list[Any] | None:
+def vertex_attributes(graph: Any) -> dict[str, list[Any]]:
+    return {key: graph.vs[key] for key in graph.vs.attributes()}
+
+
+def distinct_names(
+    attributes: Mapping[str, Any], attribute: str, notes: list[str], fallback: str
+) -> list[Any] | None:
     """A vertex attribute, if it tells all vertices apart. Using one that does not would merge them."""
-    if attribute not in graph.vs.attributes():
+    if attribute not in attributes:
         return None
-    names = plain_values(graph.vs[attribute])
+    names = plain_values(attributes[attribute])
     if any(map(is_blank, names)):
         problem = f"some have no {attribute}"
     elif len(number_labels(names)[0]) < len(names):

@@ -6,6 +6,7 @@ from typing import TypeAlias
 Ends: TypeAlias = tuple[str | int, str | int] | None
 LAYOUTS = ("edges", "matrix", "two-mode", "lists")
 MATRICES = ("matrix", "two-mode")
+EVERY_ROW = "all"
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numbers
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
+from collections.abc import Callable, Iterable, Mapping, Sized
 from dataclasses import replace
 from typing import Any
 
@@ -13,12 +13,10 @@ from imnb_adapters import arrays, libraries
 from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import shown
 from imnb_adapters.files import is_file, opened, read_stream, read_stream_table
+from imnb_adapters.readings.ties import keep_ties
 from imnb_adapters.request import MATRICES, Ends, Request, refuse_table_options
-from imnb_adapters.shapes.ends_check import better_ends
-from imnb_adapters.shapes.ties import keep_ties
 from imnb_adapters.streams import Stream
 from imnb_adapters.table import Clues, Table
-from imnb_adapters.tables import ends_note
 
 
 def read_edges(
@@ -46,14 +44,9 @@ def read_edges(
     if columns is not None and layout in MATRICES:
         raise ValueError(f'columns= picks the ends in a table, and layout="{layout}" has none to pick.')
     request = Request(columns, layout, where, values)
-    source = list(source) if isinstance(source, Iterator) else source  # it may be read twice
     edges = _read(source, request)
-    if request.leaves_open and (better := better_ends(edges)):
-        first, second = (column.position or column.key for column in better)
-        edges = _read(source, replace(request, ends=(first, second)))
-        edges.notes.append(ends_note(*better))
     keep_ties(edges, request)
-    if request.leaves_open and (isinstance(source, Stream) or edges.guessed_ends or edges.layout == "lists"):
+    if request.leaves_open and (isinstance(source, Stream) or edges.layout == "lists"):
         _refuse_no_edges(edges)
     return edges
 
@@ -67,10 +60,7 @@ def _refuse_no_edges(edges: EdgeList) -> None:
         return
     cause = "each row joins a vertex to itself" if len(edges.sources) else "it only lists vertices"
     cure = " Pick the ends with columns=." if edges.layout == "edges" and edges.columns else ""
-    raise ValueError(
-        f"{edges.name} has no edges: {cause}.{cure} A table of vertices goes in vertices=. To load it as it "
-        f'is, pass layout="{edges.layout or "edges"}".'
-    )
+    raise ValueError(f"{edges.name} has no edges: {cause}.{cure} A table of vertices goes in vertices=.")
 
 
 def _read(source: Any, request: Request) -> EdgeList:
@@ -117,9 +107,11 @@ def read_table(
         return arrays.arrow_table(source.lazy().collect().to_arrow(), "data frame")
     if isinstance(source, pa.Table | pa.RecordBatch):
         return arrays.arrow_table(pa.table(source), "Arrow table")
+    if isinstance(source, Stream):
+        return read_stream_table(source, Clues(tuple(wanted), is_vertex))
     if is_file(source):
         with opened(source) as stream:
-            return read_stream_table(stream, Clues(tuple(wanted), is_vertex))
+            return read_table(stream, wanted=wanted, is_vertex=is_vertex)
     if isinstance(source, Mapping) and not all(isinstance(v, Sized) for v in source.values()):
         return arrays.rows_table(list(source.items()))
     if isinstance(source, Mapping) and all(isinstance(v, Mapping | str) for v in source.values()):

@@ -40,6 +40,8 @@ class Stream:
     opener: Callable[[], contextlib.AbstractContextManager[Any]]
     path: Path | None = None  # set if these very bytes are on disk
     notes: list[str] = field(default_factory=list)
+    separator: str | None = None  # between its cells, where that is known
+    unit: str = "line"  # what messages call its lines
 
     @classmethod
     def of_bytes(cls, name: str, content: bytes) -> "Stream":

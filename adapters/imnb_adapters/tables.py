@@ -1,32 +1,23 @@
-"""From the columns of any table to edges: which are the ends, and what the rest declare."""
+"""From a table with one edge a row to edges, and what its other columns declare."""
 
 import re
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from imnb_adapters.columns import Column, find_column, folded, is_blank, is_text
-from imnb_adapters.edge_list import EdgeList, Locator
-from imnb_adapters.errors import counted, listed
-from imnb_adapters.headers import (
-    VALUE_NAMES,
-    affixed_ends,
-    is_source,
-    is_target,
-    is_time,
-    named_ends,
-    paired_ends,
-    runs_against_influence,
-)
-from imnb_adapters.numbering import number_labels, plain_values
-from imnb_adapters.request import Ends
+from imnb_adapters.columns import Column, folded, is_blank, is_text
+from imnb_adapters.edge_list import EdgeList, Locator, keep_rows, labels_at
+from imnb_adapters.errors import counted
+from imnb_adapters.headers import is_agent, named_ends, runs_against_influence
+from imnb_adapters.missing import SHEET_ERRORS, means_nobody
+from imnb_adapters.numbering import label_store, number_labels, plain_values
+from imnb_adapters.readings.ends import Pair
+from imnb_adapters.readings.sample import spelled
+from imnb_adapters.table import Table
 
-_ROW_NUMBERS = {"", "unnamed0", "index"}
 # Gephi writes these in the language of its menus.
 _TYPE_NAMES = {"type", "typ", "tipo", "тип", "类型", "タイプ"}
 _ONE_WAY = re.compile(
@@ -36,92 +27,97 @@ _ONE_WAY = re.compile(
 _TWO_WAY = re.compile(f"(un|non|no|não|in|on|nie|ne|не)({_ONE_WAY.pattern})|mutual|[无無]向的?")
 
 
-def choose_ends(columns: Sequence[Column], ends: Ends, name: str, notes: list[str]) -> tuple[Column, Column]:
-    if len(columns) < 2:
-        raise ValueError(f"{name} has {counted(len(columns), 'column')}, and an edge needs two ends.")
-    if ends is not None:
-        first, second = (find_column(columns, key, name) for key in ends)
-        if first is second:
-            raise ValueError(f"columns={ends!r} picks column {first.title} of {name} for both ends.")
-        return first, second
-    pair = _ends_by_name(columns)
-    first, second = (columns[pair[0]], columns[pair[1]]) if pair else _first_two(columns)
-    if pair and named_ends([first.name, second.name]):
-        _refuse_twins(columns, pair, name)
-    elif is_target(first.name) or is_source(second.name):
-        raise ValueError(
-            f"{name}: among the columns {listed(column.title for column in columns)}, the source or the "
-            "target is missing or has an unusual name. Pick the two with columns=."
-        )
-    elif runs_against_influence(first.name, second.name):
-        notes.append(
-            f"Edges were read from column {first.title} to column {second.title}, but influence usually runs "
-            f"from {second.name} to {first.name}. To turn them, pass "
-            f'columns=("{second.name}", "{first.name}").'
-        )
-    elif first.name and (len(columns) > 2 or not pair):
-        notes.append(ends_note(first, second))
-    return first, second
-
-
-def ends_note(first: Column, second: Column) -> str:
-    return f"Edges were read from column {first.title} to column {second.title}; columns= picks other ends."
-
-
-def _ends_by_name(columns: Sequence[Column]) -> tuple[int, int] | None:
-    names = [column.name for column in columns]
-    pair = named_ends(names)
-    if pair and folded(names[pair[0]]) != "start":
-        return pair
-    others = [None if pair and place in pair else name for place, name in enumerate(names)]  # of a spell
-    return named_ends(others) or paired_ends(others) or affixed_ends(others) or pair
-
-
-def guessed_ends(columns: Sequence[Column], pair: Sequence[Column]) -> tuple[Column, Column] | None:
-    """The ends without their values, unless their names leave no doubt."""
-    first = folded(pair[0].name)
-    has_third = any(folded(column.name) == first[:-1] + "3" for column in columns)  # club1, club2, club3
-    if _ends_by_name(columns) and first != "start" and not has_third:
-        return None
-    return replace(pair[0], values=None), replace(pair[1], values=None)
-
-
-def _refuse_twins(columns: Sequence[Column], pair: tuple[int, int], name: str) -> None:
-    for place in pair:
-        if sum(column.name == columns[place].name for column in columns) > 1:
-            raise ValueError(
-                f"{name} has several columns named {columns[place].title}. Pick the ends by position, "
-                "as in columns=(1, 2)."
-            )
-
-
-def _first_two(columns: Sequence[Column]) -> Sequence[Column]:
-    usable = [
-        column
-        for column in columns
-        if column.name is None or folded(column.name) not in VALUE_NAMES | _ROW_NUMBERS
-    ]
-    while len(usable) > 2 and is_time(usable[0].name):
-        usable = usable[1:]
-    if len(usable) > 2 and folded(usable[0].name) in {"id", "edgeid"}:
-        usable = usable[1:] if len(set(plain_values(usable[0].values))) == len(usable[0].values) else usable
-    return usable[:2] if len(usable) >= 2 else columns[:2]
-
-
-def table_edges(columns: Sequence[Column], ends: Ends, name: str, where: Locator) -> EdgeList:
-    """The edges of a table whose cells already have their types."""
-    notes: list[str] = []
-    source, target = choose_ends(columns, ends, name, notes)
-    for end in (source, target):
-        refuse_gaps(end, where, end is target and len(columns) == 2)
-    labels, (sources, targets) = number_labels(source.values, target.values)
+def pair_edges(table: Table, pair: Pair, is_given: bool) -> EdgeList:
+    """`is_given`: the caller named the ends."""
+    source, target = pair.source, pair.target
+    refuse_gaps(target, table.where)
+    values = [source.values, target.values]
+    if table.is_text and is_text(values[0]) != is_text(values[1]):
+        values = [end.cast(pa.string()) for end in values]
+    nobody = None
+    if is_agent(source.name):
+        values[0], nobody = _with_themselves(*values)
+    else:
+        refuse_gaps(source, table.where)
+    labels, (sources, targets) = number_labels(*values)
+    rest = [column for column in table.columns if column is not source and column is not target]
+    edges = EdgeList(table.name, labels, sources, targets, table.where, rest, layout="edges")
+    edges.notes = [*table.notes, *([] if is_given else _ends_notes(pair, len(table.columns)))]
+    if nobody is not None:
+        _drop_unprompted(edges, source, nobody)
     if isinstance(labels, list):
-        _note_numbers_as_text(labels, notes)
-    rest = [column for column in columns if column is not source and column is not target]
-    edges = EdgeList(name, labels, sources, targets, where, rest, notes=notes, layout="edges")
-    edges.guessed_ends = guessed_ends(columns, (source, target))
+        _note_numbers_as_text(labels, edges.notes)
+    _drop_sheet_errors(edges)
     read_direction_column(edges)
     return edges
+
+
+def _ends_notes(pair: Pair, width: int) -> list[str]:
+    source, target = pair.source, pair.target
+    read = f"Edges were read from column {source.title} to column {target.title}"
+    if named_ends([source.name, target.name]):
+        return []
+    if runs_against_influence(source.name, target.name):
+        return [
+            f"{read}, but influence usually runs from {target.name} to {source.name}. To turn them, pass "
+            f'columns=("{target.name}", "{source.name}").'
+        ]
+    if is_agent(source.name):
+        return [f"{read}, as influence runs from the one who brings another in; columns= picks other ends."]
+    is_evident = (source.position, target.position) == (1, 2) and (
+        not source.name or (pair.is_named and width == 2)
+    )
+    return [] if is_evident else [f"{read}; columns= picks other ends."]
+
+
+def _with_themselves(agents: Any, people: Any) -> tuple[list[Any], np.ndarray]:
+    """Those whom nobody brought in stand as their own agents for now, so that they stay vertices."""
+    agents, people = plain_values(agents), plain_values(people)
+    strangers = set(map(spelled, set(agents))) - set(map(spelled, people))
+    words = set(filter(means_nobody, strangers))
+    nobody = np.fromiter((spelled(agent) in words for agent in agents), bool, len(agents))
+    # pandas holds a column of ids with gaps as floats.
+    whole = (int(agent) if isinstance(agent, float) and agent.is_integer() else agent for agent in agents)
+    return [
+        own if is_own else agent for agent, own, is_own in zip(whole, people, nobody, strict=True)
+    ], nobody
+
+
+def _drop_unprompted(edges: EdgeList, agent: Column, nobody: np.ndarray) -> None:
+    if nobody.any():
+        rows = counted(int(nobody.sum()), "row names", "rows name")
+        edges.notes.append(f"In column {agent.title}, {rows} nobody. That gives a vertex and no edge.")
+        keep_rows(edges, ~nobody)
+
+
+def _drop_sheet_errors(edges: EdgeList) -> None:
+    if isinstance(edges.labels, list):
+        marks = np.array([isinstance(label, str) and label in SHEET_ERRORS for label in edges.labels], bool)
+    elif isinstance(edges.labels, pa.Array):
+        marks = pc.is_in(edges.labels, pa.array(SHEET_ERRORS, edges.labels.type)).to_numpy(
+            zero_copy_only=False
+        )
+    else:
+        return
+    if marks.any():
+        drop_ends(edges, marks)
+
+
+def drop_ends(edges: EdgeList, marks: np.ndarray) -> None:
+    """The marked labels stand for missing ends. Their rows go, and the other ends stay as vertices."""
+    lacking = marks[edges.sources] | marks[edges.targets]
+    row = int(lacking.argmax())
+    (word,) = labels_at(
+        edges.labels, [edges.sources[row] if marks[edges.sources[row]] else edges.targets[row]]
+    )
+    edges.notes.append(
+        f"Skipped {counted(int(lacking.sum()), 'row')} with a missing end, {word} ({edges.where(row)})."
+    )
+    keep_rows(edges, ~lacking)
+    moved = (np.cumsum(~marks) - 1).astype(np.uint32)
+    edges.labels = label_store(labels_at(edges.labels, np.flatnonzero(~marks)))
+    edges.sources = moved[edges.sources]
+    edges.targets = moved[edges.targets]
 
 
 def _note_numbers_as_text(labels: list[Any], notes: list[str]) -> None:
@@ -134,13 +130,10 @@ def _note_numbers_as_text(labels: list[Any], notes: list[str]) -> None:
         )
 
 
-def refuse_gaps(end: Column, where: Locator, is_target: bool = False) -> None:
+def refuse_gaps(end: Column, where: Locator) -> None:
     if (row := _first_gap(end.values)) is not None:
         raise ValueError(
-            f"{where(row)}: column {end.title} is empty, so the edge lacks an end. "
-            "Fill it in or remove the row."
-            + ' To keep a vertex that names nobody, pass layout="lists".'
-            * is_target
+            f"{where(row)}: column {end.title} is empty, so the edge lacks an end. Fill it in or remove the row."
         )
 
 

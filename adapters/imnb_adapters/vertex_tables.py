@@ -81,12 +81,15 @@ def _may_be_ids(column: Column) -> bool:
 def add_vertex_table(edges: EdgeList, table: Table) -> None:
     """Give the vertices the table's other columns as attributes. A row with no edge is a new vertex."""
     if not len(table):
-        raise ValueError(f"vertices: {table.name} has no rows.")
+        raise ValueError(f"{table.name} has no rows.")
     column, vertices = ids = find_ids(table, edges.labels)
+    if edges.by_position and len(table) == len(edges.labels) > ids.matched:
+        _add_by_position(edges, table)
+        return
     rows = _rows_with_ids(table, ids)
     if not ids.matched:
         raise ValueError(
-            f"vertices: no id in {table.name} is a vertex. Its ids look like "
+            f"no id in {table.name} is a vertex. Its ids look like "
             f"{_some(take(column.values, rows))}, and the edges' like {_some(edges.labels)}. Put the ids in "
             "the first column, or the index."
         )
@@ -105,13 +108,29 @@ def add_vertex_table(edges: EdgeList, table: Table) -> None:
     row_of[vertices[rows[::-1]]] = rows[::-1]
     others = [other for other in table.columns if other is not column]
     _refuse_disagreeing_rows(table, column, others, rows, row_of[vertices[rows]])
-    given: dict[str, Any] = {}
-    for other in others:
-        if other.name != "" or not (other.blanks().all() or _counts_rows(other)):
-            name = other.key if other.key not in given else f"{other.key}.{other.position}"
-            given[name] = _at_rows(attribute_store(table.typed(other)), row_of)
-    edges.attributes |= given
+    edges.attributes |= _attributes(table, others, row_of)
     edges.labelled_by = column.name or edges.labelled_by
+
+
+def _add_by_position(edges: EdgeList, table: Table) -> None:
+    """A matrix with no names has no ids to match, so a table of as many rows is in its order."""
+    has_own_index = table.index is not None and not _counts_rows(table.index)
+    columns = [*filter(None, [table.index] * has_own_index), *table.columns]
+    edges.attributes |= _attributes(table, columns, np.arange(len(table)))
+    edges.notes += [f"{table.name}: {note}" for note in table.notes]
+    edges.notes.append(
+        f"The rows of {table.name} were taken in the order of the vertices, as no column holds their ids."
+    )
+
+
+def _attributes(table: Table, columns: list[Column], row_of: np.ndarray) -> dict[str, Any]:
+    attributes: dict[str, Any] = {}
+    for column in columns:
+        if column.name != "" or not (column.blanks().all() or _counts_rows(column)):
+            name = column.name or str(column.position or "index")
+            name = name if name not in attributes else f"{name}.{column.position}"
+            attributes[name] = _at_rows(attribute_store(table.typed(column)), row_of)
+    return attributes
 
 
 def _some(values: Any) -> str:
@@ -145,7 +164,7 @@ def _refuse_disagreeing_rows(
     for row, first in zip(rows[rows != firsts].tolist(), firsts[rows != firsts].tolist(), strict=True):
         if any(repr(other.value(row)) != repr(other.value(first)) for other in others):
             raise ValueError(
-                f"vertices: the id {shown(ids.value(row))} is repeated, in rows that disagree "
+                f"the id {shown(ids.value(row))} is repeated, in rows that disagree "
                 f"({table.where(first)}; {table.where(row)}). Keep one row for each vertex, with the ids "
                 "in the first column."
             )

@@ -1,8 +1,8 @@
 """`imnb.load`."""
 
-import functools
 import numbers
 import os
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +15,8 @@ from imnb_adapters.files import is_file, opened
 from imnb_adapters.limits import check_size
 from imnb_adapters.matching import vertex_test
 from imnb_adapters.notes import Note, NoteKind, without
+from imnb_adapters.readings.asking import Reading, asked
+from imnb_adapters.readings.contest import Candidate, Doubt
 from imnb_adapters.request import LAYOUTS
 from imnb_adapters.vertex_tables import add_vertex_table, label_by
 
@@ -95,23 +97,42 @@ def load(
         options["vertices"] = _address(vertices)
     if isinstance(source, Graph):
         return _revised(source, scheme, options, vertices)
-    read = functools.partial(
-        read_edges,
-        columns=None if columns is None else tuple(options["columns"]),
-        layout=options.get("layout"),
-        where=options.get("where"),
-        values=scheme.column if scheme and scheme.reads_column else None,
-    )
     try:
         if not is_file(source):
-            return _built(read(source), scheme, options, vertices)
+            rows = list(source) if isinstance(source, Iterator) else source  # it may be read again
+            return _read_or_ask(rows, scheme, options, vertices)
         with opened(source) as stream:
             if is_saved(stream):
                 graph = Graph(**vars(open_graph(stream, options["source"])))
                 return _revised(graph, scheme, options, vertices)
-            return _built(read(stream), scheme, options, vertices)
+            return _read_or_ask(stream, scheme, options, vertices)
     finally:
         pa.default_memory_pool().release_unused()
+
+
+def _read_or_ask(source: Any, scheme: Scheme | None, options: dict[str, Any], vertices: Any) -> Graph:
+    of_edges = {name: value for name, value in options.items() if name not in ("vertices", "labels")}
+
+    def trial(candidate: Candidate) -> Reading:
+        graph = _read(source, scheme, of_edges | candidate.keywords, None)
+        return Reading(candidate.keywords, candidate.description, graph.n, graph.m)
+
+    try:
+        return _read(source, scheme, options, vertices)
+    except Doubt as found:
+        doubt = found.with_traceback(None)  # whose frames would hold the table during the trials
+    raise asked(doubt, trial)
+
+
+def _read(source: Any, scheme: Scheme | None, options: dict[str, Any], vertices: Any) -> Graph:
+    edges = read_edges(
+        source,
+        None if options["columns"] is None else tuple(options["columns"]),
+        layout=options.get("layout"),
+        where=options.get("where"),
+        values=scheme.column if scheme and scheme.reads_column else None,
+    )
+    return _built(edges, scheme, options, vertices)
 
 
 def _address(source: Any) -> str | None:
@@ -159,7 +180,11 @@ def _checked_columns(columns: Any) -> list[Any]:
 
 def _describe_vertices(edges: EdgeList, options: dict[str, Any], vertices: Any) -> None:
     if vertices is not None:
-        add_vertex_table(edges, read_table(vertices, is_vertex=vertex_test(edges.labels)))
+        table = read_table(vertices, is_vertex=vertex_test(edges.labels))
+        try:
+            add_vertex_table(edges, table)
+        except ValueError as error:
+            raise ValueError(f"vertices: {error}") from None
     if "labels" in options:
         label_by(edges, options["labels"])
 

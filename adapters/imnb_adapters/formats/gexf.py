@@ -1,6 +1,5 @@
 """GEXF, Gephi's own format."""
 
-import re
 from typing import Any
 from xml.etree import ElementTree
 
@@ -9,33 +8,16 @@ import numpy as np
 from imnb_adapters.arrays import attribute_columns
 from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import shown
+from imnb_adapters.formats.xml import parse_xml, typed_value
 from imnb_adapters.libraries import numbered_edges
 from imnb_adapters.streams import Stream
 from imnb_adapters.tables import declare_direction
-from imnb_adapters.text.decoding import whole_text
 from imnb_adapters.text.spelling import settle_labels
-
-_TYPES = {
-    "integer": int,
-    "long": int,
-    "float": float,
-    "double": float,
-    "boolean": lambda x: x.lower() in ("true", "1"),
-}
-
-
-def parse_xml(name: str, text: bytes, form: str) -> ElementTree.Element:
-    if b"<!ENTITY" in text:
-        raise ValueError(f"{name} has XML entities, which are not read.")
-    try:
-        return ElementTree.fromstring(re.sub(rb"^\s*(<\?xml[^>]*\?>)?", b"", text))  # it is UTF-8 by now
-    except ElementTree.ParseError as error:
-        raise ValueError(f"{name} is not valid {form}: {error}.") from None
 
 
 def read_gexf(stream: Stream) -> EdgeList:
     name = stream.name
-    if (graph := parse_xml(name, whole_text(stream), "GEXF").find("{*}graph")) is None:
+    if (graph := parse_xml(stream, "GEXF").find("{*}graph")) is None:
         raise ValueError(f"{name} is not valid GEXF: it has no <graph>.")
     nodes, links = graph.findall(".//{*}node"), graph.findall(".//{*}edge")
     places = {node.get("id"): place for place, node in enumerate(nodes)}
@@ -53,7 +35,7 @@ def read_gexf(stream: Stream) -> EdgeList:
     records = _records(graph, "edge", links)
     if any("weight" in link.attrib for link in links):
         for record, link in zip(records, links, strict=True):
-            record["weight"] = _typed(link.get("weight", "1"), "double")
+            record["weight"] = typed_value(link.get("weight", "1"), "double")
     edges = numbered_edges(
         name, names if is_named else ids, pairs, attribute_columns(records), True, attributes
     )
@@ -81,13 +63,9 @@ def _records(
         }
         known = ((declared[key], text) for key, text in (defaults | own).items() if key in declared)
         records.append(
-            {one.get("title", one.get("id", "")): _typed(text, one.get("type", "")) for one, text in known}
+            {
+                one.get("title", one.get("id", "")): typed_value(text, one.get("type", ""))
+                for one, text in known
+            }
         )
     return records
-
-
-def _typed(text: str, kind: str) -> Any:
-    try:
-        return _TYPES.get(kind, str)(text)  # type: ignore[operator]
-    except ValueError:
-        return text

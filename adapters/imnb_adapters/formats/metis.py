@@ -69,6 +69,7 @@ def read_metis(stream: Stream) -> EdgeList:
         [Column("weight", None, entries[once, 1])] if has_weights else [],
         directed=False,
         ordered_ends=False,
+        by_position=True,
     )
 
 

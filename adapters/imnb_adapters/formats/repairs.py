@@ -4,6 +4,7 @@ import re
 
 _GML_TOKEN = re.compile(rb'(?m)^\s*#.*|(\w+)\s*\[|(\])|(\w+)\s+("[^"]*"|[^\s\[\]]+)')
 _GML_IDS = {(b"node", b"id"), (b"edge", b"source"), (b"edge", b"target")}
+_LONG_INTEGER = re.compile(rb"(?<![\d.])-?\d{16,}")
 _NUMBER = rb"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _PAJEK_VERTEX = re.compile(rb'(?m)^[ \t]*(\d+)(?:[ \t]+("[^"\n]*"|\S+))?.*')
 _PAJEK_EDGE = re.compile(rb"(?m)^([ \t]*\d+[ \t]+\d+(?:[ \t]+" + _NUMBER + rb"(?=\s))?)[ \t]+([^\s\d.+-].*)")
@@ -24,6 +25,16 @@ def numbered_gml(text: bytes) -> tuple[bytes, list[str]]:
         return token[0]
 
     return _GML_TOKEN.sub(rewritten, text), [key.decode() for key in numbers]
+
+
+def whole_gml_numbers(text: bytes) -> bytes:
+    """Long integers in quotation marks, as igraph would round them."""
+
+    def quoted(token: re.Match[bytes]) -> bytes:
+        is_long = token[4] and _LONG_INTEGER.fullmatch(token[4])
+        return b'%s "%s"' % (token[3], token[4]) if is_long else token[0]
+
+    return _GML_TOKEN.sub(quoted, text) if _LONG_INTEGER.search(text) else text
 
 
 def plain_pajek(text: bytes) -> bytes:

@@ -1,25 +1,20 @@
 """From each vertex's list of neighbours to edges: nomination surveys, adjacency lists, lists in a cell."""
 
-import re
 from collections import Counter
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from imnb_adapters.columns import MISSING, Column, find_column, is_blank
+from imnb_adapters.columns import is_blank
 from imnb_adapters.edge_list import EdgeList, Locator
 from imnb_adapters.errors import counted, listed
 from imnb_adapters.matching import like_labels
+from imnb_adapters.missing import MISSING, is_survey_code, means_nobody
 from imnb_adapters.numbering import number_labels, plain_values
-from imnb_adapters.request import Request
-from imnb_adapters.shapes.list_form import ListForm, assume_lists, find_lists, split_cell, stem
-from imnb_adapters.shapes.matrix_form import Rows
+from imnb_adapters.readings.lists import ListForm, split_cell
 from imnb_adapters.table import Table
 from imnb_adapters.tables import refuse_gaps
 from imnb_adapters.vertex_tables import set_attributes
-
-_NO_ANSWER = re.compile(r"0|-\d*|\.|9{2,}|8{3,}|7{3,}|(?i:none|nobody|no one)")
 
 
 def list_edges(name: str, heads: Any, rows: np.ndarray, members: Any, where: Locator) -> EdgeList:
@@ -28,19 +23,10 @@ def list_edges(name: str, heads: Any, rows: np.ndarray, members: Any, where: Loc
     return EdgeList(name, labels, numbers[rows], targets, lambda row: where(int(rows[row])), layout="lists")
 
 
-def requested_lists(table: Table, names: Sequence[str], rows: Rows, request: Request) -> ListForm:
-    if request.ends is None:
-        return find_lists(names, rows, table.name) or assume_lists(names, rows)
-    columns = [Column(name or None, place + 1, None) for place, name in enumerate(names)]
-    head, key = columns.index(find_column(columns, request.ends[0], table.name)), request.ends[1]
-    family = [place for place, name in enumerate(names) if place != head and stem(name) == stem(str(key))]
-    if str(key).isdecimal() or key in names or not family:
-        family = [columns.index(find_column(columns, key, table.name))]
-    return assume_lists(names, rows, head, family)
-
-
 def table_lists(table: Table, form: ListForm) -> EdgeList:
-    head, columns = table.columns[form.head], [table.columns[place] for place in form.members]
+    places = form.members or range(1, len(table.columns))
+    head = table.columns[form.head]
+    columns = [table.columns[place] for place in places]
     refuse_gaps(head, table.where)
     heads = list(map(_whole, plain_values(head.values)))
     cells = (enumerate(plain_values(column.values)) for column in columns)
@@ -55,9 +41,7 @@ def table_lists(table: Table, form: ListForm) -> EdgeList:
         f"Each row was read as a vertex, in column {head.title}, with edges to those that it names in "
         f"{listed((column.title for column in columns), 5)}. If they influence it, use graph.reversed().",
     ]
-    others = [
-        c for place, c in enumerate(table.columns) if place not in (form.head, *form.members) and c.name
-    ]
+    others = [c for place, c in enumerate(table.columns) if place not in (form.head, *places) and c.name]
     if len(set(heads)) == len(heads):
         numbers = number_labels(heads, members)[1][0]
         set_attributes(edges, {column.key: table.typed(column) for column in others}, numbers)
@@ -84,7 +68,7 @@ def _without_codes(named: list[tuple[int, Any]], heads: set[Any], notes: list[st
     """Surveys fill unused places with NA, 0 or 999."""
     strangers = Counter(one for _, one in named if one not in heads)
     largest = max((int(head) for head in heads if str(head).isdecimal()), default=0)
-    codes = {one for one in strangers if one in MISSING or _NO_ANSWER.fullmatch(str(one))}
+    codes = {one for one in strangers if means_nobody(str(one)) or is_survey_code(str(one))}
     codes -= {one for one in codes if str(one).isdecimal() and 0 < int(one) <= largest}
     if said := codes - set(MISSING):
         notes.append(

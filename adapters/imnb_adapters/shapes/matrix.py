@@ -12,11 +12,12 @@ from imnb_adapters.edge_list import EdgeList, labels_at
 from imnb_adapters.errors import shown
 from imnb_adapters.headers import is_source, named_ends, paired_ends
 from imnb_adapters.limits import check_size
-from imnb_adapters.numbering import number_labels
-from imnb_adapters.shapes.matrix_form import NO_ENTRY, are_same_names
+from imnb_adapters.matching import match_ids
+from imnb_adapters.numbering import number_labels, plain_values
+from imnb_adapters.readings.contest import Candidate, Doubt
+from imnb_adapters.readings.matrices import NO_ENTRY, TOTALS, TWO_MODE, MatrixForm, are_same_names
+from imnb_adapters.table import Table
 from imnb_adapters.vertex_tables import set_attributes
-
-_TOTALS = {"all", "total", "totals", "sum", "grandtotal", "gesamt", "gesamtergebnis", "summe"}
 
 
 @dataclass
@@ -37,8 +38,7 @@ def entry_values(column: Column, where: Callable[[int], str]) -> np.ndarray:
     for row in np.flatnonzero(np.isnan(values)).tolist():
         if (cell := column.value(row)) not in NO_ENTRY:
             raise ValueError(
-                f"{where(row)}: the matrix holds {shown(cell)}, where a number, yes or no belongs. "
-                'Correct it, or pass layout="edges" if each row is one edge.'
+                f"{where(row)}: the matrix holds {shown(cell)}, where a number, yes or no belongs. Correct it."
             )
         values[row] = 0
     return values
@@ -53,6 +53,24 @@ def matrix_of_columns(name: str, columns: Iterable[Column], height: int) -> Matr
         values.append(cells[rows[-1]])
     places = np.repeat(np.arange(len(rows) - 1, dtype=np.uint32), list(map(len, rows[1:])))
     return Matrix(name, (height, len(rows) - 1), np.concatenate(rows), places, np.concatenate(values))
+
+
+def table_matrix(table: Table, form: MatrixForm, layout: str | None) -> EdgeList:
+    """Any columns that are neither names nor cells become the vertices' attributes."""
+    places = form.places or range(len(table.columns))
+    columns = [table.columns[place] for place in places]
+    heads = plain_values(columns.pop(0).values) if form.has_row_names else None
+    names = [column.name for column in columns] if any(column.name for column in columns) else None
+    matrix = matrix_of_columns(table.name, columns, len(table))
+    edges = matrix_edges(
+        replace(matrix, row_names=heads, column_names=names, axes=(form.corner or None, None)), layout
+    )
+    if others := [
+        column for place, column in enumerate(table.columns) if place not in places and column.name
+    ]:
+        attributes = {column.key: table.typed(column) for column in others}
+        set_attributes(edges, attributes, match_ids(edges.labels, heads))
+    return edges
 
 
 def matrix_edges(matrix: Matrix, layout: str | None) -> EdgeList:
@@ -71,6 +89,7 @@ def matrix_edges(matrix: Matrix, layout: str | None) -> EdgeList:
 
     values = [Column("weight", 3, matrix.values)]
     edges = EdgeList(name, labels, sources, targets, where, values, notes=notes, layout="matrix")
+    edges.by_position = matrix.row_names is None and matrix.column_names is None and not is_two_mode
     if is_two_mode:
         edges.directed = False
         modes = [matrix.axes[0] or "row"] * len(rows) + [matrix.axes[1] or "column"] * len(columns)
@@ -98,7 +117,7 @@ def _check_names(name: str, names: list[Any], side: str) -> None:
 def _without_totals(matrix: Matrix, notes: list[str]) -> Matrix:
     for _ in range(2):
         names, (height, width) = matrix.column_names, matrix.shape
-        if names and folded(str(names[-1])) in _TOTALS:
+        if names and folded(str(names[-1])) in TOTALS:
             kept = matrix.columns < width - 1
             if np.allclose(np.bincount(matrix.rows, np.where(kept, matrix.values, -matrix.values)), 0):
                 notes[:] = [f"Left out the totals, {shown(names[-1])}."]
@@ -125,10 +144,10 @@ def _sides(matrix: Matrix, layout: str | None, notes: list[str]) -> tuple[list[A
             names = rows or columns or list(range(height))
             return names, names, False
         if layout is None:
-            raise ValueError(
+            raise Doubt(
                 f"{matrix.name} looks like a matrix, but has {height:,} rows and {width:,} columns, so it "
-                'may be cut off. Pass layout="two-mode" if its rows and columns are different things, or '
-                'layout="edges" if each row begins with the two ends of an edge.'
+                "may be cut off.",
+                [TWO_MODE],
             )
         return rows or _apart("L", range(1, height + 1)), columns or _apart("R", range(1, width + 1)), True
     by_text = {str(row): row for row in rows}  # pandas reads a header as text, and an index as numbers
@@ -144,9 +163,9 @@ def _sides(matrix: Matrix, layout: str | None, notes: list[str]) -> tuple[list[A
     if len(shared) == height == width or _are_ends(matrix.axes):
         return rows, columns, False
     if layout is None and shared and all(str(one).isdecimal() for one in shared):
-        raise ValueError(
-            f"{matrix.name}: some numbers, such as {min(shared, key=str)}, name both a row and a column. "
-            'Pass layout="matrix" if they mean the same vertex, or layout="two-mode" if they do not.'
+        raise Doubt(
+            f"{matrix.name}: some numbers, such as {min(shared, key=str)}, name both a row and a column.",
+            [Candidate({"layout": "matrix"}, "a matrix in which a number always means one vertex"), TWO_MODE],
         )
     return rows, columns, not shared
 

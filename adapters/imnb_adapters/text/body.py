@@ -18,7 +18,7 @@ from imnb_adapters.text.heading import Heading, may_be_edge, skipped_comment
 from imnb_adapters.text.rows import (
     COMMENT_MARKS,
     SPACES,
-    SPACES_AND_DICT,
+    SPACES_AND_BRACKETS,
     OpenQuote,
     Row,
     split_rows,
@@ -61,7 +61,7 @@ class Body:
         self._cells = max(len(heading.sample[0].cells), self._width)  # with the empty ones at the end
         # A spreadsheet writes no comments, and does not quote a hashtag.
         self._has_hashtags = self._separator != SPACES and not is_number(heading.sample[0].cells[0])
-        self._told_of_comment = False
+        self.notes: list[str] = []
 
     def batches(self, blocks: Iterable[Block]) -> Iterator[list[pa.Array]]:
         """For each block, an array of text for each column."""
@@ -80,7 +80,7 @@ class Body:
 
     def _parse_regular(self, block: Block) -> list[pa.Array] | None:
         text, separator = block.text, self._separator
-        if separator == SPACES_AND_DICT or (b'"' in text and not _has_plain_quotes(text, separator)):
+        if separator == SPACES_AND_BRACKETS or (b'"' in text and not _has_plain_quotes(text, separator)):
             return None
         if separator == SPACES:
             text = squeezed(text)
@@ -121,14 +121,13 @@ class Body:
         return columns, unfinished
 
     def _is_edge(self, comment: Row) -> bool:
-        if self._heading.is_vertex and self._heading.is_vertex(comment.cells[0]):
+        if self._heading.clues.knows(comment.cells[0]):
             return True
         if not may_be_edge(comment, self._width):
             return False
-        if not self._told_of_comment:
+        if not self.notes:
             kept = f"Rows that begin with # or % were read as data ({self._lines.place(comment.line)})."
-            self._heading.notes.append(kept if self._has_hashtags else skipped_comment(comment))
-            self._told_of_comment = True
+            self.notes.append(kept if self._has_hashtags else skipped_comment(comment))
         return self._has_hashtags
 
     def _check_width(self, row: Row) -> None:
@@ -137,13 +136,11 @@ class Body:
         if row.filled <= self._width <= len(row.cells):
             return
         heading = self._heading
-        model = f"{self._lines.unit} {heading.header_line or heading.sample[0].line:,}"
+        model = f"{self._lines.unit} {(heading.header or heading.sample[0]).line:,}"
         cure = "Give every row the same columns."
         if row.filled > self._width:
             cure = "Give every row the same columns, and put double quotes round a name that has "
             cure += "a space." if self._separator == SPACES else f"{self._separator!r} in it."
-        if not self._short_rows:
-            cure += ' If each row is a vertex and its neighbours, pass layout="lists".'
         found = row.filled if row.filled > self._width else len(row.cells)
         raise ValueError(
             f"{self._lines.place(row.line)}: {shown(row.cells[:found])} has {counted(found, 'column')}, "

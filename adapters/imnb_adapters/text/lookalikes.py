@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 from imnb_adapters.columns import is_number
 from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import shown
-from imnb_adapters.shapes.matrix_form import MOST_UNNAMED_COLUMNS
+from imnb_adapters.readings.contest import Candidate, Doubt
+from imnb_adapters.readings.ends import Pair
 from imnb_adapters.text.heading import Heading
 from imnb_adapters.text.rows import SPACES
 
@@ -19,12 +20,12 @@ SPACED_NAMES = (
     "name."
 )
 _OTHER_QUOTES = {"'": "'", "‘": "’", "“": "”"}
-_LINKS = {"->", "-->", "→", "--", "-", "<->", "=>", ">", "<-", "pp", "pd"}
-_STYLES = (r"\d", "[ @]", r"^\P{Lu}*$", r"^\P{Ll}*$")
-_ENOUGH_NAMES = 8
+_STYLES = (r"\d", "[ @]", r"\p{Lu}", r"^\P{Lu}*$", r"^\P{Ll}*$")
+_ENOUGH_NAMES = 6
+_ENOUGH_ROWS = 20
 
 
-def refuse_other_tables(heading: Heading, place: str) -> None:
+def refuse_other_notations(heading: Heading, place: str) -> None:
     """`place` is that of the first row."""
     rows = [row.cells[: row.filled] for row in [*filter(None, [heading.counts]), *heading.sample]]
     end_in_dicts = heading.separator == SPACES and all(re.search(r" \{('.*)?\}$", " ".join(r)) for r in rows)
@@ -35,15 +36,8 @@ def refuse_other_tables(heading: Heading, place: str) -> None:
 
 
 def _notation(rows: list[list[str]]) -> str | None:
-    if len(rows[0]) > MOST_UNNAMED_COLUMNS:
-        return (
-            f"{len(rows[0]):,} columns with no header could be a matrix or a list of neighbours. Pass "
-            'layout="matrix" or layout="lists", or columns=(1, 2) if each row is one edge.'
-        )
     if name := next(filter(None, map(_split_name, rows)), None):
         return f"{shown(name)} begins a name in quotation marks. Use straight double ones."
-    if all(len(row) > 2 and row[1] in _LINKS for row in rows):
-        return f"column 2 holds {rows[0][1]!r}, which is no vertex. Pass columns=(1, 3)."
     if all(row[0].count("(") + row[0].count("[") > row[0].count(")") + row[0].count("]") for row in rows):
         return f"{shown(rows[0][0])} opens a bracket. Write each edge as two names with no brackets."
     if all(len(row) > 1 and row[-1].endswith((";", ",")) for row in rows):
@@ -72,24 +66,36 @@ def _stand_out(labels: pa.Array, pair: list[int]) -> bool:
     return len(labels) >= _ENOUGH_NAMES and any(not f[pair].any() and f.sum() == len(f) - 2 for f in fits)
 
 
-def check_stray_rows(edges: EdgeList, heading: Heading, end_names: list[str | None], may_ask: bool) -> None:
+def _is_only_lone_edge(edges: EdgeList) -> bool:
+    """Whether every later row has a vertex that recurs. Then a first row that has none is hardly chance."""
+    is_single = np.bincount(np.concatenate([edges.sources, edges.targets])) == 1
+    lone = is_single[edges.sources] & is_single[edges.targets]
+    return len(lone) >= _ENOUGH_ROWS and not lone[1:].any()
+
+
+def check_stray_rows(edges: EdgeList, heading: Heading, pair: Pair, may_ask: bool) -> None:
     """Find a header among the edges: one that is repeated, or one that was not recognised."""
     if not isinstance(edges.labels, pa.Array):
         return
-    if end_names[0] and end_names[1]:
-        if (rows := _rows_between(edges, end_names[0], end_names[1])).any():
+    if pair.source.name and pair.target.name:
+        if (rows := _rows_between(edges, pair.source.name, pair.target.name)).any():
             raise ValueError(f"{edges.where(int(rows.argmax()))} repeats the header. Remove that row.")
-    elif heading.names is None and len(edges.sources) > 2:
-        first = [edges.sources[0], edges.targets[0]]
-        alone = not (np.isin(edges.sources[1:], first).any() or np.isin(edges.targets[1:], first).any())
-        cells = heading.sample[0].cells
-        if alone and not any(map(is_number, cells)):
-            if may_ask and _stand_out(edges.labels, first):
-                raise ValueError(
-                    f"{edges.where(0)}: {shown(cells[0])} and {shown(cells[1])} never recur, and look "
-                    f"unlike the other names. Pass columns={tuple(cells[:2])!r} if they are a header, or "
-                    'layout="edges".'
-                )
-            edges.notes.append(
-                f"The first row was read as an edge. If it is a header, pass columns={tuple(cells[:2])!r}."
-            )
+        return
+    if heading.names is not None or len(edges.sources) <= 2 or any(map(is_number, heading.sample[0].cells)):
+        return
+    first = [edges.sources[0], edges.targets[0]]
+    if np.isin(edges.sources[1:], first).any() or np.isin(edges.targets[1:], first).any():
+        return
+    names = (pair.source.value(0), pair.target.value(0))
+    if may_ask and (_stand_out(edges.labels, first) or _is_only_lone_edge(edges)):
+        raise Doubt(
+            f"{edges.where(0)}: {shown(names[0])} and {shown(names[1])} never recur, so they may be a header.",
+            [
+                Candidate({"columns": names}, "the first row as a header"),
+                Candidate(
+                    {"columns": (pair.source.position, pair.target.position)}, "the first row as an edge"
+                ),
+            ],
+        )
+    if may_ask:
+        edges.notes.append(f"The first row was read as an edge. If it is a header, pass columns={names!r}.")

@@ -1,21 +1,25 @@
 """Split text into rows of cells, one line at a time, and find the separator that does it."""
 
 import csv
+import io
+import itertools
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from imnb_adapters.columns import is_number
 from imnb_adapters.headers import named_ends
+from imnb_adapters.missing import SHEET_ERRORS
 from imnb_adapters.text.decoding import Block
 
 SPACES = " "  # stands for any run of spaces and tabs
-SPACES_AND_DICT = "{"  # u v {'weight': 2}, as networkx writes by default
+SPACES_AND_BRACKETS = "{"  # u v {'weight': 2}, as networkx writes by default, or u v [0.3, 0.1]
 COMMENT_MARKS = ("#", "%", "```", "// ")
 
 _QUOTED = re.compile(r'"(?:[^"]|"")*"')
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
-_WITH_DICT = re.compile(r"\S+\s+\S+\s+\{('.*)?\}")
+_WITH_BRACKETS = re.compile(r"\S+\s+\S+\s+\{('.*)?\}|[^\s,;]+\s+[^\s,;]+\s+(\[.*\]|\(.*\))")
+_SHEET_ERROR = re.compile(rf"({'|'.join(map(re.escape, SHEET_ERRORS))})(?![^\s,;|])")
 _SPACED_DECIMAL_COMMAS = re.compile(r"[^\s,]+\s+[^\s,]+(\s+([^\s,]+|-?\d+,\d+(e-?\d+)?))+", re.I)
 _SAMPLE_LINES = 200
 
@@ -42,7 +46,7 @@ class OpenQuote(Exception):
 
 
 def split_line(line: str, separator: str) -> list[str]:
-    if separator == SPACES_AND_DICT:
+    if separator == SPACES_AND_BRACKETS:
         return line.strip().split(None, 2)
     if separator == SPACES:
         if " # " in line or "\t# " in line:
@@ -58,15 +62,20 @@ def split_line(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def _lines(block: Block) -> Iterator[str]:
+    """One by one, as most callers want only the first few."""
+    return (line[:-1].decode() for line in io.BytesIO(block.text))
+
+
 def split_rows(block: Block, separator: str) -> Iterator[Row]:
     """The rows that are not blank. Between separators other than spaces, a quoted cell may span lines."""
-    lines = enumerate(block.text.decode().split("\n")[:-1], block.first_line)
+    lines = enumerate(_lines(block), block.first_line)
     gap = re.escape(separator)
     unclosed = re.compile(rf'(?: *+(?:"(?:[^"]|"")*+"|(?!"))[^{gap}]*+{gap})*+ *+"(?:[^"]|"")*+')
-    spans_lines = separator not in (SPACES, SPACES_AND_DICT)
+    spans_lines = separator not in (SPACES, SPACES_AND_BRACKETS)
     for number, line in lines:
         bare = line.strip()
-        if bare.startswith(COMMENT_MARKS):
+        if is_comment(bare):
             yield Row(number, _loosely_split(line, separator), bare)
             continue
         if spans_lines and '"' in line and unclosed.fullmatch(line):
@@ -79,6 +88,10 @@ def split_rows(block: Block, separator: str) -> Iterator[Row]:
             raise OpenQuote(number) from None
         if any(cells) and not _is_rule(bare):
             yield Row(number, cells)
+
+
+def is_comment(line: str) -> bool:
+    return line.startswith(COMMENT_MARKS) and not _SHEET_ERROR.match(line)
 
 
 def _is_rule(line: str) -> bool:
@@ -107,8 +120,8 @@ def find_separator(block: Block) -> str:
     lines = _sample(block)
     if declared := re.fullmatch(r'"?sep=([^\w"])"?', lines[0].strip(" ") if lines else ""):
         return declared[1]
-    if lines and all(_WITH_DICT.fullmatch(line.strip()) for line in lines):
-        return SPACES_AND_DICT
+    if _end_in_brackets(lines):
+        return SPACES_AND_BRACKETS
     lines = [_QUOTED.sub("q", line) for line in lines]
     counts = {mark: sum(mark in line for line in lines) for mark in "\t;,"}
     best = max(counts, key=counts.__getitem__)
@@ -138,9 +151,15 @@ def find_separator(block: Block) -> str:
 
 
 def _sample(block: Block) -> list[str]:
-    lines = block.text.decode().split("\n")
-    filled = (line for line in lines if line.strip() and not line.lstrip().startswith(COMMENT_MARKS))
-    return [line for line, _ in zip(filled, range(_SAMPLE_LINES), strict=False)]
+    filled = (line for line in _lines(block) if line.strip() and not is_comment(line.lstrip()))
+    return list(itertools.islice(filled, _SAMPLE_LINES))
+
+
+def _end_in_brackets(lines: list[str]) -> bool:
+    """All but a header of three words."""
+    rows = lines[1:] if len(lines) > 1 and len(lines[0].split()) == 3 and lines[0][-1] not in "}])" else lines
+    is_tabbed = all(line.count("\t") > 1 and line[-1] != "}" for line in rows)
+    return bool(rows) and not is_tabbed and all(_WITH_BRACKETS.fullmatch(line.strip()) for line in rows)
 
 
 def _is_common(mark: str, lines: list[str]) -> bool:

@@ -9,37 +9,34 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from imnb_adapters.columns import MISSING
-from imnb_adapters.edge_list import EdgeList, keep_rows
-from imnb_adapters.errors import counted, shown
+from imnb_adapters.edge_list import EdgeList
+from imnb_adapters.errors import shown
+from imnb_adapters.missing import NOT_AVAILABLE
 from imnb_adapters.numbering import number_labels
+from imnb_adapters.tables import drop_ends
 from imnb_adapters.vertex_tables import renumber
 
 _INTEGER = r"0|-?[1-9][0-9]{0,999}"
 # As NumPy, pandas and R write an id that was held as a float: 1.2e+01, 12.0, 1e+05.
 _WHOLE = rf"{_INTEGER}|-?(0|[1-9][0-9]*)\.0+|-?[0-9](\.[0-9]+)?[eE]\+[0-9]{{1,3}}"
-_SHEET_ERRORS = r"^#(N/A|REF!|VALUE!|NAME\?|DIV/0!)$"
 
 
 def drop_missing_ends(edges: EdgeList, quotes_names: bool) -> None:
     """NA is no vertex among numbers, or where it alone has no quotation marks. Elsewhere it is a name."""
     if not isinstance(labels := edges.labels, pa.Array):
         return
-    marks = pc.is_in(labels, pa.array(MISSING, labels.type))
+    marks = pc.is_in(labels, pa.array(NOT_AVAILABLE, labels.type))
     if pc.sum(marks).as_py() != 1:
         return
     number, others = pc.index(marks, True).as_py(), labels.filter(pc.invert(marks))
-    word, place = labels[number].as_py(), _first_seen(edges, number)
-    if not (quotes_names and word == "NA") and not pc.all(_matches(others, _WHOLE)).as_py():
+    word = labels[number].as_py()
+    if (quotes_names and word == "NA") or pc.all(_matches(others, _WHOLE)).as_py():
+        drop_ends(edges, marks.to_numpy(zero_copy_only=False))
+    else:
         edges.notes.append(
-            f"{word!r} ({place}) was read as a name. If it marks a missing end, remove its rows."
+            f"{word!r} ({_first_seen(edges, number)}) was read as a name. If it marks a missing end, remove "
+            "its rows."
         )
-        return
-    kept = (edges.sources != number) & (edges.targets != number)
-    edges.notes.append(f"Skipped {counted(int((~kept).sum()), 'row')} with a missing end, {word} ({place}).")
-    keep_rows(edges, kept)
-    edges.labels = others
-    edges.sources, edges.targets = (ends - (ends > number) for ends in (edges.sources, edges.targets))
 
 
 def settle_labels(edges: EdgeList) -> None:
@@ -109,7 +106,6 @@ def _note_oddities(edges: EdgeList, labels: pa.Array) -> None:
     elif 2 * pc.sum(integers).as_py() >= len(labels):
         note_first(pc.invert(integers), "All labels are text, because {} is not a plain integer.")
     note_first(pc.match_substring_regex(labels, r"[\x00-\x1f]"), "{} has a line break or control character.")
-    note_first(pc.match_substring_regex(labels, _SHEET_ERRORS), "{} is a spreadsheet error, read as a name.")
     alike = pc.utf8_rtrim(pc.utf8_lower(pc.utf8_normalize(labels, "NFKD")), ".").dictionary_encode()
     if len(alike.dictionary) < len(labels):
         groups = alike.indices.to_numpy()

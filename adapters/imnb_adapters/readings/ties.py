@@ -9,16 +9,21 @@ from imnb_adapters.edge_list import EdgeList, keep_rows
 from imnb_adapters.errors import counted, listed
 from imnb_adapters.headers import PROBABILITY_NAMES
 from imnb_adapters.notes import Note, NoteKind
-from imnb_adapters.request import Request
+from imnb_adapters.readings.contest import MARGIN, Candidate, Doubt, clear_winner, ranked
+from imnb_adapters.readings.sample import key_of
+from imnb_adapters.request import EVERY_ROW, Request
 
-EVERY_ROW = "all"
 _TIE = re.compile(r"(?i)((is|has)[\W_]?)?(tied?|edge|link(ed)?|connected)|.*[\W_]tie")
 _TRIAL = 10_000
 _NEARLY = 0.9
+_FEW_ZEROS = 0.25  # a count or a rating can be 0 this often where every pair does have a tie
+_MOST_COLUMNS = 5  # that are offered
 
 
 def keep_ties(edges: EdgeList, request: Request) -> None:
     """Follow `where=`. Without it, look for a column that it should have named."""
+    if edges.is_filtered:
+        return
     if request.where is None:
         column = _tie_column(edges, request) if edges.layout == "edges" and not edges.triples else None
     elif request.where == EVERY_ROW and all(folded(c.name) != EVERY_ROW for c in edges.columns):
@@ -51,30 +56,56 @@ def _is_asked_for(column: Column, request: Request) -> bool:
 
 
 def _tie_column(edges: EdgeList, request: Request) -> Column | None:
-    if any(_is_asked_for(column, request) and _has_zeros(column) for column in edges.columns):
-        return None  # the pairs with no tie get no probability
     columns = [c for c in edges.columns if folded(c.name) not in PROBABILITY_NAMES and _has_zeros(c)]
-    pairs = edges.sources != edges.targets if columns else np.empty(0, bool)
-    flags = [c for c in columns if (said := c.flags()) is not None and not said[pairs].all()]
-    named = [column for column in flags if _TIE.fullmatch(column.name or "")]
-    if len(named) == len(flags) == 1:
-        return named[0]
-    is_alone = len(edges.columns) == 1
-    if len(columns) == 1 and is_alone and not flags:
-        values = columns[0].truths()[pairs]
-        is_whole = (values % 1 == 0).mean() >= _NEARLY  # but for a slip of the pen
-        columns = columns if is_whole and 3 * (values == 0).sum() > len(values) else []
-    else:
-        columns = [column for column in flags if is_alone or column.truths().any()]
-    if not columns or not (named or _lists_every_pair(edges, pairs)):
+    if not columns:
         return None
-    if is_alone and flags:
-        return flags[0]
-    raise ValueError(
-        f"{edges.name} {'may list pairs with no tie' if named else 'lists every pair'}, and column"
-        f"{'s' * (len(columns) > 1)} {listed(column.title for column in columns)} could say which are ties. "
-        f'Pass where="{(named or columns)[0].key}", say, or where="{EVERY_ROW}" to make every row an edge.'
+    pairs = edges.sources != edges.targets
+    is_complete = _lists_every_pair(edges, pairs)
+    candidates = []
+    for column in columns:
+        if (score := _score(column, pairs, is_complete, is_alone=len(edges.columns) == 1)) is not None:
+            keywords = {"where": str(key_of(column, edges.columns))}
+            candidates.append(
+                Candidate(keywords, f"only the rows that column {column.title} marks", score, column)
+            )
+    if weights := [
+        column for column in edges.columns if _is_asked_for(column, request) and _has_zeros(column)
+    ]:
+        # The pairs with no tie get no probability either way, so there is nothing to ask.
+        return next((c.form for c in candidates if c.form is weights[0] and c.score >= MARGIN), None)
+    candidates = ranked(candidates)[:_MOST_COLUMNS]
+    every_row = Candidate({"where": EVERY_ROW}, "every row as an edge")
+    if winner := clear_winner([*candidates, every_row]):
+        return winner.form
+    raise Doubt(
+        f"{edges.name} {'lists every pair' if is_complete else 'may list pairs with no tie'}, and column"
+        f"{'s' * (len(candidates) > 1)} {listed(one.form.title for one in candidates)} could say which are ties.",
+        [*candidates, every_row],
+        edges.first_rows,
     )
+
+
+def _score(column: Column, pairs: np.ndarray, is_complete: bool, is_alone: bool) -> float | None:
+    """Against 0 for keeping every row. None if the column says nothing of ties."""
+    is_called = _TIE.fullmatch(column.name or "") is not None
+    if not is_complete and not is_called:
+        return None
+    values = column.truths()[pairs]
+    zeros, unread = np.count_nonzero(values == 0), np.count_nonzero(np.isnan(values))
+    if (
+        not zeros
+        or 2 * unread > len(values) - zeros
+        or (zeros == len(values) and not (is_alone or is_called))
+    ):
+        return None
+    is_flag = bool(np.isin(values, (0, 1)).all())
+    if not is_flag and (not is_complete or zeros < _FEW_ZEROS * len(values)):
+        return None
+    if is_flag and (is_alone or is_called):
+        return 1.5 * MARGIN
+    is_mostly_zero = 2 * zeros > len(values) and not unread and values.min() == 0
+    is_spelled_out = is_alone or not column.blanks()[pairs].any()  # a column of remarks is mostly empty too
+    return 1.25 * MARGIN if is_mostly_zero and is_spelled_out else 0.75 * MARGIN
 
 
 def _has_zeros(column: Column) -> bool:

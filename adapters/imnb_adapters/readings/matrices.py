@@ -1,4 +1,7 @@
-"""Whether the first rows of a table are those of a matrix, and where its names stand."""
+"""The candidates for a table that is a matrix, and where its names stand.
+
+A score of 0 is as good as reading one edge a row.
+"""
 
 import re
 from collections.abc import Sequence
@@ -6,20 +9,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from imnb_adapters.columns import MISSING, NO, YES, Column, folded, is_number
-from imnb_adapters.headers import VALUE_NAMES, is_attribute, named_ends, paired_ends
+from imnb_adapters.columns import NO, YES, Column, folded, is_number
+from imnb_adapters.headers import VALUE_NAMES, is_attribute, is_measure, is_time, named_ends, paired_ends
+from imnb_adapters.missing import MISSING
+from imnb_adapters.readings.contest import MARGIN, Candidate
+from imnb_adapters.readings.sample import Rows, Sample
 
 NO_ENTRY = ("-", "–", "—", ".")
 MOST_UNNAMED_COLUMNS = 8
+SURE = 2 * MARGIN
+TOTALS = {"all", "total", "totals", "sum", "grandtotal", "gesamt", "gesamtergebnis", "summe"}
+TWO_MODE = Candidate({"layout": "two-mode"}, "a matrix whose rows and columns are different things")
 _WORDS = {*MISSING, *NO_ENTRY, *YES, *NO}
 _MOST_CELLS = 20_000
-Rows = Sequence[Sequence[str]]
 
 
 class MatrixForm(NamedTuple):
     column_names: list[str] | None
     has_row_names: bool
     corner: str = ""
+    places: list[int] | None = None  # of the row names and then the cells, if other columns stand among them
 
 
 def corner_word(cell: str) -> str:
@@ -40,35 +49,41 @@ def are_same_names(rows: Sequence[str], columns: Sequence[str]) -> bool:
     )
 
 
-def is_square_matrix(cells: np.ndarray, place: str, or_ask: bool = False) -> bool:
-    """Whether a square of numbers is an adjacency matrix, and not a few edges. Asks if it could be both."""
+def square_score(cells: np.ndarray) -> float | None:
+    """How much a square of numbers looks like an adjacency matrix, and not a few edges. None if not at all."""
     n = len(cells)
     if cells.dtype == bool or n > MOST_UNNAMED_COLUMNS:
-        return True
+        return SURE
     if n < 2:
-        return False
-    no_loops, are_shares = not cells.diagonal().any(), bool(((cells >= 0) & (cells <= 1)).all())
-    if (cells[:, :2] % 1 > 0).any():  # these are no ids
-        return no_loops or are_shares or (n > 2 and bool((cells == cells.T).all()))
-    if n > 3 and (no_loops or are_shares or (cells == cells.T).all()):
-        return True
-    is_sparse = n > 3 and 3 * np.count_nonzero(cells[:, :2] == 0) > 2 * n
-    if (n == 3 and (no_loops or are_shares)) or is_sparse or (or_ask and n > 3):
-        raise ValueError(
-            f"{place}: these {n} × {n} numbers could be an adjacency matrix, or {n} edges. Pass "
-            'layout="matrix", or layout="edges" if each row begins with the two ends of an edge.'
-        )
-    return False
-
-
-def find_matrix(rows: Rows, is_whole: bool, place: str) -> MatrixForm | None:
-    """`rows` have no empty cells at their ends that the whole table lacks. `is_whole`: there are no more."""
-    if len(rows) < 2 or max(map(len, rows)) < 3:
         return None
-    return _with_both_names(rows, is_whole) or _with_fewer_names(rows, is_whole, place)
+    no_loops = not cells.diagonal().any()
+    are_shares = bool(((cells >= 0) & (cells <= 1)).all())
+    is_symmetric = n > 2 and bool((cells == cells.T).all())
+    if (cells[:, :2] % 1 > 0).any():  # these are no ids
+        return SURE if no_loops or are_shares or is_symmetric else None
+    if n > 3 and (no_loops or are_shares or is_symmetric):
+        return SURE
+    is_sparse = n > 3 and 3 * np.count_nonzero(cells[:, :2] == 0) > 2 * n
+    if is_sparse or (n == 3 and (no_loops or are_shares)):
+        return 0.0
+    return -MARGIN if n > 3 else None
 
 
-def assume_matrix(rows: Rows) -> MatrixForm:
+def matrix_candidate(form: MatrixForm, score: float) -> Candidate:
+    description = "an adjacency matrix, where a cell other than 0 is an edge from row to column"
+    return Candidate({"layout": "matrix"}, description, score, form)
+
+
+def matrix_candidates(sample: Sample) -> list[Candidate]:
+    rows = sample.rows
+    if len(rows) < 2 or max(map(len, rows)) < 3:
+        return []
+    if form := _among_other_columns(rows, sample.is_whole) or _with_both_names(rows, sample.is_whole):
+        return [matrix_candidate(form, SURE)]
+    return _with_fewer_names(rows, sample.is_whole)
+
+
+def assumed_matrix(rows: Rows) -> MatrixForm:
     """The form of what the caller says is a matrix."""
     top, below = list(rows[0]), rows[1:]
     if below and all(len(row) == len(top) + 1 for row in below):
@@ -94,6 +109,40 @@ def _entries(rows: Rows) -> np.ndarray | None:
         return None
     cells = ["" if cell in NO_ENTRY else cell for row in rows for cell in [*row, *[""] * (width - len(row))]]
     return Column(None, None, cells, decimal_comma=True).truths().reshape(len(rows), width)
+
+
+def _among_other_columns(rows: Rows, is_whole: bool) -> MatrixForm | None:
+    """A column of names that all head columns too, beside facts about the vertices."""
+    top, below = list(rows[0]), rows[1:]
+    if not 2 < len(below) < len(top) - is_whole or any(len(row) != len(top) for row in below):
+        return None
+    columns = list(zip(*below, strict=True))
+    heads = (
+        p for p, cells in enumerate(columns) if cells[0] in top and len(set(cells) & set(top)) == len(below)
+    )
+    if (head := next(heads, None)) is None or is_number(top[head]):
+        return None
+    names = set(columns[head])
+    if (square := _entries([columns[p] for p, name in enumerate(top) if name in names])) is None:
+        return None
+    styles = set(map(_style, names))
+
+    def is_vertex(place: int) -> bool:
+        """Someone may be named who has no row."""
+        name = top[place]
+        if not name or _style(name) not in styles or is_measure(name) or is_attribute(name) or is_time(name):
+            return False
+        cells = _entries([columns[place]])
+        return cells is not None and cells.max() <= square.max()
+
+    places = [p for p, name in enumerate(top) if p != head and (name in names or is_vertex(p))]
+    if head == 0 and (len(places) == len(top) - 1 or folded(top[-1]) in TOTALS):
+        return None
+    return MatrixForm([top[place] for place in places], True, corner_word(top[head]), [head, *places])
+
+
+def _style(name: str) -> str:
+    return re.sub(r"\d+", "9", name) if re.search(r"\d", name) else "A" if name[:1].isupper() else "a"
 
 
 def _with_both_names(rows: Rows, is_whole: bool) -> MatrixForm | None:
@@ -133,24 +182,30 @@ def _is_rectangle(form: MatrixForm, heads: list[str], cells: np.ndarray) -> bool
     return len(names) > 2 and zeros.mean() >= 1 / 3 and bool(zeros[:, :2].mean(axis=0).min() >= 1 / 4)
 
 
-def _with_fewer_names(rows: Rows, is_whole: bool, place: str) -> MatrixForm | None:
+def _with_fewer_names(rows: Rows, is_whole: bool) -> list[Candidate]:
     top, width = list(rows[0]), max(map(len, rows))
     is_counting = top in ([str(i + first) for i in range(width)] for first in (0, 1))
     if not all(map(_is_entry, top[1:])) or (is_counting and width > 3 and len(rows) != width):
         if named_ends(top) or VALUE_NAMES & set(map(folded, top)) or len(top) != width or not all(top):
-            return None
+            return []
         form, body = MatrixForm(top, False), rows[1:]
     elif not any(is_number(row[0]) for row in rows) and not _is_entry(top[0]):
         form, body = MatrixForm(None, True), [row[1:] or [""] for row in rows]
     else:
         form, body = MatrixForm(None, False), rows
     if len(set(map(len, body))) > 1 or (cells := _entries(body)) is None:
-        return None
+        return []
     n = cells.shape[1]
-    are_flags, no_loops = np.isin(cells, (0, 1)).all(), not cells.diagonal().any()
+    are_flags = np.isin(cells, (0, 1)).all()
+    no_loops = not cells.diagonal().any()
+    score: float | None
     if n > MOST_UNNAMED_COLUMNS and (len(body) == n or (len(body) < n and not is_whole)):
-        return form if are_flags or no_loops or form.column_names is None else None
-    if is_whole and len(body) == n > 2:
+        score = SURE if are_flags or no_loops or form.column_names is None else -MARGIN
+    elif is_whole and len(body) == n > 2:
         is_named = form.has_row_names or (form.column_names and not paired_ends(top))
-        return form if (is_named and are_flags and no_loops) or is_square_matrix(cells, place) else None
-    return form if are_flags and n > 2 and n + len(body) > 7 else None
+        score = SURE if is_named and are_flags and no_loops else square_score(cells)
+    elif are_flags and n > 2 and n + len(body) > 7:
+        score = SURE
+    else:
+        score = None
+    return [] if score is None else [matrix_candidate(form, score)]
