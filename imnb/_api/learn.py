@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from imnb_adapters.errors import counted, shown
+from imnb_adapters.errors import counted, shown, suggestion
+from imnb_adapters.notes import plain_notes
 
 from imnb._api.progress import watching
 from imnb._api.request import options_named, takes
@@ -13,10 +14,11 @@ from imnb._graph.graph import Graph
 from imnb._graph.load import load
 from imnb._learning import findings
 from imnb._learning.learner import Learned, learn_probabilities
-from imnb._learning.log import Log, read_log
-from imnb._learning.log_columns import Keys
+from imnb._learning.log import LOG_LAYOUTS, read_log
+from imnb._learning.logs.acts import Log
+from imnb._learning.logs.tables import Keys
+from imnb._learning.logs.window import checked_window
 from imnb._learning.scoring import calibration
-from imnb._learning.times import checked_window
 from imnb._results.fit import Fit
 from imnb._runtime.jit import announcing_compilation
 from imnb._settings import checks
@@ -37,6 +39,12 @@ def _checked_columns(name: str, value: Any) -> Keys:
     )
 
 
+def _checked_layout(name: str, value: Any) -> str:
+    if not isinstance(value, str) or value.lower() not in LOG_LAYOUTS:
+        raise ValueError(f"There is no {name} {shown(value)}.{suggestion(value, LOG_LAYOUTS, or_all=True)}")
+    return value.lower()
+
+
 def _checked_holdout(name: str, value: Any) -> float:
     return 0.0 if isinstance(value, numbers.Real) and value == 0 else checks.between(0, 1)(name, value)
 
@@ -45,7 +53,10 @@ def _checked_holdout(name: str, value: Any) -> float:
 LEARN_OPTIONS = options_named(["model"]) | by_name(
     Option("log_columns", "text", None, _checked_columns,
            "The log's cascade, vertex and time columns, by name or by position from 1. Without the first, "
-           "the log is one cascade. By default they are found by name."),
+           "the log is one cascade. By default their names and the graph decide."),
+    Option("log_layout", "text", None, _checked_layout,
+           "The shape of the log: a row for each act, a row for each vertex and a column for each cascade, or "
+           "one cascade a line. By default the content decides.", LOG_LAYOUTS),
     Option("window", "text", None, checked_window,
            'The longest delay that still counts as influence: a number in the unit of the log\'s times, or '
            'for dates a duration such as "3 days".'),
@@ -67,7 +78,7 @@ def learn(graph: Any, log: Any, **options: Any) -> Fit:
 
     Args:
         graph: A `Graph`, or anything that `load` takes.
-        log: A table or file with a row for each act: the cascade, who acted, and when.
+        log: A table or file that says who acted in which cascade, and when.
         {options}
 
     >>> import imnb
@@ -82,8 +93,11 @@ def learn(graph: Any, log: Any, **options: Any) -> Fit:
         control.report("reading the graph")
         graph = load(graph, **{name: given[name] for name in LOAD_OPTIONS if name in given})
         control.report("reading the log")
-        read = read_log(graph, log, given.get("log_columns"), given.get("window"), given.get("dayfirst"))
-        learned = learn_probabilities(graph._network, read.cascades, model, holdout, seed, control)
+        keys, layout = given.get("log_columns"), given.get("log_layout")
+        read = read_log(graph, log, keys, given.get("window"), given.get("dayfirst"), layout)
+        learned = learn_probabilities(
+            graph._network, read.cascades, model, holdout, seed, control, read.left_out
+        )
     return _fit(graph, read, model, learned)
 
 
@@ -99,13 +113,15 @@ def _fit(graph: Graph, log: Log, model: str, learned: Learned) -> Fit:
         background=float(learned.background),
         scores=pd.DataFrame({"log_loss": losses}, ["learned", "constant", "wc"], dtype=float),
         calibration=pd.DataFrame(groups, columns=columns).set_index("probabilities"),
-        notes=[
-            *warnings,
-            *graph._notes,
-            *log.notes,
-            *findings.observations(learned, graph.m, log.dated),
-            findings.CAVEAT,
-        ],
+        notes=plain_notes(
+            [
+                *warnings,
+                *graph._notes,
+                *log.notes,
+                *findings.observations(learned, graph.m, log.dated),
+                findings.CAVEAT,
+            ]
+        ),
         _log_name=log.name,
         _facts=_facts(log, learned),
     )

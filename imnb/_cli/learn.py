@@ -15,7 +15,7 @@ _ABOUT = "Learn the edges' probabilities from a log of what really spread, and s
 def run(words: list[str]) -> int:
     parser = graph_parser("learn", _ABOUT, LEARN_OPTIONS)
     parser.usage = "%(prog)s GRAPH LOG [--out graph.imnb] [options]"
-    parser.add_argument("log", metavar="LOG", help="A file with a row for each act: cascade, vertex, time.")
+    parser.add_argument("log", metavar="LOG", help="A file that says who acted in which cascade, and when.")
     parser.add_argument(
         "--out",
         metavar="FILE",

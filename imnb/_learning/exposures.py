@@ -146,6 +146,14 @@ class Walker:
         return values
 
 
+def count_followers(network: Network, log: Cascades) -> int:
+    """In a short log, without the tables that a `Walker` builds."""
+    into, everyone = Edges(network.offsets, network.sources), np.ones(network.n, bool)
+    return Survey._make(
+        _survey(into, log, np.arange(len(log.sizes)), everyone, np.full(network.n, np.inf))
+    ).followers
+
+
 @inline
 def _expose(
     out: Edges, log: Cascades, cascade: int, values: np.ndarray, state: np.ndarray, exposed: np.ndarray
@@ -255,7 +263,8 @@ def _set_times(log: Cascades, cascade: int, acted_at: np.ndarray, known: bool) -
 @kernel
 def _survey(
     into: Edges, log: Cascades, batch: np.ndarray, counted: np.ndarray, acted_at: np.ndarray
-) -> Survey:
+) -> tuple[int, int, int, int, int, int, int, float]:
+    """The fields of a `Survey`. numba can crash if Ctrl-C comes while it builds a named tuple to return."""
     followers = unprompted = sole = live_pairs = late_pairs = tied_pairs = backward_pairs = 0
     longest_wait = 0.0
     for cascade in batch:
@@ -283,9 +292,7 @@ def _survey(
                 longest_wait = max(longest_wait, wait)
             unprompted += wait == np.inf and log.times[act] > began
         _set_times(log, cascade, acted_at, False)
-    return Survey(
-        followers, unprompted, sole, live_pairs, late_pairs, tied_pairs, backward_pairs, longest_wait
-    )
+    return followers, unprompted, sole, live_pairs, late_pairs, tied_pairs, backward_pairs, longest_wait
 
 
 @kernel

@@ -1,12 +1,15 @@
 """What a user should know about a fit, in words."""
 
 from imnb_adapters.errors import counted
+from imnb_adapters.notes import Note, NoteKind
 
 from imnb._learning.learner import Learned
+from imnb._learning.logs.window import delay_in_words
 from imnb._learning.scoring import clearly_better
-from imnb._learning.times import delay_in_words
 
 _FEW_FOLLOWERS = 200
+_MANY_EDGES = 30
+_HARDLY_ANY = 0.05  # a share that stray rows could account for
 
 CAVEAT = (
     "A log shows who acted after whom, not why. Friends who are alike would leave the same traces, so these "
@@ -16,22 +19,45 @@ CAVEAT = (
 
 def warnings(learned: Learned) -> list[str]:
     """Reasons not to trust the probabilities. They travel with the graph, into every result."""
-    found, scores = [], learned.scores
-    advice = "The log shows the probabilities' overall level, but not which edges are stronger."
-    if not scores or not scores["learned"].exposures.any():
-        found.append("The learned probabilities are untested, as no exposed vertex was set aside.")
-    elif not clearly_better(scores["learned"], scores["constant"]):
-        ours, constant = scores["learned"].log_loss, scores["constant"].log_loss
-        margin = " by more than chance" * (ours < constant)
-        found.append(
-            f"Learning does not beat one constant{margin}: its log loss is {ours:.4g}, against "
-            f"{constant:.4g}. {advice}"
-        )
-    elif clearly_better(scores["wc"], scores["learned"]):
-        found.append("The weighted cascade predicts this log better than the learned probabilities do.")
+    found = [_only_what_spread(learned) or _by_the_scores(learned)]
     if (followers := learned.survey.followers) < _FEW_FOLLOWERS:
         found.append(f"The probabilities are rough: only {followers} acts came after a neighbour's.")
-    return found
+    return [Note(text, NoteKind.PROBABILITIES) for text in found if text]
+
+
+def _only_what_spread(learned: Learned) -> str | None:
+    """A graph made from the log itself, as a referral tree is, lacks the edges that failed."""
+    follows, survey = learned.follows, learned.survey
+    chances = learned.refusals + survey.live_pairs + survey.late_pairs
+    if learned.refusals <= _HARDLY_ANY * chances:
+        finding = "Hardly any edge ever failed, so the probabilities come out at or near 1 and say nothing"
+    # Where most edges were followed just once, chance would have left many that never were.
+    elif len(follows) >= _MANY_EDGES and (follows == 0).mean() <= _HARDLY_ANY and (follows == 1).mean() > 0.5:
+        finding = (
+            "Hardly any edge was tried without being followed once, so the probabilities come out too high"
+        )
+    else:
+        return None
+    return (
+        f"{finding}. The graph seems to hold only the edges along which something did spread, as a referral "
+        "tree does. Add the ties along which nothing spread, such as contact lists or declined invitations."
+    )
+
+
+def _by_the_scores(learned: Learned) -> str | None:
+    scores = learned.scores
+    if not scores or not scores["learned"].exposures.any():
+        return "The learned probabilities are untested, as no exposed vertex was set aside."
+    if not clearly_better(scores["learned"], scores["constant"]):
+        ours, constant = scores["learned"].log_loss, scores["constant"].log_loss
+        margin = " by more than chance" * (ours < constant)
+        return (
+            f"Learning does not beat one constant{margin}: its log loss is {ours:.4g}, against "
+            f"{constant:.4g}. The log shows the probabilities' overall level, but not which edges are stronger."
+        )
+    if clearly_better(scores["wc"], scores["learned"]):
+        return "The weighted cascade predicts this log better than the learned probabilities do."
+    return None
 
 
 def observations(learned: Learned, edges: int, dated: bool) -> list[str]:
@@ -53,7 +79,7 @@ def observations(learned: Learned, edges: int, dated: bool) -> list[str]:
             f"Nobody acted more than {delay_in_words(learned.inferred_window, dated)} after their latest "
             "neighbour, so longer delays counted as failures."
         )
-    if untried := edges - learned.tried_edges:
+    if untried := edges - len(learned.follows):
         found.append(
             f"{untried:,} of {counted(edges, 'edge')} never had a chance in the log, and took their "
             "probabilities from their ends' other edges and degrees."

@@ -1,5 +1,6 @@
 """From a log to probabilities: set some cascades aside, choose the prior, score the fit, then fit on all."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,19 +24,27 @@ class Learned(NamedTuple):
     p: np.ndarray  # by edge, in the network's order
     background: float
     survey: Survey
-    tried_edges: int
+    refusals: int  # chances after which the exposed vertex never acted
+    follows: np.ndarray  # of each tried edge, how often an act followed along it
     inferred_window: float | None
     aside: Part | None
     scores: dict[str, Score]  # on `aside`, if there is one
 
 
 def learn_probabilities(
-    network: Network, log: Cascades, model: str, holdout: float, seed: int, control: Control
+    network: Network,
+    log: Cascades,
+    model: str,
+    holdout: float,
+    seed: int,
+    control: Control,
+    left_out: Sequence[str] = (),
 ) -> Learned:
+    """`left_out` tells of rows that were not read as acts, for the error if too few remain."""
     control.report("matching the log to the edges")
     walker, whole = Walker(network, log, control), Part.whole(log, network.n, seed)
     survey = walker.survey(whole)
-    _refuse_too_little(survey, len(log.vertices))
+    _refuse_too_little(survey, len(log.vertices), left_out)
     inferred_window = _narrow_window(walker, whole, survey)
     rest, aside = whole.split(holdout, np.random.default_rng(seed).random()) if holdout else (whole, None)
     strengths, estimate, evidence = choose_strengths(walker, rest, model)
@@ -48,12 +57,13 @@ def learn_probabilities(
     control.report("fitting on the whole log")
     em = EM(walker, evidence, model, _TOLERANCE)
     p, background, _ = em.prediction(em.fit(strengths, estimate))
-    return Learned(
-        p, background, survey, int(np.count_nonzero(evidence.chances)), inferred_window, aside, scores
-    )
+    is_tried = evidence.chances > 0
+    refusals = int(evidence.chances.sum()) - survey.live_pairs - survey.late_pairs
+    follows = np.bincount(evidence.parents, minlength=network.m)[is_tried]
+    return Learned(p, background, survey, refusals, follows, inferred_window, aside, scores)
 
 
-def _refuse_too_little(survey: Survey, acts: int) -> None:
+def _refuse_too_little(survey: Survey, acts: int, left_out: Sequence[str]) -> None:
     if survey.followers >= FEWEST_FOLLOWERS:
         return
     cure = "Give a longer log."
@@ -65,7 +75,7 @@ def _refuse_too_little(survey: Survey, acts: int) -> None:
         cure = "Neighbours mostly have equal times, which do not show who came first. Give finer times."
     raise ValueError(
         f"The log is too small to learn from: of its {counted(acts, 'act')}, {survey.followers:,} came after "
-        f"a neighbour's in the same cascade, and at least {FEWEST_FOLLOWERS} must. {cure}"
+        f"a neighbour's in the same cascade, and at least {FEWEST_FOLLOWERS} must. {' '.join([cure, *left_out])}"
     )
 
 

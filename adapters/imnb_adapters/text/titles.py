@@ -14,7 +14,7 @@ from imnb_adapters.missing import MISSING
 from imnb_adapters.table import Clues
 from imnb_adapters.text.rows import Row
 
-_MOST_TITLES = 20
+MOST_TITLES = 20
 _ENOUGH_CODES = 3
 _DIGIT = re.compile(r"\d")
 _NO_NAMES = {*map(folded, MISSING), "none", "inf"}
@@ -28,7 +28,7 @@ class Top(NamedTuple):
 def find_top(rows: list[Row], clues: Clues, is_spaced: bool) -> Top:
     """`is_spaced`: the cells are words between spaces, so that "from to" may be a pair of vertices."""
     usual = Counter(row.filled for row in reversed(rows)).most_common(1)[0][0]
-    places = list(itertools.takewhile(lambda p: _are_titles(rows, p, clues), range(len(rows[:_MOST_TITLES]))))
+    places = list(itertools.takewhile(lambda p: _are_titles(rows, p, clues), range(len(rows[:MOST_TITLES]))))
     for place in places:
         if _names_columns(rows, place, usual, clues, is_spaced):
             return Top(place, True)
@@ -48,6 +48,20 @@ def find_top(rows: list[Row], clues: Clues, is_spaced: bool) -> Top:
     return Top(titles, is_lone_header and clues.is_vertex is not None)
 
 
+def is_title(cells: list[str], clues: Clues) -> bool:
+    """Whether a line could be one, where the graph is known and the lines below are no table."""
+    values = [cell for cell in cells[1:] if is_number(cell) or clues.knows(cell)]
+    return (
+        not _starts_as_data(cells, clues)
+        and 2 * len(values) < len(cells)
+        and not any("/" in c and ":" in c for c in cells)
+    )
+
+
+def _starts_as_data(cells: list[str], clues: Clues) -> bool:
+    return is_number(cells[0]) or clues.knows(cells[0])
+
+
 def is_set_apart(row: Row, below: list[Row]) -> bool:
     """Whether a gap follows the row, and not every row."""
     return len(below) > 1 and below[0].line > row.line + 1 and below[1].line == below[0].line + 1
@@ -59,7 +73,7 @@ def _are_titles(rows: list[Row], count: int, clues: Clues) -> bool:
         return True
     row = rows[count - 1]
     if clues.is_vertex is not None:
-        return not (is_number(row.cells[0]) or clues.knows(row.cells[0]))
+        return not _starts_as_data(row.cells, clues)
     return not all(map(is_number, row.cells[:2])) and not _recurs(row, rows[count:])
 
 
@@ -86,7 +100,7 @@ def _names_columns(rows: list[Row], place: int, usual: int, clues: Clues, is_spa
         return is_named and not (is_spaced and _recurs(row, below))
     if not row.cells[0] and below and headers.names_vertices(below[0].cells[0]):
         return False  # NodeXL again
-    is_data = is_number(row.cells[0]) or clues.knows(row.cells[0])
+    is_data = _starts_as_data(row.cells, clues)
     is_top = place == 0 or not any(_is_full(above, usual) for above in rows[:place])
     is_named = any(map(headers.names_vertices, row.cells))
     return is_named and is_top and not is_data and row.filled >= usual and not is_set_apart(row, below)
@@ -100,7 +114,7 @@ def _reads_as_header(row: Row, below: list[Row], clues: Clues) -> bool:
     cells = row.cells[: row.filled]
     if is_numbering(cells, below):
         return True
-    if is_number(cells[0]) or clues.knows(cells[0]) or _recurs(row, below):
+    if _starts_as_data(cells, clues) or _recurs(row, below):
         return False
     has_numbers = any(map(is_number, cells))
     if has_numbers and clues.is_vertex is None:

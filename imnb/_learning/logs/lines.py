@@ -1,0 +1,211 @@
+"""The candidates for a log with one cascade a line.
+
+A line holds pairs of a vertex and a time, perhaps after an id or a first vertex with no time; or paths such
+as a/b/c:60, where c acted; or the vertices alone, in order.
+"""
+
+import contextlib
+import functools
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from imnb_adapters import Column
+from imnb_adapters.columns import is_time_text
+from imnb_adapters.readings.contest import MARGIN, Candidate
+from imnb_adapters.streams import Stream
+from imnb_adapters.table import Clues
+from imnb_adapters.text.words import SEPARATORS, Words, read_words
+
+from imnb._graph.graph import Graph
+from imnb._graph.rows import firsts
+from imnb._learning.logs.acts import Acts
+from imnb._learning.logs.judging import fitness, matched_share
+
+_SAMPLE_WORDS = 20_000
+_PATH = r"^(?:(?P<root>[^/:]+)/)?(?:.*/)?(?P<vertex>[^/:]+):(?P<time>-?\d+(?:\.\d+)?)$"
+_MOST = 0.6  # of the lines must have the shape; the others are then reported as broken
+
+
+class _Shape(NamedTuple):
+    description: str
+    read: Callable[[Words], Acts]
+    keys: tuple[int, int] | None = None  # the places of the vertex and the time in a pair
+
+
+class Lines(NamedTuple):
+    candidates: list[Candidate]
+    are_ragged: bool  # then they are no table
+
+
+def line_candidates(
+    stream: Stream, graph: Graph, clues: Clues, is_given: bool, names: dict[int, str]
+) -> Lines:
+    """`is_given`: the caller says that these are lines. `names` are those of the ids, from a first block."""
+    for separators in SEPARATORS:
+        words = read_words(stream, separators, clues, _SAMPLE_WORDS)
+        if not len(words.lengths) or words.lengths.max() < (2 if is_given or names else 4):
+            continue
+        candidates = []
+        for shape in _shapes(words, graph, names):
+            named = functools.partial(_read_named, shape, graph, names)
+            with contextlib.suppress(ValueError):
+                first = named(_unbroken(words) if shape.keys else words)
+                if _names_vertices(first, graph, is_given) and (fit := fitness(lambda rows: first, graph)):  # noqa: B023
+                    whole = functools.partial(_read_whole, stream, separators, clues, named, first)
+                    keywords = {"log_layout": "lines"} | ({"log_columns": shape.keys} if shape.keys else {})
+                    score = (
+                        fit.score
+                        + 2 * MARGIN * matched_share(first.vertex, graph)
+                        + MARGIN * (shape.keys != (2, 1))
+                    )
+                    candidates.append(
+                        Candidate(keywords, f"one cascade a line, {shape.description}", score, whole)
+                    )
+        if candidates:
+            return Lines(candidates, len(set(words.lengths.tolist())) > 1)
+    return Lines([], False)
+
+
+def _read_whole(
+    stream: Stream,
+    separators: str,
+    clues: Clues,
+    read: Callable[[Words], Acts],
+    first: Acts,
+    rows: int | None,
+) -> Acts:
+    return read(read_words(stream, separators, clues)) if rows is None else first
+
+
+def _read_named(shape: _Shape, graph: Graph, names: dict[int, str], words: Words) -> Acts:
+    acts = shape.read(words)
+    note = f"The log was read as one cascade a line, {shape.description}."
+    return replace(acts, vertex=_by_name(acts.vertex, graph, names), notes=[*words.notes, note])
+
+
+def _by_name(ids: Column, graph: Graph, names: dict[int, str]) -> Column:
+    """The names that a first block gives the ids, if the graph goes by those."""
+    if not names:
+        return ids
+    places = pc.index_in(ids.values, pa.array(map(str, names), ids.values.type))
+    named = replace(
+        ids, values=pc.coalesce(pa.array(names.values(), ids.values.type).take(places), ids.values)
+    )
+    return named if matched_share(named, graph) >= matched_share(ids, graph) else ids
+
+
+def _names_vertices(acts: Acts, graph: Graph, is_given: bool) -> bool:
+    """Half of a table's cells could pass for vertices by chance, but not with dates among them."""
+    if any(map(is_time_text, acts.vertex.values[:100].to_pylist())):
+        return False
+    return matched_share(acts.vertex, graph) > (0 if is_given else 0.5)
+
+
+def _shapes(words: Words, graph: Graph, names: dict[int, str]) -> Iterator[_Shape]:
+    if (np.bincount(words.lines[_are_paths(words)], minlength=1) > 1).any():
+        yield _Shape("as paths that end in who acted, each with a delay", _paths)
+        return
+    odd = float((words.lengths % 2).mean())
+    if 0 < odd < 1 and _are_sequences(words, graph):
+        yield _Shape("as vertices in the order that they acted", _sequences)
+        return
+    if _MOST > odd > 1 - _MOST:
+        return
+    for keys, pair in (((1, 2), "a vertex and a time"), ((2, 1), "a time and a vertex")):
+        if odd < _MOST:
+            yield _Shape(f"as pairs of {pair}", functools.partial(_pairs, keys, None), keys)
+            continue
+        lead = "vertex" if _begin_with_roots(words, keys, graph, names) else "id"
+        start = "the vertex that began it" if lead == "vertex" else "its id"
+        yield _Shape(f"as {start} and then pairs of {pair}", functools.partial(_pairs, keys, lead), keys)
+
+
+def _unbroken(words: Words) -> Words:
+    """The lines of pairs that have the usual parity. The others are reported once a reading has won."""
+    is_odd = words.lengths % 2 == 1
+    return words.of_lines(is_odd == (is_odd.mean() >= _MOST))
+
+
+def _are_sequences(words: Words, graph: Graph) -> bool:
+    """Pairs with a broken line among them would repeat their times, or keep their own mark."""
+    if words.has_mixed_marks or len(set(words.lengths.tolist())) < 3:
+        return False
+    distinct = len(set(zip(words.lines.tolist(), words.texts.to_pylist(), strict=True)))
+    return distinct > 0.95 * len(words.texts) and matched_share(Column(None, None, words.texts), graph) > 0.9
+
+
+def _begin_with_roots(words: Words, keys: tuple[int, int], graph: Graph, names: dict[int, str]) -> bool:
+    """Whether each line's first word is a vertex, and not the cascade's id, which could be one by chance."""
+    leads = words.texts.filter(words.places == 0)
+    if matched_share(_by_name(Column(None, None, leads), graph, names), graph) <= 0.5:
+        return False
+    if len(pc.unique(leads)) < len(leads):
+        return True
+    whole = _unbroken(words)
+    readings = (
+        _read_named(_Shape("", functools.partial(_pairs, keys, lead)), graph, names, whole)
+        for lead in ("vertex", "id")
+    )
+    with_roots, without = (fitness(lambda rows, acts=acts: acts, graph) for acts in readings)  # type: ignore[misc]
+    return bool(with_roots and without and 4 * (with_roots.followers - without.followers) >= len(leads))
+
+
+def _acts(words: Words, vertices: pa.Array, times: pa.Array | np.ndarray, lines: np.ndarray) -> Acts:
+    return Acts(
+        words.name,
+        lambda act: words.where(int(lines[act])),
+        Column(None, None, lines),
+        Column("vertex", None, vertices),
+        Column("time", None, times, words.decimal_comma),
+    )
+
+
+def _pairs(keys: tuple[int, int], lead: str | None, words: Words) -> Acts:
+    skipped = int(lead is not None)
+    if len(broken := np.flatnonzero(words.lengths % 2 != skipped)):
+        raise ValueError(
+            f"{words.where(int(broken[0]))} has {words.lengths[broken[0]]:,} cells, so a vertex lacks its time or "
+            "a time its vertex. Correct that line."
+        )
+    starts = np.flatnonzero((words.places >= skipped) & (words.places % 2 == skipped))
+    vertices, times = starts + keys[0] - 1, starts + keys[1] - 1
+    if lead != "vertex" or not len(starts):
+        return _acts(words, words.texts.take(vertices), words.texts.take(times), words.lines[vertices])
+    roots = np.flatnonzero(words.places == 0)
+    vertices = np.concatenate([vertices, roots])
+    times = np.concatenate([times, np.full(len(roots), times[0])])  # any will do, as they are not read
+    acts = _acts(words, words.texts.take(vertices), words.texts.take(times), words.lines[vertices])
+    return replace(acts, untimed=np.arange(len(vertices)) >= len(starts))
+
+
+def _sequences(words: Words) -> Acts:
+    return _acts(words, words.texts, words.places, words.lines)
+
+
+def _are_paths(words: Words) -> np.ndarray:
+    """A time of day looks like one too, but follows its date."""
+    fits = pc.match_substring_regex(words.texts, _PATH).to_numpy(zero_copy_only=False)
+    dates = pc.match_substring_regex(words.texts, r"^\d+[-/.]\d+[-/.]\d+$").to_numpy(zero_copy_only=False)
+    return fits & ~np.roll(dates, 1)
+
+
+def _paths(words: Words) -> Acts:
+    """A root that has no path of its own acted at 0."""
+    are_paths = _are_paths(words)
+    after_a_path = np.roll(are_paths, 1) & (words.places > 0)
+    if len(broken := np.flatnonzero(after_a_path & ~are_paths)):
+        cell = words.texts[int(broken[0])].as_py()
+        raise ValueError(
+            f"{words.where(int(words.lines[broken[0]]))}: {cell!r} is no path such as a/b/c:60. Correct it."
+        )
+    parts, lines = pc.extract_regex(words.texts.filter(are_paths), _PATH), words.lines[are_paths]
+    roots, vertices, times = (pc.struct_field(parts, name) for name in ("root", "vertex", "time"))
+    is_own = pc.or_(pc.equal(roots, ""), pc.equal(roots, vertices)).to_numpy(zero_copy_only=False)
+    rootless = np.flatnonzero(firsts(lines) & ~np.isin(lines, lines[is_own]))
+    vertices = pa.concat_arrays([vertices, roots.take(rootless)])
+    times = pa.concat_arrays([times, pa.array(["0"] * len(rootless), times.type)])
+    return _acts(words, vertices, times, np.concatenate([lines, lines[rootless]]))
