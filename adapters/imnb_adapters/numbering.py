@@ -169,4 +169,6 @@ def _sort_key(label: Any) -> tuple[Any, ...]:
         return 2, tuple(map(_sort_key, label))
     if isinstance(label, frozenset):
         return 3, sorted(map(_sort_key, label))
+    if type(label).__name__ == "Interval":  # pandas.cut's, by their ends
+        return 4, "", _sort_key(label.left), _sort_key(label.right)
     return 4, "" if type(label).__repr__ is object.__repr__ else repr(label)

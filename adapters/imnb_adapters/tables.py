@@ -133,7 +133,8 @@ def _note_numbers_as_text(labels: list[Any], notes: list[str]) -> None:
 def refuse_gaps(end: Column, where: Locator) -> None:
     if (row := _first_gap(end.values)) is not None:
         raise ValueError(
-            f"{where(row)}: column {end.title} is empty, so the edge lacks an end. Fill it in or remove the row."
+            f"{where(row)}: column {end.title} is empty, so the edge lacks an end. Fill it in or remove "
+            "the row."
         )
 
 

@@ -7,6 +7,7 @@ from imnb._api.request import Request, options_named, takes
 from imnb._campaign.campaign import Campaign
 from imnb._graph.entries import label_list
 from imnb._graph.per_vertex import named
+from imnb._graph.seed_files import is_saved_result, seeds_by_round, seeds_file
 from imnb._jobs.evaluate import judge_seeds
 from imnb._results.result import Result
 from imnb._settings.campaign_options import MEASURE
@@ -29,7 +30,7 @@ def evaluate(graph: Any, seeds: Any, **options: Any) -> Result:
     Args:
         graph: A `Graph`, or anything that `load` takes.
         seeds: Labels; or a schedule, which is a list of lists of labels, one a round; or a `Result`, whose
-            model and terms then are the defaults.
+            model and terms then are the defaults; or a file of labels, such as `Result.to_csv` writes.
         {options}
 
     >>> import imnb
@@ -103,6 +104,12 @@ def _cap_of_results(candidates: Sequence[Any]) -> int | None:
 
 def schedule_of(request: Request, seeds: Any) -> list[np.ndarray]:
     """Vertex numbers by round."""
+    if (file := seeds_file(request.graph, seeds)) is not None:
+        seeds = (
+            Result.load(file)
+            if is_saved_result(file)
+            else seeds_by_round(request.graph, file, request.terms.notes)
+        )
     labels = seeds.schedule if isinstance(seeds, Result) else label_list(seeds, "seeds")
     # Tuples can be labels, so only lists, sets and arrays make rounds.
     nested = bool(labels) and all(isinstance(item, list | set | np.ndarray) for item in labels)

@@ -55,7 +55,8 @@ LEARN_OPTIONS = options_named(["model"]) | by_name(
            "The log's cascade, vertex and time columns, by name or by position from 1. Without the first, "
            "the log is one cascade. By default their names and the graph decide."),
     Option("log_layout", "text", None, _checked_layout,
-           "The shape of the log: a row for each act, a row for each vertex and a column for each cascade, or "
+           "The shape of the log: a row for each act, a row for each vertex and a column for each "
+           "cascade, or "
            "one cascade a line. By default the content decides.", LOG_LAYOUTS),
     Option("window", "text", None, checked_window,
            'The longest delay that still counts as influence: a number in the unit of the log\'s times, or '

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from imnb_adapters.errors import counted, listed
+from imnb_adapters.names import as_seen
 
 from imnb._campaign.room import Limit
 from imnb._graph.per_vertex import Categories
@@ -35,13 +36,13 @@ def quota_limit(
 
 def _by_name(quotas: Mapping[Any, int], names: list[Any], eligible: np.ndarray) -> dict[Any, int]:
     # A command line cannot tell the group 7 from the group "7".
-    own = {str(name): name for name in names} | {name: name for name in names}
-    if unknown := [key for key in quotas if key not in own and str(key) not in own]:
+    own = {as_seen(str(name)): name for name in names} | {name: name for name in names}
+    if unknown := [key for key in quotas if key not in own and as_seen(str(key)) not in own]:
         raise ValueError(
             f"per_group has a quota for {listed(map(repr, unknown), 5)}, but no vertex is in such a group. "
             f"The groups are {listed(map(repr, names), 10)}."
         )
-    found = {own[key if key in own else str(key)]: quota for key, quota in quotas.items()}
+    found = {own[key if key in own else as_seen(str(key))]: quota for key, quota in quotas.items()}
     missing = [name for name, size in zip(names, eligible, strict=True) if size and name not in found]
     if missing and not hasattr(quotas, "__missing__"):
         raise ValueError(

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from imnb_adapters import Column, Table, read_table
 from imnb_adapters.arrays import series_values
-from imnb_adapters.columns import folded, take
+from imnb_adapters.columns import folded, is_blank, take
 from imnb_adapters.errors import listed, shown
 from imnb_adapters.headers import names_vertices
 from imnb_adapters.matching import match_ids, vertex_test
@@ -20,6 +20,7 @@ from imnb._graph.graph import Graph
 from imnb._graph.labels import not_vertices
 
 _FILE_NAME = re.compile(r"(?i)^https?://|\.(csv|tsv|txt|xlsx|parquet|gz|zip)$")
+_MUST_BE_VERTICES = ("include", "seeds")  # passing over one would change the question
 _TOO_MANY_REPEATS = 10  # a longer list of nothing but 0 and 1 is not meant as labels
 
 
@@ -49,6 +50,8 @@ def label_list(labels: Any, what: str) -> list[Any]:
         raise ValueError(
             f"{what} must be a list of labels, not a table of shape {labels.shape}. Pass one of its columns."
         )
+    if isinstance(labels, np.ma.MaskedArray):
+        return np.atleast_1d(labels).tolist()  # with None where it is masked
     if isinstance(labels, np.ndarray):
         labels = np.atleast_1d(labels)
     if isinstance(labels, set | frozenset):
@@ -62,6 +65,21 @@ def read_entries(graph: Graph, given: Any, use: Use, what: str, notes: list[str]
     return _Reader(graph, use, what, notes).read(given)
 
 
+def table_entries(graph: Graph, table: Table, use: Use, what: str, notes: list[str]) -> Entries:
+    return _Reader(graph, use, what, notes).of_table(table)
+
+
+def is_table(given: Any) -> bool:
+    return isinstance(given, os.PathLike) or hasattr(given, "read") or hasattr(given, "columns")
+
+
+def file_named(text: str) -> str | None:
+    """The path or URL, if the text is one. A shell or a magic may put @ before it."""
+    if text.startswith("@") and os.path.isfile(os.path.expanduser(text[1:])):
+        return text[1:]
+    return text if os.path.isfile(os.path.expanduser(text)) or _FILE_NAME.search(text) else None
+
+
 class _Reader:
     def __init__(self, graph: Graph, use: Use, what: str, notes: list[str]) -> None:
         self.graph, self.use, self.what, self.notes = graph, use, what, notes
@@ -69,8 +87,8 @@ class _Reader:
     def read(self, given: Any) -> Entries:
         if isinstance(given, str):
             return self._text(given)
-        if isinstance(given, os.PathLike) or hasattr(given, "read") or hasattr(given, "columns"):
-            return self._table(read_table(given, is_vertex=vertex_test(self.graph.labels._store)))
+        if is_table(given):
+            return self._file(given)
         if hasattr(given, "iloc"):
             return self._series(given)
         if isinstance(given, tuple) and given in self.graph.labels and not self._are_vertices(given).all():
@@ -91,10 +109,8 @@ class _Reader:
         is_attribute = folded(text) in map(folded, graph._attributes)
         if text.startswith("column:") or (is_attribute and not takes_labels):
             return self._attribute(text.removeprefix("column:").strip())
-        if text.startswith("@") and os.path.isfile(os.path.expanduser(text[1:])):
-            text = text[1:]
-        if os.path.isfile(os.path.expanduser(text)) or _FILE_NAME.search(text):
-            return self._table(read_table(text, is_vertex=vertex_test(graph.labels._store)))
+        if path := file_named(text):
+            return self._file(path)
         if is_attribute:
             raise ValueError(
                 f"{self.what}: {text!r} is not a vertex. For the vertex attribute, write 'column:{text}'."
@@ -120,16 +136,18 @@ class _Reader:
         return Entries(np.arange(n), Column(None, None, items))
 
     def _are_values(self, items: list[Any]) -> bool:
-        kinds, n = set(map(type, items)), self.graph.n
+        n, count = self.graph.n, len(items)
+        items = [item for item in items if not is_blank(item)] if count == n else items
+        kinds = set(map(type, items))
         if not items or not kinds <= {bool, int, float}:
             return False
         if kinds == {bool}:
             return not isinstance(self.graph.labels[0], bool)
         if set(items) <= {0, 1}:
-            is_list_of_labels = len(items) <= 2 and self._are_vertices(items).all()
-            return not is_list_of_labels and (len(items) == n or len(items) > _TOO_MANY_REPEATS)
+            is_list_of_labels = count <= 2 and self._are_vertices(items).all()
+            return not is_list_of_labels and (count == n or count > _TOO_MANY_REPEATS)
         has_fractions = any(item % 1 for item in items) and not self._are_vertices(items).all()
-        return self.use is Use.WORTH and len(items) == n and has_fractions
+        return self.use is Use.WORTH and count == n and has_fractions
 
     def _by_label(self, labels: Any, column: Column, of_wider_table: bool = False) -> Entries:
         found = self.graph.labels._find(plain_values(labels))
@@ -147,7 +165,7 @@ class _Reader:
             unknown &= column.truths() != 0
         if unknown.any():
             message = not_vertices(self.graph.labels, plain_values(take(labels, np.flatnonzero(unknown))))
-            if strict or not len(rows) or self.what == "include":
+            if strict or not len(rows) or self.what in _MUST_BE_VERTICES:
                 raise ValueError(f"{self.what}: {message}")
             self.notes.append(f"{self.what}: {message} Whoever is not in the graph was passed over.")
         if column is not None:
@@ -216,7 +234,10 @@ class _Reader:
             "for the vertices that have those values."
         )
 
-    def _table(self, table: Table) -> Entries:
+    def _file(self, source: Any) -> Entries:
+        return self.of_table(read_table(source, is_vertex=vertex_test(self.graph.labels._store)))
+
+    def of_table(self, table: Table) -> Entries:
         if not len(table):
             if self.use.takes_labels:
                 return self._listed([])

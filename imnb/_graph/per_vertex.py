@@ -9,9 +9,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from imnb_adapters.columns import Column, is_blank
-from imnb_adapters.errors import listed, shown
-from imnb_adapters.numbering import number_labels, plain_values
+from imnb_adapters.columns import Column, is_blank, is_text
+from imnb_adapters.errors import counted, listed, shown
+from imnb_adapters.names import differing_in_case, number_names
+from imnb_adapters.numbering import plain_values
 
 from imnb._graph.entries import Entries, Use, read_entries
 from imnb._graph.graph import Graph
@@ -39,9 +40,14 @@ def vertex_set(graph: Graph, given: Any, what: str, notes: list[str]) -> np.ndar
     >>> [vertex_set(graph, given, "exclude", []).tolist() for given in ("c", ["c", "a"], [0, 1, 1])]
     [[2], [2, 0], [1, 2]]
     """
-    vertices, column = read_entries(graph, given, Use.SET, what, notes)
+    return _distinct(listed_vertices(graph, read_entries(graph, given, Use.SET, what, notes), what, notes))
+
+
+def listed_vertices(graph: Graph, entries: Entries, what: str, notes: list[str]) -> np.ndarray:
+    """Those that are listed, or marked with a yes."""
+    vertices, column = entries
     if column is None:
-        return _distinct(vertices)
+        return vertices
     if (flags := column.flags()) is None:
         row = int(np.isin(column.truths(), (0, 1)).argmin())
         raise ValueError(
@@ -49,7 +55,19 @@ def vertex_set(graph: Graph, given: Any, what: str, notes: list[str]) -> np.ndar
             f"{shown(column.value(row))}. Pass a list of labels, or a mask such as "
             f"graph.vertices()[{column.name or 'NAME'!r}] == {shown(column.value(row))}."
         )
-    return _distinct(vertices[flags])
+    if len(unknown := vertices[_are_unknown(column)]):
+        notes.append(
+            f"{what} has a missing value for {counted(len(unknown), 'vertex', 'vertices')}, which counted as "
+            f"no: {named(graph, unknown)}. Fill in a yes or a no to decide."
+        )
+    return vertices[flags]
+
+
+def _are_unknown(column: Column) -> np.ndarray:
+    """In a column that only ticks its yeses, an empty cell is a no."""
+    blanks = column.blanks()
+    is_ticked = is_text(column.values) and bool(np.all(column.truths()[~blanks]))
+    return blanks & (not is_ticked)
 
 
 def vertex_worth(graph: Graph, given: Any, what: str, notes: list[str]) -> Worth:
@@ -82,11 +100,17 @@ def vertex_categories(graph: Graph, given: Any, what: str, notes: list[str]) -> 
     assert column is not None
     values = plain_values(column.values)
     rows = np.flatnonzero([not is_blank(value) for value in values])
-    names, (places,) = number_labels([values[row] for row in rows.tolist()])
+    store, places = number_names([values[row] for row in rows.tolist()])
+    names = plain_values(store)
     _refuse_several(graph, vertices[rows], places, what)
     codes = np.full(graph.n, -1)
     codes[vertices[rows]] = places
-    return Categories(codes, plain_values(names))
+    if alike := differing_in_case(names):
+        notes.append(
+            f"{what}: {listed((f'{first!r} and {second!r}' for first, second in alike), 5)} differ only in "
+            "letter case, and were kept as different groups. If they are one, spell them alike."
+        )
+    return Categories(codes, names)
 
 
 def _members(graph: Graph, given: Any, what: str) -> Entries | None:
@@ -118,7 +142,10 @@ def _numbers(
             "Values are numbers from 0 up."
         )
     if blanks.any():
-        notes.append(f"{what} has no value for {named(graph, vertices[blanks])}, which count for nothing.")
+        count = counted(int(blanks.sum()), "vertex", "vertices")
+        notes.append(
+            f"{what} has no value for {count}, which count for nothing: {named(graph, vertices[blanks])}."
+        )
     vertices, values = vertices[~blanks], values[~blanks]
     _refuse_several(graph, vertices, values, what)
     firsts = np.sort(np.unique(vertices, return_index=True)[1])

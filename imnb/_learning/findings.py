@@ -53,7 +53,8 @@ def _by_the_scores(learned: Learned) -> str | None:
         margin = " by more than chance" * (ours < constant)
         return (
             f"Learning does not beat one constant{margin}: its log loss is {ours:.4g}, against "
-            f"{constant:.4g}. The log shows the probabilities' overall level, but not which edges are stronger."
+            f"{constant:.4g}. The log shows the probabilities' overall level, but not which edges are "
+            "stronger."
         )
     if clearly_better(scores["wc"], scores["learned"]):
         return "The weighted cascade predicts this log better than the learned probabilities do."

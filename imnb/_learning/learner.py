@@ -75,7 +75,8 @@ def _refuse_too_little(survey: Survey, acts: int, left_out: Sequence[str]) -> No
         cure = "Neighbours mostly have equal times, which do not show who came first. Give finer times."
     raise ValueError(
         f"The log is too small to learn from: of its {counted(acts, 'act')}, {survey.followers:,} came after "
-        f"a neighbour's in the same cascade, and at least {FEWEST_FOLLOWERS} must. {' '.join([cure, *left_out])}"
+        f"a neighbour's in the same cascade, and at least {FEWEST_FOLLOWERS} must. "
+        f"{' '.join([cure, *left_out])}"
     )
 
 

@@ -61,7 +61,7 @@ def _read_or_ask(
     graph: Graph, source: Any, keys: Keys | None, layout: str | None, dayfirst: bool | None
 ) -> Log:
     def trial(candidate: Candidate) -> Reading:
-        sizes = as_log(candidate.form(None), graph._labels._store, dayfirst).cascades.sizes
+        sizes = as_log(candidate.form(), graph._labels._store, dayfirst).cascades.sizes
         size = f"{counted(int(sizes.sum()), 'act')} in {counted(len(sizes), 'cascade')}"
         return Reading(candidate.keywords, f"{candidate.description} ({size})")
 
@@ -128,7 +128,8 @@ def _table_candidates(
     wide = wide_candidate(table, graph) if layout == "wide" or may_be_wide else None
     if layout == "wide" and wide is None:
         raise ValueError(
-            f'log_layout="wide" needs one row for each vertex, and two or more columns of times. {table.name} '
+            'log_layout="wide" needs one row for each vertex, and two or more columns of times. '
+            f"{table.name} "
             "does not have those."
         )
     if wide is not None and (wide.is_decisive or layout == "wide"):
@@ -139,7 +140,7 @@ def _table_candidates(
         if not lines:
             raise
         return lines
-    if wide is not None and (fit := fitness(wide.form, graph)):
+    if wide is not None and (fit := fitness(wide.form(), graph)):
         return [*acts, replace(wide, score=fit.score + 2 * MARGIN, is_decisive=fit.shows_spread)]
     return acts if acts and roles.times and roles.vertices else [*acts, *lines]
 
@@ -148,5 +149,6 @@ def _winner(candidates: list[Candidate], question: str, rows: Any) -> Acts:
     if not candidates:
         raise ValueError(f"{question} {_HOW_TO_PICK}")
     if winner := clear_winner(candidates):
-        return winner.form(None)
-    raise Doubt(question, ranked(candidates)[:_MOST_OFFERED], rows)
+        return winner.form()
+    best = ranked(candidates)[:_MOST_OFFERED]
+    raise Doubt(question, [one for one in best if best[0].score - one.score < 1.5 * MARGIN], rows)

@@ -1,11 +1,15 @@
 import math
 import random
+import sys
 from collections import Counter
 
 import numpy as np
 import plain_logs as plain
 import pytest
 from figures.reading import drawn
+from imnb_adapters.notes import NoteKind
+from numba.core import types
+from numba.core.dispatcher import Dispatcher
 from scipy.optimize import minimize
 
 import imnb
@@ -109,7 +113,17 @@ def test_it_says_when_a_constant_does_as_well():
     p = dict.fromkeys(plain.random_pairs(100, 400), 0.15)
     fit = imnb.learn(list(p), plain.simulated(p, 600))
     assert "does not beat one constant" in fit.notes[0]
-    assert fit.notes[0] in imnb.maximize(fit.graph, 2).notes
+    assert fit.notes[0] in imnb.maximize(fit.graph, 2)._notes_of(NoteKind.PROBABILITIES)
+
+
+def test_no_kernel_returns_a_named_tuple(fit):
+    """numba runs Python to build one, and crashes if Ctrl-C comes just then."""
+    imnb.learn(list(p := varied(20, 50)), plain.simulated(p, 100), model="lt")
+    modules = [module for name, module in sys.modules.items() if name.startswith("imnb._learning")]
+    kernels = {one for module in modules for one in vars(module).values() if isinstance(one, Dispatcher)}
+    returned = [signature.return_type for kernel in kernels for signature in kernel.nopython_signatures]
+    assert len(returned) >= 8
+    assert not [kind for kind in returned if isinstance(kind, types.BaseNamedTuple)]
 
 
 def test_the_score_does_not_see_what_the_fit_saw():

@@ -1,5 +1,6 @@
 import datetime
 import itertools
+import re
 
 import pandas as pd
 import plain_logs as plain
@@ -7,6 +8,7 @@ import pytest
 
 import imnb
 from imnb._learning.log import read_log
+from imnb._learning.logs.window import checked_window
 
 GRAPH = imnb.load([("ann", "bo"), ("bo", "cy")])
 HOUR, DAY = 3600, 86_400
@@ -56,6 +58,20 @@ def test_any_table_gives_the_same(tmp_path):
         ("31/01/2024", "01/02/2024", DAY),
         ("1/31/2024 11:00 PM", "2/1/2024 12:00 AM", HOUR),
         ("31.01.2024 23:00", "01.02.2024 01:00", 2 * HOUR),
+        ("20240131T100000", "20240131T113000", 1.5 * HOUR),
+        ("20240131T100000Z", "20240131T1200+0100", HOUR),
+        (20240131235900, 20240201000100, 120),
+        ("31 Jan 2024 11am", "31 Jan 2024 1pm", 2 * HOUR),
+        ("31/01/2024 13h", "31/01/2024 13h45", 0.75 * HOUR),
+        ("31.01.2024 um 9:30 Uhr", "31.01.2024 um 24:00 Uhr", 14.5 * HOUR),
+        ("10:00 Oct 3rd, 2024", "10:00:01.5 Oct 3rd, 2024", 1.5),
+        ("1/31/24, 1:45\u202fPM", "1/31/24, 2:45\u202fPM", HOUR),
+        ("31/Jan/2024:10:00:00 +0000", "31/Jan/2024:10:00:00 -0330", 3.5 * HOUR),
+        ("31JAN2024:10:00:00", "01FEB2024:10:00:00", DAY),
+        ("Jan 31 2024 10:00 GMT+0100 (Central European Time)", "Jan 31 2024 10:00 GMT", HOUR),
+        ("2024-01", "2024-02", 31 * DAY),
+        ("9:15", "10:15", HOUR),
+        (pd.Period("2024-01"), pd.Period("2024-02"), 31 * DAY),
         ("31 Jan 2024", "February 2, 2024", 2 * DAY),
         ("Wed Jan 31 23:00:00 +0000 2024", "Thu Feb 01 01:00:00 +0100 2024", HOUR),
         (datetime.date(2024, 1, 31), datetime.datetime(2024, 2, 1, 6), DAY + 6 * HOUR),
@@ -78,6 +94,71 @@ def test_dates_that_read_two_ways_need_dayfirst():
     with pytest.raises(ValueError, match=r"day first or month first.*dayfirst=True"):
         read(log)
     assert [read(log, dayfirst=first)[0][0]["bo"] for first in (True, False)] == [29 * DAY, DAY]
+
+
+@pytest.mark.parametrize("form", ["Wed {} 10:00", "{} at 10:00", "Monday, {}", "{} 10h00"])
+def test_dayfirst_holds_beside_any_word(form):
+    log = {"user": ["ann", "bo"], "date": [form.format("03/04/2024"), form.format("04/04/2024")]}
+    assert [read(log, dayfirst=first)[0][0]["bo"] for first in (True, False)] == [DAY, 31 * DAY]
+    with pytest.raises(ValueError, match="dayfirst=True"):
+        read(log)
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        "31 Jan 2024 noon",
+        "31/01/2024 10",
+        "2024-01-31 10:00 or so",
+        "31.01.2024 10.30",
+        "31 Jan 2024 25:00",
+        "Jan 31",
+        "2024-01-31 10:00-11:00 pm",
+        "31 Jan 2024 13:00 am",
+    ],
+)
+def test_a_time_that_cannot_be_read_whole_is_refused(time):
+    with pytest.raises(ValueError, match=re.escape(time)):
+        read({"user": ["ann", "bo"], "date": [time, time]})
+
+
+@pytest.mark.parametrize(
+    ("kind", "first", "second"),
+    [
+        ("int8", -100, 100),
+        ("Int8", -100, 100),
+        ("int16", -30_000, 30_000),
+        ("int64", -(2**62), 2**62),
+        ("uint64", 2**63, 2**63 + 5),
+        ("float16", -60_000, 60_000),
+    ],
+)
+def test_no_type_of_number_wraps(kind, first, second):
+    log = pd.DataFrame({"user": ["ann", "bo"], "time": pd.Series([first, second], dtype=kind)})
+    assert read(log)[0] == [{"ann": 0, "bo": second - first}]
+
+
+@pytest.mark.parametrize(
+    ("window", "seconds"),
+    [
+        ("500 ms", 0.5),
+        ("2 mins", 120),
+        ("1.5 hrs", 5400),
+        ("1h30min", 5400),
+        ("2 weeks", 14 * DAY),
+        ("3d", 3 * DAY),
+        ("250 microseconds", 0.00025),
+        ("01:30:00", 5400),
+    ],
+)
+def test_a_window_is_read_in_its_unit(window, seconds):
+    assert checked_window("window", window).total_seconds() == seconds
+
+
+@pytest.mark.parametrize("window", ["5 m", "1 month", "1,5 days", "3", "-2 days", "1e9 weeks", "2 days ago"])
+def test_a_window_that_could_be_misread_is_refused(window):
+    with pytest.raises(ValueError, match="window must"):
+        checked_window("window", window)
 
 
 def test_repeats_strangers_and_ties_are_counted():

@@ -31,6 +31,21 @@ READINGS = {
     "gephi-french.csv": (3, "a=b b=c"),
     "quoted-ids.gml": (2, "a>b"),
     "nan-position.net": (2, "a>b"),
+    "strength-column.csv": (5, "1>2 2>3 3>1 4>2"),
+    "flags-named-like-ends.csv": (5, "11>12 12>13 11=13 14>11 12>14 13>15 15>12"),
+    "referrals-own-id.csv": (7, "15>32 22>9 22>41 32>7 9>18"),
+    "referrals-text-ids.csv": (5, "M41>M57 M41>M63 M57>M72 M88>M41"),
+    "survey-net-columns.csv": (5, "2>1 2=4 3>1 4>3 4>1 5>4 5>3"),
+    "invited-by-pairs.csv": (6, "31>12 31>25 12>7 12>40 9>31"),
+    "invited-by.csv": (5, "1>2 1>3 3>5"),
+    "spreadsheet-errors.csv": (3, "ann>bo bo>cy"),
+    "two-block-names.txt": (4, "oak>elm elm>fir oak>fir"),
+    "two-block-numbers.txt": (4, "0>1 1>2 0>2"),
+    "bracket-values.txt": (3, "11>12 12>13 11>13"),
+    "node-link.json": (3, "oak>elm elm>fir"),
+    "ampersand.graphml": (3, "R&D=sales sales>law"),
+    "key-for-all.graphml": (2, "a>b"),
+    "prefixed.graphml": (2, "a>b"),
 }
 AS_SAVED = {
     "as it is": lambda text: text.encode(),
@@ -75,6 +90,8 @@ def test_semicolons_and_empty_rows_from_a_spreadsheet_change_nothing(load, name)
     ("name", "offer", "options", "edges"),
     [
         ("two-tie-columns.csv", "where=", {"where": "work"}, "1>3 2>1 3>2"),
+        ("two-relations.net", 'where="likes"', {"where": "likes"}, "Ana>Ben"),
+        ("two-relations.net", 'where="all"', {"where": "all"}, "Ana>Ben Ana>Cas Cas>Ben"),
         ("time-first.txt", "columns=(2, 3)", {"columns": (2, 3)}, "11>12 12>13 13>14 14>11"),
     ],
 )

@@ -107,6 +107,7 @@ def _label_key(ids: list[Any], attributes: dict[str, Any], notes: list[str]) -> 
 def _offered_names(attributes: dict[str, Any], ids: list[Any]) -> list[str]:
     for key in ("name", "label", "Label", "shared name"):
         if names := distinct_names(attributes, key, [], ""):
-            text = f'Vertices are labelled by their ids. For names such as {shown(names[0])}, pass labels="{key}".'
+            offer = f'For names such as {shown(names[0])}, pass labels="{key}".'
+            text = f"Vertices are labelled by their ids. {offer}"
             return [Note(text, NoteKind.LABELS)] if list(map(spelled, names)) != ids else []
     return []

@@ -77,7 +77,8 @@ def _graph_in(document: Any, name: str) -> Record:
             if document.get(key) and not document.keys() & {"nodes", "adjacency"}:
                 return document | _graph_in(document[key], name)
     raise ValueError(
-        f'{name} is JSON, but not a node-link graph, which has a list of "nodes" and one of "links" or "edges". '
+        f'{name} is JSON, but not a node-link graph, which has a list of "nodes" and one of "links" or '
+        '"edges". '
         "Open it with the library that wrote it, and pass its graph."
     )
 

@@ -18,8 +18,8 @@ def chosen_relation(name: str, text: bytes, where: str | None) -> tuple[bytes, s
     sections = _SECTION.split(text)
     headings = [_RELATION.match(section) for section in sections]
     names: dict[bytes, str] = {}
-    for heading in filter(None, headings):
-        names[heading[2]] = heading[3].decode().strip() or names.get(heading[2]) or heading[2].decode()
+    for _, number, title in (found.groups() for found in headings if found):
+        names[number] = title.decode().strip() or names.get(number) or number.decode()
     if where is None and len(names) > 1:
         raise _which(name, list(names.values()), text)
     picked = [number for number, one in names.items() if where == one]

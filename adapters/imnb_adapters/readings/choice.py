@@ -12,7 +12,8 @@ from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import BrokenFile, counted
 from imnb_adapters.readings.contest import MARGIN, Candidate, Doubt, clear_winner, ranked
 from imnb_adapters.readings.ends import Pair, given_pair, pair_candidates
-from imnb_adapters.readings.lists import ListForm, assumed_lists, list_candidates
+from imnb_adapters.readings.list_rows import ListForm
+from imnb_adapters.readings.lists import assumed_lists, list_candidates
 from imnb_adapters.readings.matrices import MatrixForm, assumed_matrix, matrix_candidates
 from imnb_adapters.readings.sample import Sample
 from imnb_adapters.request import MATRICES, Request
@@ -26,7 +27,7 @@ _WITHIN_REACH = 3 * MARGIN
 def best_reading(
     sample: Sample, request: Request, table: Callable[[], Table], read: Callable[[Form], EdgeList]
 ) -> EdgeList:
-    """`table` parses the source into columns, and `read` makes its edges. Raises `Doubt` where there is one."""
+    """`table` parses the source into columns, and `read` makes its edges. It may raise `Doubt`."""
     try:
         edges = _read_winner(sample, request, table, read)
     except Doubt as doubt:
@@ -59,7 +60,7 @@ def _read_winner(
 
 
 def _shapes(sample: Sample) -> list[Candidate]:
-    """The best first. A survey's ids and gaps would pass for a matrix's cells, so its lists come before one."""
+    """The best first. A survey's ids and gaps would pass for a matrix's cells, so lists come first."""
     lists = ranked(list_candidates(sample))
     if lists and lists[0].score >= 0 and lists[0].form.members is not None:
         return lists

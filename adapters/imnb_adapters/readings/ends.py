@@ -98,7 +98,8 @@ def _claims(columns: list[Traits], is_vouched: bool) -> list[_Claim]:
     claims = list(_by_header(columns))
     is_too_wide = columns[0].name is None and len(columns) > MOST_UNNAMED_COLUMNS and not is_vouched
     if not claims:
-        claims.append(_Claim(*_first_two(columns), 0.0 if is_too_wide else _FIRST))
+        first, second = _first_two(columns)
+        claims.append(_Claim(first, second, 0.0 if is_too_wide else _FIRST))
     possible = [column for column in columns[: _MOST_COLUMNS**2] if column.may_be_ids]
     if len(possible) > _MOST_COLUMNS:
         varied = sorted(possible, key=lambda column: column.is_small_scale or column.is_flag)[:_MOST_COLUMNS]
@@ -116,11 +117,15 @@ def _by_header(columns: list[Traits]) -> Iterator[_Claim]:
     for rank, (source, target) in enumerate(pairs):
         points = _PLAINLY_NAMED if headers.plain_ends([names[source], names[target]]) else _NAMED
         namesakes = ([one for one in columns if one.name == names[place]] for place in (source, target))
-        for pair in itertools.product(*namesakes):
-            yield _Claim(*pair, _NAMED_LATER if rank else points, is_named=True)
+        for first, second in itertools.product(*namesakes):
+            yield _Claim(first, second, _NAMED_LATER if rank else points, is_named=True)
     agent = next((column for column in columns if headers.is_agent(column.name)), None)
     if agent is not None and not pairs:
-        others = (one for one in columns[:_MOST_COLUMNS] if one is not agent and one.may_be_ids)
+        others = (
+            one
+            for one in columns[:_MOST_COLUMNS]
+            if one is not agent and one.may_be_ids and not _is_named_as_no_end(one.name)
+        )
         yield from (_Claim(agent, other, _FIRST, is_named=True) for other in others)
 
 

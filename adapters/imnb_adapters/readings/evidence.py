@@ -50,7 +50,7 @@ def likeness(first: Traits, second: Traits) -> float:
     shared, here, there = np.intersect1d(first.distinct, second.distinct, True, return_indices=True)
     either = len(first.distinct) + len(second.distinct) - len(shared)
     rows = len(first.keys)
-    loops = np.count_nonzero((first.keys == second.keys) & first.filled)
+    loops = int(np.count_nonzero((first.keys == second.keys) & first.filled))
     if loops > rows / 2:
         return -_MOSTLY_LOOPS
     if first.kind is not second.kind and not len(shared):
@@ -127,4 +127,4 @@ def are_same_graph(one: Sequence[Traits], other: Sequence[Traits]) -> bool:
     for pair in (one, other):
         _, firsts, codes = np.unique(np.concatenate([end.keys for end in pair]), True, True)
         patterns.append(firsts[codes])
-    return np.array_equal(*patterns)
+    return np.array_equal(patterns[0], patterns[1])

@@ -50,7 +50,7 @@ def are_same_names(rows: Sequence[str], columns: Sequence[str]) -> bool:
 
 
 def square_score(cells: np.ndarray) -> float | None:
-    """How much a square of numbers looks like an adjacency matrix, and not a few edges. None if not at all."""
+    """How much a square of numbers looks like an adjacency matrix, and not a few edges, if at all."""
     n = len(cells)
     if cells.dtype == bool or n > MOST_UNNAMED_COLUMNS:
         return SURE

@@ -79,7 +79,8 @@ def _tie_column(edges: EdgeList, request: Request) -> Column | None:
         return winner.form
     raise Doubt(
         f"{edges.name} {'lists every pair' if is_complete else 'may list pairs with no tie'}, and column"
-        f"{'s' * (len(candidates) > 1)} {listed(one.form.title for one in candidates)} could say which are ties.",
+        f"{'s' * (len(candidates) > 1)} {listed(one.form.title for one in candidates)} could say which are "
+        "ties.",
         [*candidates, every_row],
         edges.first_rows,
     )

@@ -3,7 +3,7 @@
 import enum
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -61,7 +61,11 @@ class Traits:
             return Kind.WHOLE
         if not self.first_cells:
             return Kind.NOTHING
-        tests = {Kind.WHOLE: _WHOLE.fullmatch, Kind.TIMES: is_time_text, Kind.FRACTIONS: _FRACTION.fullmatch}
+        tests: dict[Kind, Callable[[str], object]] = {
+            Kind.WHOLE: _WHOLE.fullmatch,
+            Kind.TIMES: is_time_text,
+            Kind.FRACTIONS: _FRACTION.fullmatch,
+        }
         return next((kind for kind, fits in tests.items() if all(map(fits, self.first_cells))), Kind.NAMES)
 
     @property

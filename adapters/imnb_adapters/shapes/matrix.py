@@ -38,7 +38,8 @@ def entry_values(column: Column, where: Callable[[int], str]) -> np.ndarray:
     for row in np.flatnonzero(np.isnan(values)).tolist():
         if (cell := column.value(row)) not in NO_ENTRY:
             raise ValueError(
-                f"{where(row)}: the matrix holds {shown(cell)}, where a number, yes or no belongs. Correct it."
+                f"{where(row)}: the matrix holds {shown(cell)}, where a number, yes or no belongs. Correct "
+                "it."
             )
         values[row] = 0
     return values

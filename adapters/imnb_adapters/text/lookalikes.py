@@ -89,7 +89,8 @@ def check_stray_rows(edges: EdgeList, heading: Heading, pair: Pair, may_ask: boo
     names = (pair.source.value(0), pair.target.value(0))
     if may_ask and (_stand_out(edges.labels, first) or _is_only_lone_edge(edges)):
         raise Doubt(
-            f"{edges.where(0)}: {shown(names[0])} and {shown(names[1])} never recur, so they may be a header.",
+            f"{edges.where(0)}: {shown(names[0])} and {shown(names[1])} never recur, so they may be a "
+            "header.",
             [
                 Candidate({"columns": names}, "the first row as a header"),
                 Candidate(

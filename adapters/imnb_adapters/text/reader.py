@@ -10,7 +10,7 @@ from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import BrokenFile, shown
 from imnb_adapters.readings.choice import Form, best_reading
 from imnb_adapters.readings.ends import Pair
-from imnb_adapters.readings.lists import ListForm
+from imnb_adapters.readings.list_rows import ListForm
 from imnb_adapters.readings.sample import Sample
 from imnb_adapters.request import MATRICES, Request
 from imnb_adapters.shapes.lists import table_lists
@@ -97,7 +97,8 @@ class _Text:
             refuse_other_notations(heading, self.lines.place(first.line))
         if heading.width < 2:
             raise ValueError(
-                f"{self.lines.place(first.line)}: {shown(first.cells[0])} is one column, and an edge needs two "
+                f"{self.lines.place(first.line)}: {shown(first.cells[0])} is one column, and an edge needs "
+                "two "
                 "ends. Separate them with a space, tab, comma or semicolon."
             )
         return parse_table(heading, self.lines, self._blocks_from(first.line), of_edges=True)

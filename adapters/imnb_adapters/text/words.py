@@ -14,12 +14,13 @@ import pyarrow.compute as pc
 from imnb_adapters.errors import counted
 from imnb_adapters.streams import Stream
 from imnb_adapters.table import Clues
-from imnb_adapters.text.decoding import Block, text_blocks
+from imnb_adapters.text.decoding import Block, opening_text, text_blocks
 from imnb_adapters.text.rows import is_comment
 from imnb_adapters.text.titles import MOST_TITLES, is_title
 
 # To try in turn: a comma may be a decimal one, and a space may be part of a name.
 SEPARATORS = (";\t", ";\t,|", ";\t,| ")
+_GAP = re.compile(r"(^|\n|[,;])[,;]\w")
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ class Words:
     lengths: np.ndarray  # of each line that holds any
     numbers: np.ndarray  # of those lines in the file
     decimal_comma: bool
-    has_mixed_marks: bool
+    has_mixed_marks: bool  # as "ann,1 bo,2" has
+    has_gaps: bool  # empty cells within a line, as only a table has
     notes: list[str]
 
     @cached_property
@@ -53,7 +55,7 @@ class Words:
 
 def read_words(stream: Stream, separators: str, clues: Clues, most: int | None = None) -> Words:
     """Without comments, or the lines above the first that names a vertex. `most` words are enough."""
-    texts, lengths, numbers, marks = [], [], [], set()
+    texts, lengths, numbers = [], [], []
     with contextlib.closing(text_blocks(stream, long_lines=True)) as blocks:
         for block in blocks:
             if most is not None:  # about as many, in whole lines
@@ -62,13 +64,10 @@ def read_words(stream: Stream, separators: str, clues: Clues, most: int | None =
             texts.append(words)
             lengths.append(counts[counts > 0])
             numbers.append(block.first_line + np.flatnonzero(counts))
-            marks |= {
-                mark
-                for mark in separators
-                if re.search(rf"\w{re.escape(mark)}+\w".encode(), block.text[:999])
-            }
             if most is not None:
                 break
+    opening = opening_text(stream)
+    marks = [mark for mark in separators if re.search(rf"\w{re.escape(mark)}\w", opening[:2_000])]
     found = Words(
         stream.name,
         stream.unit,
@@ -77,6 +76,7 @@ def read_words(stream: Stream, separators: str, clues: Clues, most: int | None =
         np.concatenate([np.empty(0, np.int64), *numbers]),
         decimal_comma="," not in separators,
         has_mixed_marks=len(marks) > 1,
+        has_gaps=_GAP.search(opening) is not None,
         notes=[],
     )
     return _below_titles(found, clues)

@@ -1,9 +1,9 @@
 """A reading of a log as a row for each act, which every shape comes to; and from that to cascades."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self, TypeAlias
+from typing import NamedTuple, Self
 
 import numpy as np
 from imnb_adapters import Column
@@ -45,10 +45,6 @@ class Acts:
         )
 
 
-# Makes the acts of a candidate reading. Given a number, it may stop after about as many rows.
-Reader: TypeAlias = Callable[[int | None], Acts]
-
-
 class Log(NamedTuple):
     name: str
     cascades: Cascades  # with no window yet
@@ -88,7 +84,8 @@ def _without_never(acts: Acts) -> tuple[Acts, list[str]]:
     if not never.any():
         return acts, []
     note = (
-        f"Took {counted(int(never.sum()), 'row')} for people who never acted, from {acts.where(int(never.argmax()))}, "
+        f"Took {counted(int(never.sum()), 'row')} for people who never acted, from "
+        f"{acts.where(int(never.argmax()))}, "
         f"where column {acts.time.title} is empty or infinite."
     )
     return acts.at(np.flatnonzero(~never)), [note]

@@ -15,9 +15,9 @@ from imnb_adapters.readings.contest import MARGIN
 from imnb._graph.graph import Graph
 from imnb._learning.cascades import Cascades
 from imnb._learning.exposures import count_followers
-from imnb._learning.logs.acts import Acts, Reader, as_log, first_acts
+from imnb._learning.logs.acts import Acts, as_log, first_acts
 
-_MOST_ROWS = 30_000  # that are judged; each candidate walks them several times
+MOST_ROWS = 30_000  # that are judged; each candidate walks them several times
 _SHUFFLES = 4
 _MATCHED_ROWS = 2_000
 _CLEAR_RATIO = 1.8  # of followers beyond chance, by which one reading beats another
@@ -42,11 +42,10 @@ class Fitness(NamedTuple):
         return self.followers - chance > 1.5 * math.sqrt(chance + 1)
 
 
-def fitness(read: Reader, graph: Graph) -> Fitness | None:
+def fitness(acts: Acts, graph: Graph) -> Fitness | None:
     """None if the reading fails."""
     try:
-        acts = read(_MOST_ROWS)
-        log = _in_any_date_order(acts.at(np.arange(min(len(acts), _MOST_ROWS))), graph)
+        log = _in_any_date_order(acts.at(np.arange(min(len(acts), MOST_ROWS))), graph)
     except ValueError:
         return None
     random, network = np.random.default_rng(0), graph._network

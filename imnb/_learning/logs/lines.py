@@ -4,7 +4,6 @@ A line holds pairs of a vertex and a time, perhaps after an id or a first vertex
 as a/b/c:60, where c acted; or the vertices alone, in order.
 """
 
-import contextlib
 import functools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -14,7 +13,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from imnb_adapters import Column
-from imnb_adapters.columns import is_time_text
+from imnb_adapters.columns import is_number, is_time_text
+from imnb_adapters.numbering import plain_values
 from imnb_adapters.readings.contest import MARGIN, Candidate
 from imnb_adapters.streams import Stream
 from imnb_adapters.table import Clues
@@ -23,7 +23,7 @@ from imnb_adapters.text.words import SEPARATORS, Words, read_words
 from imnb._graph.graph import Graph
 from imnb._graph.rows import firsts
 from imnb._learning.logs.acts import Acts
-from imnb._learning.logs.judging import fitness, matched_share
+from imnb._learning.logs.judging import Fitness, fitness, matched_share
 
 _SAMPLE_WORDS = 20_000
 _PATH = r"^(?:(?P<root>[^/:]+)/)?(?:.*/)?(?P<vertex>[^/:]+):(?P<time>-?\d+(?:\.\d+)?)$"
@@ -47,38 +47,39 @@ def line_candidates(
     """`is_given`: the caller says that these are lines. `names` are those of the ids, from a first block."""
     for separators in SEPARATORS:
         words = read_words(stream, separators, clues, _SAMPLE_WORDS)
-        if not len(words.lengths) or words.lengths.max() < (2 if is_given or names else 4):
+        is_table = words.has_gaps or words.lengths.max(initial=0) < 4
+        if not len(words.lengths) or (is_table and not is_given and not names):
             continue
-        candidates = []
-        for shape in _shapes(words, graph, names):
-            named = functools.partial(_read_named, shape, graph, names)
-            with contextlib.suppress(ValueError):
-                first = named(_unbroken(words) if shape.keys else words)
-                if _names_vertices(first, graph, is_given) and (fit := fitness(lambda rows: first, graph)):  # noqa: B023
-                    whole = functools.partial(_read_whole, stream, separators, clues, named, first)
-                    keywords = {"log_layout": "lines"} | ({"log_columns": shape.keys} if shape.keys else {})
-                    score = (
-                        fit.score
-                        + 2 * MARGIN * matched_share(first.vertex, graph)
-                        + MARGIN * (shape.keys != (2, 1))
-                    )
-                    candidates.append(
-                        Candidate(keywords, f"one cascade a line, {shape.description}", score, whole)
-                    )
-        if candidates:
+        whole = functools.partial(read_words, stream, separators, clues)
+        found = (
+            _candidate(shape, words, whole, graph, names, is_given) for shape in _shapes(words, graph, names)
+        )
+        if candidates := list(filter(None, found)):
             return Lines(candidates, len(set(words.lengths.tolist())) > 1)
     return Lines([], False)
 
 
-def _read_whole(
-    stream: Stream,
-    separators: str,
-    clues: Clues,
-    read: Callable[[Words], Acts],
-    first: Acts,
-    rows: int | None,
-) -> Acts:
-    return read(read_words(stream, separators, clues)) if rows is None else first
+def _candidate(
+    shape: _Shape,
+    words: Words,
+    whole: Callable[[], Words],
+    graph: Graph,
+    names: dict[int, str],
+    is_given: bool,
+) -> Candidate | None:
+    """A few broken lines do not rule a shape out. They are reported once it has won."""
+    first = _read_named(shape, graph, names, _unbroken(words, shape))
+    share = matched_share(first.vertex, graph)
+    # Half of a table's cells could pass for vertices by chance, but not with dates among them.
+    if share <= (0 if is_given else 0.5) or any(map(is_time_text, first.vertex.values[:100].to_pylist())):
+        return None
+    times = list(map(str, plain_values(first.time.values[:100])))
+    if sum(is_number(time) or is_time_text(time) for time in times) < _MOST * len(times):
+        return None
+    score = (fitness(first, graph) or Fitness()).score + 2 * MARGIN * share + MARGIN * (shape.keys != (2, 1))
+    keywords = {"log_layout": "lines"} | ({"log_columns": shape.keys} if shape.keys else {})
+    description = f"one cascade a line, {shape.description}"
+    return Candidate(keywords, description, score, lambda: _read_named(shape, graph, names, whole()))
 
 
 def _read_named(shape: _Shape, graph: Graph, names: dict[int, str], words: Words) -> Acts:
@@ -96,13 +97,6 @@ def _by_name(ids: Column, graph: Graph, names: dict[int, str]) -> Column:
         ids, values=pc.coalesce(pa.array(names.values(), ids.values.type).take(places), ids.values)
     )
     return named if matched_share(named, graph) >= matched_share(ids, graph) else ids
-
-
-def _names_vertices(acts: Acts, graph: Graph, is_given: bool) -> bool:
-    """Half of a table's cells could pass for vertices by chance, but not with dates among them."""
-    if any(map(is_time_text, acts.vertex.values[:100].to_pylist())):
-        return False
-    return matched_share(acts.vertex, graph) > (0 if is_given else 0.5)
 
 
 def _shapes(words: Words, graph: Graph, names: dict[int, str]) -> Iterator[_Shape]:
@@ -124,8 +118,19 @@ def _shapes(words: Words, graph: Graph, names: dict[int, str]) -> Iterator[_Shap
         yield _Shape(f"as {start} and then pairs of {pair}", functools.partial(_pairs, keys, lead), keys)
 
 
-def _unbroken(words: Words) -> Words:
-    """The lines of pairs that have the usual parity. The others are reported once a reading has won."""
+def _unbroken(words: Words, shape: _Shape) -> Words:
+    if shape.read is _paths:
+        return words.of_lines(
+            np.bincount(
+                words.lines[_are_broken_paths(words, _are_paths(words))], minlength=len(words.lengths)
+            )
+            == 0
+        )
+    return _in_pairs(words) if shape.keys else words
+
+
+def _in_pairs(words: Words) -> Words:
+    """The lines of pairs that have the usual parity."""
     is_odd = words.lengths % 2 == 1
     return words.of_lines(is_odd == (is_odd.mean() >= _MOST))
 
@@ -145,12 +150,9 @@ def _begin_with_roots(words: Words, keys: tuple[int, int], graph: Graph, names: 
         return False
     if len(pc.unique(leads)) < len(leads):
         return True
-    whole = _unbroken(words)
-    readings = (
-        _read_named(_Shape("", functools.partial(_pairs, keys, lead)), graph, names, whole)
-        for lead in ("vertex", "id")
-    )
-    with_roots, without = (fitness(lambda rows, acts=acts: acts, graph) for acts in readings)  # type: ignore[misc]
+    whole = _in_pairs(words)
+    shapes = (_Shape("", functools.partial(_pairs, keys, lead)) for lead in ("vertex", "id"))
+    with_roots, without = (fitness(_read_named(shape, graph, names, whole), graph) for shape in shapes)
     return bool(with_roots and without and 4 * (with_roots.followers - without.followers) >= len(leads))
 
 
@@ -168,7 +170,8 @@ def _pairs(keys: tuple[int, int], lead: str | None, words: Words) -> Acts:
     skipped = int(lead is not None)
     if len(broken := np.flatnonzero(words.lengths % 2 != skipped)):
         raise ValueError(
-            f"{words.where(int(broken[0]))} has {words.lengths[broken[0]]:,} cells, so a vertex lacks its time or "
+            f"{words.where(int(broken[0]))} has {words.lengths[broken[0]]:,} cells, so a vertex lacks its "
+            "time or "
             "a time its vertex. Correct that line."
         )
     starts = np.flatnonzero((words.places >= skipped) & (words.places % 2 == skipped))
@@ -193,11 +196,14 @@ def _are_paths(words: Words) -> np.ndarray:
     return fits & ~np.roll(dates, 1)
 
 
+def _are_broken_paths(words: Words, are_paths: np.ndarray) -> np.ndarray:
+    return np.roll(are_paths, 1) & (words.places > 0) & ~are_paths
+
+
 def _paths(words: Words) -> Acts:
     """A root that has no path of its own acted at 0."""
     are_paths = _are_paths(words)
-    after_a_path = np.roll(are_paths, 1) & (words.places > 0)
-    if len(broken := np.flatnonzero(after_a_path & ~are_paths)):
+    if len(broken := np.flatnonzero(_are_broken_paths(words, are_paths))):
         cell = words.texts[int(broken[0])].as_py()
         raise ValueError(
             f"{words.where(int(words.lines[broken[0]]))}: {cell!r} is no path such as a/b/c:60. Correct it."

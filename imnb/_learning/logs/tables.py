@@ -19,7 +19,7 @@ from imnb_adapters.readings.traits import Kind, Traits, traits_of
 
 from imnb._graph.graph import Graph
 from imnb._learning.logs.acts import Acts, are_distinct, no_label_shared
-from imnb._learning.logs.judging import fitness, matched_share
+from imnb._learning.logs.judging import MOST_ROWS, fitness, matched_share
 from imnb._learning.logs.roles import Roles, named_roles
 
 Keys: TypeAlias = tuple[str | int | None, str | int, str | int]  # names, or positions from 1
@@ -70,7 +70,7 @@ def act_candidates(table: Table, graph: Graph) -> list[Candidate]:
         is_evident = is_evident or _is_usual(table, choice)
         if len(choices) == 1 and is_evident:
             return [candidate]
-        if fit := fitness(candidate.form, graph):
+        if fit := fitness(_first_acts(table, choice, roles), graph):
             score = fit.score + _PLAIN_TIME * is_plain + 2 * MARGIN * matched_share(choice.vertex, graph)
             candidates.append(
                 (choice, replace(candidate, score=score, is_decisive=is_evident or fit.shows_spread))
@@ -161,17 +161,21 @@ def _candidate(table: Table, choice: _Choice, roles: Roles) -> Candidate:
     notes = [] if is_named else [f"The log was read as {description}; log_columns= picks others."]
     keys = tuple(None if column is None else key_of(column, table.columns) for column in choice)
 
-    def read(rows: int | None) -> Acts:
-        first = _Choice(*(column and column.at(slice(rows)) for column in choice))  # type: ignore[arg-type]
-        return _acts(table, first, roles.clock and roles.clock.at(slice(rows)), notes)
+    return Candidate(
+        {"log_columns": keys}, description, form=lambda: _acts(table, choice, roles.clock, notes)
+    )
 
-    return Candidate({"log_columns": keys}, description, form=read)
+
+def _first_acts(table: Table, choice: _Choice, roles: Roles) -> Acts:
+    rows = slice(MOST_ROWS)
+    first = _Choice(choice.cascade and choice.cascade.at(rows), choice.vertex.at(rows), choice.time.at(rows))
+    return _acts(table, first, roles.clock and roles.clock.at(rows), [])
 
 
 def what_is_unclear(table: Table) -> str:
     roles, titles = named_roles(table.columns), listed(column.title for column in table.columns)
     if not any(column.name for column in table.columns):
-        return f"{table.name} has no header to say which of its columns are the cascade, the vertex and the time."
+        return f"{table.name} has no header to say which columns are the cascade, the vertex and the time."
     for role, found in (
         ("the time", roles.times),
         ("the vertex", roles.vertices),

@@ -40,13 +40,14 @@ def wide_candidate(table: Table, graph: Graph) -> Candidate | None:
         columns = [column for column in table.columns if column is not heads and _holds_times(column)]
         if len(columns) < 2 or not traits_of([heads])[0].is_unique:
             return None
-        description = f"a row for each vertex, and the times of a cascade in each of {listed((c.title for c in columns), 5)}"
+        titles = listed((column.title for column in columns), 5)
+        description = f"a row for each vertex, and the times of a cascade in each of {titles}"
     never = [column.blanks() | are_endless(column) for column in columns]
     has_gaps = np.mean([marks.any() for marks in never]) > (0.5 if len(columns) > 3 else 0.99)
     acts = replace(
         _melted(table, heads, columns, never), notes=[*table.notes, f"The log was read as {description}."]
     )
-    return Candidate({"log_layout": "wide"}, description, form=lambda rows: acts, is_decisive=bool(has_gaps))
+    return Candidate({"log_layout": "wide"}, description, form=lambda: acts, is_decisive=bool(has_gaps))
 
 
 def _holds_times(column: Column) -> bool:
