@@ -43,7 +43,7 @@ _NEIGHBOURS = re.compile(
 )
 _ORDINAL = re.compile(r"\d+(st|nd|rd|th)?(?=\D*$)|first|second|third|fourth|fifth")
 _OWN_ID = re.compile(
-    "(edge|link|tie|row|record|line|entry|case|serial|order|referral|invit(e|ation)|transaction|tx|event|"
+    "(edge|link|tie|row|record|line|entry|serial|order|referral|invit(e|ation)|transaction|tx|event|"
     "message|msg|call|interaction|transfer|payment|relation(ship)?)(id|no|nr|num|number)"
 )
 _MEASURE = re.compile(

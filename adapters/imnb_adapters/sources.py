@@ -13,6 +13,7 @@ from imnb_adapters import arrays, libraries
 from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import shown
 from imnb_adapters.files import is_file, opened, read_stream, read_stream_table
+from imnb_adapters.headers import named_ends
 from imnb_adapters.readings.ties import keep_ties
 from imnb_adapters.request import MATRICES, Ends, Request, refuse_table_options
 from imnb_adapters.streams import Stream
@@ -46,7 +47,10 @@ def read_edges(
     request = Request(columns, layout, where, values)
     edges = _read(source, request)
     keep_ties(edges, request)
-    if request.leaves_open and (isinstance(source, Stream) or edges.layout == "lists"):
+    is_guess = isinstance(source, Stream) or (
+        _is_a(source, "pandas", "DataFrame") and not named_ends(list(map(str, source.columns)))
+    )
+    if request.leaves_open and (is_guess or edges.layout == "lists"):
         _refuse_no_edges(edges)
     return edges
 

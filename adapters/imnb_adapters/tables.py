@@ -12,10 +12,11 @@ from imnb_adapters.columns import Column, folded, is_blank, is_text
 from imnb_adapters.edge_list import EdgeList, Locator, keep_rows, labels_at
 from imnb_adapters.errors import counted
 from imnb_adapters.headers import is_agent, named_ends, runs_against_influence
-from imnb_adapters.missing import SHEET_ERRORS, means_nobody
+from imnb_adapters.invitations import codes_for_nobody, drop_unprompted, is_where, with_themselves
+from imnb_adapters.missing import SHEET_ERRORS
 from imnb_adapters.numbering import label_store, number_labels, plain_values
 from imnb_adapters.readings.ends import Pair
-from imnb_adapters.readings.sample import spelled
+from imnb_adapters.request import Request
 from imnb_adapters.table import Table
 
 # Gephi writes these in the language of its menus.
@@ -27,8 +28,7 @@ _ONE_WAY = re.compile(
 _TWO_WAY = re.compile(f"(un|non|no|não|in|on|nie|ne|не)({_ONE_WAY.pattern})|mutual|[无無]向的?")
 
 
-def pair_edges(table: Table, pair: Pair, is_given: bool) -> EdgeList:
-    """`is_given`: the caller named the ends."""
+def pair_edges(table: Table, pair: Pair, request: Request) -> EdgeList:
     source, target = pair.source, pair.target
     refuse_gaps(target, table.where)
     values = [source.values, target.values]
@@ -36,15 +36,16 @@ def pair_edges(table: Table, pair: Pair, is_given: bool) -> EdgeList:
         values = [end.cast(pa.string()) for end in values]
     nobody = None
     if is_agent(source.name):
-        values[0], nobody = _with_themselves(*values)
+        values[0], nobody = with_themselves(values[0], values[1], codes_for_nobody(table, pair, request))
     else:
         refuse_gaps(source, table.where)
     labels, (sources, targets) = number_labels(*values)
     rest = [column for column in table.columns if column is not source and column is not target]
     edges = EdgeList(table.name, labels, sources, targets, table.where, rest, layout="edges")
-    edges.notes = [*table.notes, *([] if is_given else _ends_notes(pair, len(table.columns)))]
+    edges.notes = [*table.notes, *([] if request.ends else _ends_notes(pair, len(table.columns)))]
     if nobody is not None:
-        _drop_unprompted(edges, source, nobody)
+        drop_unprompted(edges, source, nobody)
+        edges.is_filtered = is_where(source, request)
     if isinstance(labels, list):
         _note_numbers_as_text(labels, edges.notes)
     _drop_sheet_errors(edges)
@@ -68,26 +69,6 @@ def _ends_notes(pair: Pair, width: int) -> list[str]:
         not source.name or (pair.is_named and width == 2)
     )
     return [] if is_evident else [f"{read}; columns= picks other ends."]
-
-
-def _with_themselves(agents: Any, people: Any) -> tuple[list[Any], np.ndarray]:
-    """Those whom nobody brought in stand as their own agents for now, so that they stay vertices."""
-    agents, people = plain_values(agents), plain_values(people)
-    strangers = set(map(spelled, set(agents))) - set(map(spelled, people))
-    words = set(filter(means_nobody, strangers))
-    nobody = np.fromiter((spelled(agent) in words for agent in agents), bool, len(agents))
-    # pandas holds a column of ids with gaps as floats.
-    whole = (int(agent) if isinstance(agent, float) and agent.is_integer() else agent for agent in agents)
-    return [
-        own if is_own else agent for agent, own, is_own in zip(whole, people, nobody, strict=True)
-    ], nobody
-
-
-def _drop_unprompted(edges: EdgeList, agent: Column, nobody: np.ndarray) -> None:
-    if nobody.any():
-        rows = counted(int(nobody.sum()), "row names", "rows name")
-        edges.notes.append(f"In column {agent.title}, {rows} nobody. That gives a vertex and no edge.")
-        keep_rows(edges, ~nobody)
 
 
 def _drop_sheet_errors(edges: EdgeList) -> None:

@@ -190,6 +190,31 @@ def test_influence_runs_from_whoever_brought_another_in(text):
         assert (graph.n, arcs(graph)) == (3, {("a", "b"), ("b", "c")})
 
 
+def test_an_inviter_of_0_may_be_nobody_or_the_first_of_all():
+    text = "user_id,invited_by\n1,0\n2,0\n3,1\n"
+    assert [(r.keywords, r.n, r.m) for r in asking(text).readings] == [
+        ({"where": "invited_by"}, 3, 1),
+        ({"where": "all"}, 4, 3),
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "tweet_id,user,mentioned\n901,a,b\n907,b,c\n919,c,a\n",
+        "case_id,infector,ward\nb,a,east\nc,b,east\na,c,west\n",
+        "Survey\npupil,nomination 1,nomination 2\na,b,\nb,c,\nc,a,\n",
+        "a,knows,b\nb,likes,c\nc,knows,a\n",
+    ],
+)
+def test_three_rows_of_names_are_enough_not_to_be_misread(text):
+    try:
+        graphs = [load(text)]
+    except UnclearTable as error:
+        graphs = [load(text, **reading.keywords) for reading in error.readings]
+    assert {("a", "b"), ("b", "c"), ("c", "a")} in map(arcs, graphs)
+
+
 def test_a_frame_of_invitations_keeps_its_whole_ids():
     graph = imnb.load(pd.read_csv(LAYOUTS / "invited-by.csv"))
     assert graph.labels == [1, 2, 3, 4, 5] and graph.m == 3

@@ -47,29 +47,24 @@ class UnclearTable(ValueError):
 
 def asked(doubt: Doubt, trial: Callable[[Candidate], Reading]) -> ValueError:
     """The error to raise. `trial` reads the whole source with a candidate's keywords."""
-    failures: list[str] = []
-    if readings := list(_tried(doubt.candidates, trial, failures)):
-        return UnclearTable(str(doubt), doubt.rows, readings)
-    if failures and failures[0] != str(doubt):
-        return ValueError(f"{doubt} The likeliest reading fails: {failures[0]}")
-    return ValueError(str(doubt))
+    question = str(doubt)
+    outcomes = list(_tried(doubt.candidates, trial))
+    if outcomes and isinstance(outcomes[0], str) and outcomes[0] != question:
+        question += f" The likeliest reading fails: {outcomes[0]}"
+    readings = [outcome for outcome in outcomes if isinstance(outcome, Reading) and outcome.m != 0]
+    return UnclearTable(question, doubt.rows, readings) if readings else ValueError(question)
 
 
-def _tried(
-    candidates: list[Candidate], trial: Callable[[Candidate], Reading], failures: list[str]
-) -> Iterator[Reading]:
+def _tried(candidates: list[Candidate], trial: Callable[[Candidate], Reading]) -> Iterator[Reading | str]:
+    """A reading of each, or why it fails. One that raises a further doubt gives one for each answer."""
     for candidate in candidates:
         try:
-            reading = trial(candidate)
+            yield trial(candidate)
         except Doubt as further:
-            failures.append(str(further))
             answers = [one for one in further.candidates if one.keywords.keys() - candidate.keywords.keys()]
-            yield from _tried([_joined(candidate, answer) for answer in answers], trial, failures)
+            yield from _tried([_joined(candidate, answer) for answer in answers], trial)
         except ValueError as error:
-            failures.append(str(error))
-        else:
-            if reading.m != 0:
-                yield reading
+            yield str(error)
 
 
 def _joined(first: Candidate, second: Candidate) -> Candidate:

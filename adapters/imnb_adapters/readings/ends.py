@@ -13,7 +13,7 @@ from imnb_adapters.columns import Column, find_column, folded
 from imnb_adapters.errors import counted
 from imnb_adapters.readings.contest import MARGIN, Candidate, ranked
 from imnb_adapters.readings.evidence import CONVINCING, are_same_graph, evidence, likeness, shared_values
-from imnb_adapters.readings.flaws import flaw_in_values, lists_vertices
+from imnb_adapters.readings.flaws import flaw_in_values, is_link, lists_vertices
 from imnb_adapters.readings.matrices import MOST_UNNAMED_COLUMNS
 from imnb_adapters.readings.sample import key_of
 from imnb_adapters.readings.traits import Traits, traits_of
@@ -24,7 +24,8 @@ _FIRST = MARGIN + 1  # so the first two columns win unless others fit better by 
 _PLAINLY_NAMED = 11.0  # source and target, which only the plainest evidence outweighs
 _NAMED = 4.5  # node1 and node2, or from_x and to_x
 _NAMED_LATER = 2.0  # a second such pair, which most often describes the first
-_NAMED_AS_NO_END = 2.0  # age, or date
+_NAMED_LIKE_IDS = 1.5  # giver_no and getter_no
+_NAMED_AS_NO_END = 4.5  # age, or date
 _MOST_COLUMNS = 12  # that are paired with each other; the work grows as the square
 
 
@@ -90,6 +91,8 @@ def _is_spoken_for(column: Column, request: Request) -> bool:
     asked = {folded(key) for key in (request.values, request.where) if key}
     if column.name is not None and folded(column.name) in headers.VALUE_NAMES | headers.ROW_NUMBER_NAMES:
         return True
+    if headers.is_agent(column.name):
+        return False  # where= may name it, to say that its 0 is nobody
     return folded(column.name) in asked or str(column.position) in asked
 
 
@@ -121,19 +124,19 @@ def _by_header(columns: list[Traits]) -> Iterator[_Claim]:
             yield _Claim(first, second, _NAMED_LATER if rank else points, is_named=True)
     agent = next((column for column in columns if headers.is_agent(column.name)), None)
     if agent is not None and not pairs:
-        others = (
-            one
-            for one in columns[:_MOST_COLUMNS]
-            if one is not agent and one.may_be_ids and not _is_named_as_no_end(one.name)
-        )
-        yield from (_Claim(agent, other, _FIRST, is_named=True) for other in others)
+        for other in (one for one in columns[:_MOST_COLUMNS] if one is not agent and one.may_be_ids):
+            points = _FIRST + MARGIN if shared_values(agent, other) else _FIRST
+            yield _Claim(
+                agent, other, points - _NAMED_AS_NO_END * _is_named_as_no_end(other.name), is_named=True
+            )
 
 
 def _first_two(columns: list[Traits]) -> list[Traits]:
     """After any times, or the edges' own ids."""
     while len(columns) > 2 and (headers.is_time(columns[0].name) or _precedes_ends(*columns[:3])):
         columns = columns[1:]
-    if len(columns) > 2 and headers.is_own_id(columns[0].name) and columns[0].is_unique:
+    has_own_ids = len(columns) > 2 and headers.is_own_id(columns[0].name) and columns[0].is_unique
+    if has_own_ids and (folded(columns[0].name) == "id" or not _is_named_as_no_end(columns[2].name)):
         columns = columns[1:]
     return columns[:2]
 
@@ -154,10 +157,12 @@ def _judged(table: Table, claim: _Claim, columns: list[Traits], compared: list[T
     score = claim.points
     if not claim.is_named:
         score -= _NAMED_AS_NO_END * sum(_is_named_as_no_end(end.name) for end in claim.ends)
+        score += _NAMED_LIKE_IDS * all(headers.ends_like_id(end.name or "") for end in claim.ends)
     if len(compared) > 2:
         score += evidence(source, target, [other for other in compared if other not in claim.ends])
     # A pair that neither its names nor its place speak for must convince by its values alone.
     is_decisive = bool(claim.points) or likeness(source, target) >= CONVINCING
+    is_decisive = is_decisive and not (len(columns) == 3 and is_link(columns[1]))  # it may point either way
     flaw = _flaw(claim, columns)
     return replace(_candidate(table, claim, score), flaw=flaw and table.name + flaw, is_decisive=is_decisive)
 
@@ -170,7 +175,7 @@ def _is_named_as_no_end(name: str | None) -> bool:
 def _flaw(claim: _Claim, columns: list[Traits]) -> str | None:
     """Words to follow the table's name."""
     source, target = claim.ends
-    if not claim.points and likeness(source, target) <= 0:
+    if not claim.points and (likeness(source, target) <= 0 or (source.counts_rows and target.counts_rows)):
         return (
             f" has {len(columns):,} columns, and no two look like the ends of edges. Name them with columns=."
         )

@@ -15,15 +15,17 @@ from imnb_adapters.readings.traits import Kind, Traits
 _SHARED_VALUES = 6.0
 _ALIKE = 2.0
 _FEWER_THAN_CHANCE = 3.0
+_FOREST = 3.0
 _MOSTLY_LOOPS = 8.0
 _ROW_NUMBER = 3.0
 _TIME = 3.0
 _CONSTANT = 1.0
-_FLAG = 3.0
+_FLAG = 4.5
 _DESCRIPTION = 5.0
 
 CONVINCING = 4.5  # a likeness that unrelated measurements seldom reach
 _ENOUGH_ROWS = 18  # in a shorter table chance can do anything, so findings count for less
+_TRUST_IN_NAMES = 0.7
 _ENOUGH_FOR_FAULTS = 6  # rows beyond the third; a flag or a row number shows itself sooner
 _FEW_VALUES = 6  # so few are more often categories than vertices
 _CONFIRMATIONS = 5  # repeated values that must agree, before one column is said to follow from another
@@ -36,11 +38,20 @@ def evidence(first: Traits, second: Traits, others: Sequence[Traits]) -> float:
         points -= _DESCRIPTION
     faults = sum(_CONSTANT if len(end.distinct) == 1 else _FLAG * end.is_flag for end in (first, second))
     is_star = len(first.distinct) == 1
-    if first.counts_rows != second.counts_rows and not is_star:  # both do in a path
+    if (first.counts_rows or second.counts_rows) and not is_star:
         faults += _ROW_NUMBER
     if (first.is_epoch or second.is_epoch) and not shared_values(first, second):
         faults += _TIME
-    return points * min(1, rows / _ENOUGH_ROWS) - faults * min(1, max(0, rows - 3) / _ENOUGH_FOR_FAULTS)
+    trust = min(1, rows / _ENOUGH_ROWS)
+    if _share_names(first, second):
+        trust = max(trust, _TRUST_IN_NAMES)
+    return points * trust - faults * min(1, max(0, rows - 3) / _ENOUGH_FOR_FAULTS)
+
+
+def _share_names(first: Traits, second: Traits) -> bool:
+    """Small numbers meet by chance, and categories in the same row. Names in different rows do neither."""
+    are_names = first.kind is second.kind is Kind.NAMES and not (first.is_flag or second.is_flag)
+    return are_names and shared_values(first, second) > 0 and not (first.keys == second.keys).any()
 
 
 def likeness(first: Traits, second: Traits) -> float:
@@ -55,17 +66,36 @@ def likeness(first: Traits, second: Traits) -> float:
         return -_MOSTLY_LOOPS
     if first.kind is not second.kind and not len(shared):
         return -_ALIKE / 2
-    if _is_rating(first, second) or _is_rating(second, first):
+    is_forest = not loops and (_is_forest(first, second) or _is_forest(second, first))
+    if not is_forest and (_is_rating(first, second) or _is_rating(second, first)):
         return 0.0
     points = _SHARED_VALUES * math.sqrt(len(shared) / either) + _ALIKE * _resemblance(first, second)
     chance = float(first.tally[1][here] @ second.tally[1][there]) / rows
     if chance / 4 < loops < 4 * chance + 1 and (first.kind is Kind.WHOLE or either < _FEW_VALUES):
         points /= 2  # any two columns of small numbers or of a few words meet so
-    return points * min(1, either / _FEW_VALUES) + _below_chance(loops, chance)
+    if not _share_names(first, second):
+        points *= min(1, either / _FEW_VALUES)
+    return points + max(_below_chance(loops, chance), _FOREST * is_forest)
 
 
 def shared_values(first: Traits, second: Traits) -> int:
     return len(np.intersect1d(first.distinct, second.distinct, assume_unique=True))
+
+
+def _is_forest(parents: Traits, children: Traits) -> bool:
+    """Whether each child has one row, most parents are children too, and no chain of parents closes."""
+    if not children.is_unique or parents.is_unique or len(parents.distinct) < 3:
+        return False
+    count = len(children.keys)
+    places = np.minimum(np.searchsorted(children.distinct, parents.keys), count - 1)
+    is_child = children.distinct[places] == parents.keys
+    if 2 * shared_values(parents, children) <= len(parents.distinct):
+        return False
+    above = np.full(count + 1, count)  # the last place stands for any root
+    above[children.codes] = np.where(is_child, places, count)
+    for _ in range(count.bit_length()):
+        above = above[above]
+    return bool((above == count).all())
 
 
 def _is_rating(column: Traits, other: Traits) -> bool:

@@ -22,8 +22,12 @@ def flaw_in_values(source: Traits, target: Traits, width: int) -> str | None:
     )
 
 
+def is_link(column: Traits) -> bool:
+    return bool(column.first_cells) and _LINKS.issuperset(column.first_cells)
+
+
 def _reason(source: Traits, target: Traits, width: int) -> str | None:
-    if width > 2 and target.first_cells and _LINKS.issuperset(target.first_cells):
+    if width > 2 and is_link(target):
         return f"column {target.column.title} only joins the others"
     if width > 3 and source.is_flag and target.is_flag:
         return (

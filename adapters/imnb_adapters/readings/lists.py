@@ -23,6 +23,7 @@ from imnb_adapters.readings.list_rows import (
 )
 from imnb_adapters.readings.sample import Sample, key_of
 
+_RATINGS = set(map(str, range(11)))
 _MOST_COLUMNS = 40  # that are tried as the vertices
 
 
@@ -163,7 +164,7 @@ def _in_columns(grid: Grid) -> list[Candidate]:
 def _by_values(grid: Grid) -> list[Candidate]:
     """Columns under any names that hold the ids of another."""
     named = headers.plain_ends(grid.names)
-    if named and all(all(grid.cells(place)) for place in named):
+    if len(grid.cells(0)) < 3 or (named and all(all(grid.cells(place)) for place in named)):
         return []
     places = range(min(len(grid.names), _MOST_COLUMNS))
     ids = [place for place in places if _may_be_heads(grid, place)]
@@ -181,7 +182,8 @@ def _by_values(grid: Grid) -> list[Candidate]:
     if len(members) == 1 or next(headers.pairs_by_name(grid.names), None):
         score = min(score, 0.0) if len(members) > 2 else POSSIBLE if has_gaps else UNLIKELY
     elif not has_gaps:  # then they could as well be the two ends, and a number for each edge
-        score = min(score, 0.0)
+        is_numbered = len(members) == 2 and _counts_rows(grid.cells(forms[0][0].head))
+        score = min(score, POSSIBLE if is_numbered else 0.0)
     if len(members) == 2 and forms[0][0].head > members[0]:
         return []
     return [_candidate(grid, form, score - behind) for form, behind in forms if score >= POSSIBLE]
@@ -200,12 +202,18 @@ def _holds_ids(grid: Grid, head: int, place: int) -> bool:
     named = [cell for cell in cells if cell]
     if headers.is_measure(grid.names[place]) or headers.is_time(grid.names[place]) or outcome.loops > 0.1:
         return False
-    are_numbers = all(cell.isdecimal() and len(cell) < 19 for cell in cells)
-    if are_numbers and {int(b) - int(a) for a, b in itertools.pairwise(cells)} == {1}:
+    if _counts_rows(cells):
         return False
     is_varied = not all(map(is_number, named)) or 3 * len(set(named)) > len(named)
     is_flag = set(named) <= {"0", "1"} and len(named) > 2
-    return outcome.known >= 0.5 and is_varied and not is_flag
+    # Beside columns that name all sorts, one that always keeps to a few small numbers is a score.
+    is_scale = len(named) == len(cells) > len(_RATINGS) and all(c in _RATINGS for c in named)
+    return outcome.known >= 0.5 and is_varied and not is_flag and not is_scale
+
+
+def _counts_rows(cells: list[str]) -> bool:
+    are_numbers = all(cell.isdecimal() and len(cell) < 19 for cell in cells)
+    return are_numbers and {int(b) - int(a) for a, b in itertools.pairwise(cells)} == {1}
 
 
 def _in_cells(grid: Grid) -> list[Candidate]:

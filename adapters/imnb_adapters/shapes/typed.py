@@ -22,7 +22,7 @@ def typed_edges(table: Table, request: Request) -> EdgeList:
 
     def read(form: Form) -> EdgeList:
         if isinstance(form, Pair):
-            return pair_edges(table, form, is_given=request.ends is not None)
+            return pair_edges(table, form, request)
         if isinstance(form, ListForm):
             return table_lists(whole, form)
         if table.index is not None and request.layout in MATRICES and form.places is None:

@@ -43,7 +43,7 @@ def text_edges(
             *(_with_first_row(counts, table, pair, heading, lines) if counts else (table, pair))
         )
         notes.append("The graph is bipartite, so the ids of its two sides are labelled L1… and R1….")
-    edges = pair_edges(table, pair, is_given=request.ends is not None)
+    edges = pair_edges(table, pair, request)
     if counts and not is_bipartite:
         if declarations.are_counts(counts, edges.labels, len(table), len(table.columns)):
             declarations.apply_counts(edges, counts)

@@ -39,7 +39,7 @@ def find_top(rows: list[Row], clues: Clues, is_spaced: bool) -> Top:
             is_title = is_set_apart(row, below) and _reads_as_header(below[0], below[1:], clues)
             if not is_too_wide and not is_title:
                 return Top(place, True)
-        elif row.filled == usual and not is_set_apart(row, below):
+        elif row.filled == usual > 1 and not is_set_apart(row, below):
             break
     titles = next((place for place in places if place and _stand_apart(rows[:place], rows[place:], clues)), 0)
     is_lone_header = (
@@ -151,10 +151,17 @@ def _has_header_words(cells: list[str], next_row: list[str]) -> bool:
         headers.VALUE_NAMES.intersection(map(folded, cells[2:]))
         or headers.affixed_ends(cells)
         or any(map(headers.is_agent, cells))
+        or _numbers_neighbours(cells, next_row)
         or sum(map(headers.ends_like_id, cells)) > 1
         or (headers.are_roles(cells) and not headers.are_roles(next_row))
         or headers.surely_paired(cells, next_row)
     )
+
+
+def _numbers_neighbours(cells: list[str], next_row: list[str]) -> bool:
+    """As "nomination 1" and "nomination 2" do, unless the vertices themselves are called so."""
+    stems = [headers.stem(cell) for cell in cells[1:] if headers.names_neighbours(cell)]
+    return len(set(stems)) < len(stems) and not any(map(headers.names_neighbours, next_row))
 
 
 def _stands_above_values(cell: str, below: list[Row], place: int) -> bool:
@@ -178,7 +185,8 @@ def _is_value(cell: str) -> bool:
 
 def _holds_values(rows: list[Row], place: int) -> bool:
     cells = [row.cells[place] for row in rows if place < len(row.cells) and row.cells[place] not in MISSING]
-    return bool(cells) and _is_value(cells[0]) and 10 * sum(map(_is_value, cells)) >= 9 * len(cells)
+    is_enough = len(cells) >= _ENOUGH_CODES or any(map(is_number, cells))
+    return is_enough and _is_value(cells[0]) and 10 * sum(map(_is_value, cells)) >= 9 * len(cells)
 
 
 def _stand_apart(titles: list[Row], below: list[Row], clues: Clues) -> bool:
