@@ -19,6 +19,7 @@ _CODE = r"^(\+\d+|-?0\d+|-?\d{16,})$"  # digits that a number would not keep: 00
 YES = ("true", "t", "yes", "y", "x", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si", "sim", "vero")
 NO = ("false", "f", "no", "n", "falsch", "nein", "faux", "non", "falso", "não", "nee")
 _TRIAL = 64
+_NO_LETTERS = re.compile(r"[\W_]+")
 _SPELLED_NUMBER = re.compile(
     r"[-+−]?(\d++[.,]?\d*+|[.,]\d+|\d{1,3}((,\d{3})+\.|(\.\d{3})+,)\d+)([eE][-+]?\d+)?\s?%?"
 )
@@ -201,7 +202,7 @@ def _without_thousands_marks(texts: Any) -> Any:
 
 def folded(name: str | None) -> str:
     """A header without the differences that typing makes: "Source ID" and "source_id" are one."""
-    return re.sub(r"[\W_]+", "", name or "").casefold()
+    return _NO_LETTERS.sub("", name or "").casefold()
 
 
 def find_column(columns: Sequence[Column], key: str | int, source: str) -> Column:

@@ -23,7 +23,7 @@ def flaw_in_values(source: Traits, target: Traits, width: int) -> str | None:
 
 
 def is_link(column: Traits) -> bool:
-    return bool(column.first_cells) and _LINKS.issuperset(column.first_cells)
+    return column.kind is Kind.NAMES and _LINKS.issuperset(column.first_cells)
 
 
 def _reason(source: Traits, target: Traits, width: int) -> str | None:

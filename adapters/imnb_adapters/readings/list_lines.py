@@ -22,6 +22,8 @@ def along_lines(sample: Sample) -> list[Candidate]:
     """Lines of any length. Neither an edge list with a few broken rows nor a file in sections may pass."""
     if max(map(len, sample.rows)) < 3 and min(map(len, sample.rows)) == 2:
         return []
+    if len({row[0] for row in sample.rows}) < len(sample.rows) and len(_without_padding(sample.rows[0])) != 2:
+        return []
     rows = [_without_padding(row) for row in sample.rows]
     is_called = len(rows[0]) == 2 and folded(rows[0][1]).endswith("s") and heads_lists(rows)
     has_header = sample.has_header or is_called

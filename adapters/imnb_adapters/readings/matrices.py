@@ -193,6 +193,9 @@ def _with_fewer_names(rows: Rows, is_whole: bool) -> list[Candidate]:
         form, body = MatrixForm(None, True), [row[1:] or [""] for row in rows]
     else:
         form, body = MatrixForm(None, False), rows
+    is_narrow = len(body[0]) <= MOST_UNNAMED_COLUMNS < len(body)
+    if is_narrow and any(cell.isdecimal() and int(cell[:9]) > 1 for row in body for cell in row):
+        return []  # as any list of edges is
     if len(set(map(len, body))) > 1 or (cells := _entries(body)) is None:
         return []
     n = cells.shape[1]

@@ -1,6 +1,8 @@
 """Tables that list pairs with and without a tie, and say in a column which is which."""
 
+import functools
 import re
+from collections.abc import Callable
 
 import numpy as np
 
@@ -60,7 +62,7 @@ def _tie_column(edges: EdgeList, request: Request) -> Column | None:
     if not columns:
         return None
     pairs = edges.sources != edges.targets
-    is_complete = _lists_every_pair(edges, pairs)
+    is_complete = functools.cache(lambda: _lists_every_pair(edges, pairs))  # it sorts, so only if need be
     candidates = []
     for column in columns:
         if (score := _score(column, pairs, is_complete, is_alone=len(edges.columns) == 1)) is not None:
@@ -78,7 +80,7 @@ def _tie_column(edges: EdgeList, request: Request) -> Column | None:
     if winner := clear_winner([*candidates, every_row]):
         return winner.form
     raise Doubt(
-        f"{edges.name} {'lists every pair' if is_complete else 'may list pairs with no tie'}, and column"
+        f"{edges.name} {'lists every pair' if is_complete() else 'may list pairs with no tie'}, and column"
         f"{'s' * (len(candidates) > 1)} {listed(one.form.title for one in candidates)} could say which are "
         "ties.",
         [*candidates, every_row],
@@ -86,11 +88,11 @@ def _tie_column(edges: EdgeList, request: Request) -> Column | None:
     )
 
 
-def _score(column: Column, pairs: np.ndarray, is_complete: bool, is_alone: bool) -> float | None:
+def _score(
+    column: Column, pairs: np.ndarray, is_complete: Callable[[], bool], is_alone: bool
+) -> float | None:
     """Against 0 for keeping every row. None if the column says nothing of ties."""
     is_called = _TIE.fullmatch(column.name or "") is not None
-    if not is_complete and not is_called:
-        return None
     values = column.truths()[pairs]
     zeros, unread = np.count_nonzero(values == 0), np.count_nonzero(np.isnan(values))
     if (
@@ -100,7 +102,7 @@ def _score(column: Column, pairs: np.ndarray, is_complete: bool, is_alone: bool)
     ):
         return None
     is_flag = bool(np.isin(values, (0, 1)).all())
-    if not is_flag and (not is_complete or zeros < _FEW_ZEROS * len(values)):
+    if (not is_flag and zeros < _FEW_ZEROS * len(values)) or not ((is_flag and is_called) or is_complete()):
         return None
     if is_flag and (is_alone or is_called):
         return 1.5 * MARGIN

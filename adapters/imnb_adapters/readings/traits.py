@@ -14,7 +14,7 @@ from imnb_adapters.missing import MISSING
 from imnb_adapters.numbering import plain_values
 from imnb_adapters.readings.sample import spelled
 
-_MOST_ROWS = 4_000  # more would see rarer overlaps, and slow the loading of small files
+_MOST_ROWS = 3_000  # more would see rarer overlaps, and slow the loading of small files
 _FIRST_ROWS = 100
 _HIGHEST_RATING = 10
 _FLAG_WORDS = {"0", "1", *YES, *NO}
@@ -74,7 +74,7 @@ class Traits:
 
     @cached_property
     def filled(self) -> np.ndarray:
-        return ~self._sampled.blanks()
+        return np.ones(len(self.keys), bool) if self._are_integers else ~self._sampled.blanks()
 
     @cached_property
     def keys(self) -> np.ndarray:
@@ -107,7 +107,7 @@ class Traits:
     @cached_property
     def is_flag(self) -> bool:
         """Whether it holds only 0 and 1, or yes and no."""
-        return all(cell.lower() in _FLAG_WORDS for cell in self.first_cells) and len(self.distinct) <= 2
+        return len(self.distinct) <= 2 and all(cell.lower() in _FLAG_WORDS for cell in self.first_cells)
 
     @property
     def is_small_scale(self) -> bool:
@@ -125,8 +125,8 @@ class Traits:
     @cached_property
     def counts_rows(self) -> bool:
         """Whether it goes 1, 2, 3 or R1, R2, R3."""
-        serials = [_SERIAL.fullmatch(cell) for cell in self.first_cells]
-        if len(serials) < 3 or not self.is_unique or None in serials:
+        serials = [_SERIAL.fullmatch(cell) for cell in self.first_cells] if self.is_unique else []
+        if len(serials) < 3 or None in serials:
             return False
         steps = np.diff([int(serial[2]) for serial in serials if serial])
         return len({serial[1] for serial in serials if serial}) == 1 and bool((steps == 1).all())

@@ -30,7 +30,7 @@ def drop_missing_ends(edges: EdgeList, quotes_names: bool) -> None:
         return
     number, others = pc.index(marks, True).as_py(), labels.filter(pc.invert(marks))
     word = labels[number].as_py()
-    if (quotes_names and word == "NA") or pc.all(_matches(others, _WHOLE)).as_py():
+    if (quotes_names and word == "NA") or _are_whole(others):
         drop_ends(edges, marks.to_numpy(zero_copy_only=False))
     else:
         edges.notes.append(
@@ -43,7 +43,7 @@ def settle_labels(edges: EdgeList) -> None:
     """Make text labels integers if all of them are, else merge those that only a machine tells apart."""
     if not isinstance(edges.labels, pa.Array):
         return
-    if pc.all(_matches(edges.labels, _WHOLE)).as_py() and (integers := _whole_numbers(edges)):
+    if _are_whole(edges.labels) and (integers := _whole_numbers(edges)):
         _relabel(edges, integers)
         return
     if not pc.all(pc.string_is_ascii(edges.labels)).as_py():
@@ -55,6 +55,12 @@ def settle_labels(edges: EdgeList) -> None:
         if len(edges.labels) < before:
             edges.notes.append("Merged names that differ only in how an accent or a space is encoded.")
     _note_oddities(edges, edges.labels)
+
+
+def _are_whole(labels: pa.Array) -> bool:
+    """Words sort last, so the last label mostly settles it, and saves compiling the long pattern."""
+    ends_in_word = len(labels) > 0 and labels[-1].as_py()[:1].isalpha()
+    return not ends_in_word and bool(pc.all(_matches(labels, _WHOLE)).as_py())
 
 
 def _matches(labels: pa.Array, pattern: str) -> pa.Array:

@@ -15,6 +15,7 @@ from imnb_adapters.table import Clues
 from imnb_adapters.text.rows import Row
 
 MOST_TITLES = 20
+_ENOUGH_ROWS = 100
 _ENOUGH_CODES = 3
 _DIGIT = re.compile(r"\d")
 _NO_NAMES = {*map(folded, MISSING), "none", "inf"}
@@ -28,6 +29,7 @@ class Top(NamedTuple):
 def find_top(rows: list[Row], clues: Clues, is_spaced: bool) -> Top:
     """`is_spaced`: the cells are words between spaces, so that "from to" may be a pair of vertices."""
     usual = Counter(row.filled for row in reversed(rows)).most_common(1)[0][0]
+    # The first row of numbers, or of names that recur, is the last at which the table could begin.
     places = list(itertools.takewhile(lambda p: _are_titles(rows, p, clues), range(len(rows[:MOST_TITLES]))))
     for place in places:
         if _names_columns(rows, place, usual, clues, is_spaced):
@@ -80,7 +82,7 @@ def _are_titles(rows: list[Row], count: int, clues: Clues) -> bool:
 def _recurs(row: Row, below: list[Row]) -> bool:
     """Whether either of the row's first cells is a vertex further down."""
     own = set(row.cells[:2]) - {""}
-    return any(own.intersection(other.cells[:2]) for other in below if other.cells != row.cells)
+    return any(not own.isdisjoint(other.cells[:2]) and other.cells != row.cells for other in below)
 
 
 def _names_columns(rows: list[Row], place: int, usual: int, clues: Clues, is_spaced: bool) -> bool:
@@ -184,6 +186,7 @@ def _is_value(cell: str) -> bool:
 
 
 def _holds_values(rows: list[Row], place: int) -> bool:
+    rows = rows[:_ENOUGH_ROWS]
     cells = [row.cells[place] for row in rows if place < len(row.cells) and row.cells[place] not in MISSING]
     is_enough = len(cells) >= _ENOUGH_CODES or any(map(is_number, cells))
     return is_enough and _is_value(cells[0]) and 10 * sum(map(_is_value, cells)) >= 9 * len(cells)
