@@ -40,7 +40,7 @@ _WHOLE_GRAPH_READERS: dict[str, Callable[[Stream], EdgeList]] = {
 _WEB_PAGE = (
     r"(?is)\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype html|html|head|body|meta|title|script)[\s>]"
 )
-_JSON = r'\s*(\{\s*["}]|\[\s*[\[{]|\[\s*\n)'
+_JSON = r'\s*(?:(?:```|//|#).*\n\s*)*+(\{\s*["}]|\[\s*[\[{]|\[\s*\n)'
 _OTHER_TEXT = {
     r"\s*<\?xml": "XML, but not GraphML or GEXF",
     _JSON: "JSON",

@@ -135,6 +135,17 @@ def test_a_first_block_gives_the_names_that_the_graph_goes_by():
     ]
 
 
+def test_numbered_lines_of_a_real_log_do_not_begin_with_their_roots(public_data):
+    graph, log = (
+        imnb.load(public_data("logs/christianity-edges.csv")),
+        public_data("logs/christianity-log.csv"),
+    )
+    cascades = [
+        list(zip(acts["user"], acts["time"], strict=True)) for _, acts in pd.read_csv(log).groupby("cascade")
+    ]
+    assert orders(SHAPES["id and pairs"](cascades), graph) == orders(log, graph)
+
+
 def test_a_broken_line_is_named():
     with pytest.raises(ValueError, match="line 3 has 5 cells"):
         orders("0,1 1,2 2,3\n3,1 4,2\n5,1 6,2 7\n8,1 9,2\n")

@@ -19,7 +19,7 @@ from imnb_adapters.text.decoding import opening_text, whole_text
 from imnb_adapters.text.reader import read_text
 from imnb_adapters.vertex_tables import label_by, renumber, set_attributes
 
-_ENTRY = re.compile(r'"?(\d{1,18})"?\s*[,;\t ]\s*"?(.*?)"?[,;\t ]*')
+_ENTRY = re.compile(r'"?(\d{1,18})(?:\.0+)?"?\s*[,;\t ]\s*"?(.*?)"?[,;\t ]*')
 _DIVIDER = re.compile(r"#?[,;\t ]*")
 _MOST_TITLES = 5
 
@@ -31,31 +31,36 @@ class Blocks(NamedTuple):
 
 def split_blocks(stream: Stream) -> Blocks | None:
     """None unless the text begins with distinct ids, each beside itself or a word, and then a divider."""
-    if not _first_block(opening_text(stream).split("\n")[:-1])[0]:
+    if not _first_block(opening_text(stream).split("\n")[:-1]).names:
         return None
-    lines = io.StringIO(text := whole_text(stream).decode())
-    names, count = _first_block(line[:-1] for line in lines)
-    rest = text[lines.tell() :]
-    if len(names) < 2 or not rest.strip(",;\t \n"):
+    text = whole_text(stream)
+    names, count = _first_block(line[:-1].decode() for line in io.BytesIO(text))
+    if len(names) < 2 or count is None:
         return None
-    content = ("\n" * count + rest).encode()
+    content = b"\n" * count + text.split(b"\n", count)[-1]
     return Blocks(names, replace(stream, opener=lambda: io.BytesIO(content), path=None))
 
 
-def _first_block(lines: Iterable[str]) -> tuple[dict[int, str], int]:
-    """The names by id, or none; and how many lines were read, with the divider."""
+class _FirstBlock(NamedTuple):
+    names: dict[int, str]  # none if the lines are something else
+    count: int | None = None  # of the lines above the second block, if that was reached
+
+
+def _first_block(lines: Iterable[str]) -> _FirstBlock:
     names: dict[int, str] = {}
-    count = 0
-    for count, line in enumerate(lines, 1):
+    is_divided = False
+    for count, line in enumerate(lines):
         entry = _ENTRY.fullmatch(line.strip())
-        if names and _DIVIDER.fullmatch(line):
-            break
-        if not names and not entry and count <= _MOST_TITLES:
-            continue
-        if not entry or int(entry[1]) in names or not _is_name(entry[2], entry[1]):
-            return {}, count
-        names[int(entry[1])] = entry[2].strip()
-    return names, count
+        if _DIVIDER.fullmatch(line):
+            is_divided = True
+        elif entry and int(entry[1]) not in names and _is_name(entry[2], entry[1]):
+            names[int(entry[1])] = entry[2].strip()
+            is_divided = False
+        elif names and is_divided:
+            return _FirstBlock(names, count)
+        elif names or entry or count >= _MOST_TITLES:
+            return _FirstBlock({})
+    return _FirstBlock(names)
 
 
 def _is_name(text: str, own_id: str) -> bool:

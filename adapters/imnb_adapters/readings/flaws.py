@@ -29,7 +29,7 @@ def is_link(column: Traits) -> bool:
 def _reason(source: Traits, target: Traits, width: int) -> str | None:
     if width > 2 and is_link(target):
         return f"column {target.column.title} only joins the others"
-    if width > 3 and source.is_flag and target.is_flag:
+    if width > 3 and _are_cells(source, target):
         return (
             "they hold only 0 and 1, or yes and no. If this is a matrix, remove all but its names and cells"
         )
@@ -43,6 +43,15 @@ def _reason(source: Traits, target: Traits, width: int) -> str | None:
     if odd and not are_labels and (width > 3 or not shared_values(source, target)):
         return f"column {odd[0].column.title} holds {odd[0].kind}"
     return None
+
+
+def _are_cells(source: Traits, target: Traits) -> bool:
+    """As a matrix has, even with a slip of the pen in it."""
+    if source.is_flag and target.is_flag:
+        return True
+    cells = [*source.first_cells, *target.first_cells]
+    odd = [cell for cell in cells if cell not in ("0", "1")]
+    return len(odd) == 1 and not odd[0].isdecimal() and len(cells) > 3
 
 
 def lists_vertices(source: Traits, target: Traits, columns: list[Traits], is_usual: bool) -> bool:

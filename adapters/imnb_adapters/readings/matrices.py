@@ -78,7 +78,7 @@ def matrix_candidates(sample: Sample) -> list[Candidate]:
     rows = sample.rows
     if len(rows) < 2 or max(map(len, rows)) < 3:
         return []
-    if form := _among_other_columns(rows, sample.is_whole) or _with_both_names(rows, sample.is_whole):
+    if form := (sample.is_whole and _among_other_columns(rows)) or _with_both_names(rows, sample.is_whole):
         return [matrix_candidate(form, SURE)]
     return _with_fewer_names(rows, sample.is_whole)
 
@@ -111,10 +111,10 @@ def _entries(rows: Rows) -> np.ndarray | None:
     return Column(None, None, cells, decimal_comma=True).truths().reshape(len(rows), width)
 
 
-def _among_other_columns(rows: Rows, is_whole: bool) -> MatrixForm | None:
+def _among_other_columns(rows: Rows) -> MatrixForm | None:
     """A column of names that all head columns too, beside facts about the vertices."""
     top, below = list(rows[0]), rows[1:]
-    if not 2 < len(below) < len(top) - is_whole or any(len(row) != len(top) for row in below):
+    if not 2 < len(below) < len(top) or any(len(row) != len(top) for row in below):
         return None
     columns = list(zip(*below, strict=True))
     heads = (

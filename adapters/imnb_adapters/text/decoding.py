@@ -47,7 +47,7 @@ def _wide_encoding(head: bytes) -> str | None:
 def opening_text(stream: Stream) -> str:
     """Roughly how the file begins, to tell its format by."""
     text = stream.head.decode(_wide_encoding(stream.head) or "utf-8-sig", "replace")
-    return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
 def whole_text(stream: Stream) -> bytes:

@@ -21,6 +21,7 @@ _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 _WITH_BRACKETS = re.compile(r"\S+\s+\S+\s+\{('.*)?\}|[^\s,;]+\s+[^\s,;]+\s+(\[.*\]|\(.*\))")
 _SHEET_ERROR = re.compile(rf"({'|'.join(map(re.escape, SHEET_ERRORS))})(?![^\s,;|])")
 _SPACED_DECIMAL_COMMAS = re.compile(r"[^\s,]+\s+[^\s,]+(\s+([^\s,]+|-?\d+,\d+(e-?\d+)?))+", re.I)
+_MOST_ABOVE = 4
 _SAMPLE_LINES = 200
 
 
@@ -156,8 +157,10 @@ def _sample(block: Block) -> list[str]:
 
 
 def _end_in_brackets(lines: list[str]) -> bool:
-    """All but a header of three words."""
-    rows = lines[1:] if len(lines) > 1 and len(lines[0].split()) == 3 and lines[0][-1] not in "}])" else lines
+    """All below any titles and header."""
+    rows = list(itertools.dropwhile(lambda line: line.rstrip()[-1] not in "}])", lines))
+    if len(lines) - len(rows) > min(len(rows), _MOST_ABOVE):
+        return False
     is_tabbed = all(line.count("\t") > 1 and line[-1] != "}" for line in rows)
     return bool(rows) and not is_tabbed and all(_WITH_BRACKETS.fullmatch(line.strip()) for line in rows)
 

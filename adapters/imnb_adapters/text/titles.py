@@ -34,6 +34,8 @@ def find_top(rows: list[Row], clues: Clues, is_spaced: bool) -> Top:
     for place in places:
         if _names_columns(rows, place, usual, clues, is_spaced):
             return Top(place, True)
+    if len(rows) == 1 and _has_header_words(rows[0].cells, []) and not any(map(is_number, rows[0].cells)):
+        return Top(0, True)
     for place in places:
         row, below = rows[place], rows[place + 1 :]
         if row.filled >= max(usual, 2) and below and _reads_as_header(row, below, clues):

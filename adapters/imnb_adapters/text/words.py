@@ -20,7 +20,7 @@ from imnb_adapters.text.titles import MOST_TITLES, is_title
 
 # To try in turn: a comma may be a decimal one, and a space may be part of a name.
 SEPARATORS = (";\t", ";\t,|", ";\t,| ")
-_GAP = re.compile(r"(^|\n|[,;])[,;]\w")
+_OF_A_TABLE = re.compile(r'(^|\n|[,;])[,;]\w|"[^",\n]+,[^"\n]*"[,;]"')
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Words:
     numbers: np.ndarray  # of those lines in the file
     decimal_comma: bool
     has_mixed_marks: bool  # as "ann,1 bo,2" has
-    has_gaps: bool  # empty cells within a line, as only a table has
+    is_table: bool  # it has empty cells within a line, or commas within its quoted cells
     notes: list[str]
 
     @cached_property
@@ -76,7 +76,7 @@ def read_words(stream: Stream, separators: str, clues: Clues, most: int | None =
         np.concatenate([np.empty(0, np.int64), *numbers]),
         decimal_comma="," not in separators,
         has_mixed_marks=len(marks) > 1,
-        has_gaps=_GAP.search(opening) is not None,
+        is_table=_OF_A_TABLE.search(opening) is not None,
         notes=[],
     )
     return _below_titles(found, clues)

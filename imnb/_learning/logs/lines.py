@@ -47,7 +47,7 @@ def line_candidates(
     """`is_given`: the caller says that these are lines. `names` are those of the ids, from a first block."""
     for separators in SEPARATORS:
         words = read_words(stream, separators, clues, _SAMPLE_WORDS)
-        is_table = words.has_gaps or words.lengths.max(initial=0) < 4
+        is_table = words.is_table or words.lengths.max(initial=0) < 4
         if not len(words.lengths) or (is_table and not is_given and not names):
             continue
         whole = functools.partial(read_words, stream, separators, clues)
@@ -150,10 +150,14 @@ def _begin_with_roots(words: Words, keys: tuple[int, int], graph: Graph, names: 
         return False
     if len(pc.unique(leads)) < len(leads):
         return True
-    whole = _in_pairs(words)
-    shapes = (_Shape("", functools.partial(_pairs, keys, lead)) for lead in ("vertex", "id"))
-    with_roots, without = (fitness(_read_named(shape, graph, names, whole), graph) for shape in shapes)
-    return bool(with_roots and without and 4 * (with_roots.followers - without.followers) >= len(leads))
+    acts = _read_named(_Shape("", functools.partial(_pairs, keys, "vertex")), graph, names, _in_pairs(words))
+    if acts.untimed is None:
+        return True
+    # A true root is followed far more often than the next line's would be in its place.
+    rows = np.arange(len(acts))
+    rows[acts.untimed] = np.roll(rows[acts.untimed], 1)
+    own, other = (fitness(one, graph) for one in (acts, replace(acts, vertex=acts.vertex.at(rows))))
+    return bool(own and other and 4 * (own.followers - other.followers) >= len(leads))
 
 
 def _acts(words: Words, vertices: pa.Array, times: pa.Array | np.ndarray, lines: np.ndarray) -> Acts:

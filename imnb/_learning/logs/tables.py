@@ -25,7 +25,7 @@ from imnb._learning.logs.roles import Roles, named_roles
 Keys: TypeAlias = tuple[str | int | None, str | int, str | int]  # names, or positions from 1
 
 _MOST_OPTIONS = 4  # for each role; every combination is tried
-_PLAIN_TIME = 1.5 * MARGIN  # for dates, or seconds since 1970
+_PLAIN_TIME = 1.5 * MARGIN  # for dates, or seconds since 1970; and against a row number
 
 
 class _Choice(NamedTuple):
@@ -71,7 +71,11 @@ def act_candidates(table: Table, graph: Graph) -> list[Candidate]:
         if len(choices) == 1 and is_evident:
             return [candidate]
         if fit := fitness(_first_acts(table, choice, roles), graph):
-            score = fit.score + _PLAIN_TIME * is_plain + 2 * MARGIN * matched_share(choice.vertex, graph)
+            score = (
+                fit.score
+                + _PLAIN_TIME * (is_plain - time.counts_rows)
+                + 2 * MARGIN * matched_share(choice.vertex, graph)
+            )
             candidates.append(
                 (choice, replace(candidate, score=score, is_decisive=is_evident or fit.shows_spread))
             )

@@ -19,7 +19,7 @@ from imnb_adapters.readings.contest import Candidate
 from imnb_adapters.readings.traits import Kind, traits_of
 
 from imnb._graph.graph import Graph
-from imnb._learning.logs.acts import Acts
+from imnb._learning.logs.acts import Acts, are_distinct
 from imnb._learning.logs.judging import matched_share
 from imnb._learning.logs.times import are_endless
 
@@ -38,7 +38,7 @@ def wide_candidate(table: Table, graph: Graph) -> Candidate | None:
     else:
         heads = max(named or table.columns[:2], key=lambda column: matched_share(column, graph))
         columns = [column for column in table.columns if column is not heads and _holds_times(column)]
-        if len(columns) < 2 or not traits_of([heads])[0].is_unique:
+        if len(columns) < 2 or not are_distinct(heads):
             return None
         titles = listed((column.title for column in columns), 5)
         description = f"a row for each vertex, and the times of a cascade in each of {titles}"
