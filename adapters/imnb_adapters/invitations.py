@@ -22,7 +22,7 @@ def is_where(column: Column, request: Request) -> bool:
 
 
 def codes_for_nobody(table: Table, pair: Pair, request: Request) -> set[str]:
-    """What the column of agents holds for those who came by themselves. A 0 could also be the first of all."""
+    """What the agents' column holds for those who came by themselves. A 0 could also be the first of all."""
     agents, people = (set(map(spelled, set(plain_values(end.values)))) for end in (pair.source, pair.target))
     codes = set(filter(means_nobody, agents - people))
     if "0" not in agents - people or is_where(pair.source, request):

@@ -61,7 +61,7 @@ def load(
         its neighbours, in columns or in one cell. By default the content decides.
     where
         The column that says which rows are ties. Rows where it is 0, false, no or empty give vertices but
-        no edge. "all" makes every row an edge.
+        no edge. "all" makes every row an edge. In a Pajek file, it names one of several relations.
     weight_seed
         The seed of the drawn weights.
     vertices
@@ -71,7 +71,8 @@ def load(
         The vertex attribute to label by, such as "name" where the ids are numbers.
 
     Self-loops are dropped and repeats merged. `Graph.notes` tells of that, and of all that was assumed.
-    Bad input raises a ValueError.
+    Bad input raises a ValueError. For a table that could be read in several ways, its `readings` hold the
+    `keywords` for each.
 
     Examples
     --------

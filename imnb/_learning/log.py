@@ -19,7 +19,7 @@ from imnb_adapters.text.decoding import opening_text
 from imnb._graph.graph import Graph
 from imnb._learning.cascades import ROUNDING
 from imnb._learning.logs.acts import Acts, Log, as_log
-from imnb._learning.logs.judging import fitness
+from imnb._learning.logs.judging import MATCHED, fitness
 from imnb._learning.logs.lines import Lines, line_candidates
 from imnb._learning.logs.roles import named_roles
 from imnb._learning.logs.tables import Keys, act_candidates, given_acts, what_is_unclear
@@ -141,7 +141,7 @@ def _table_candidates(
             raise
         return lines
     if wide is not None and (fit := fitness(wide.form(), graph)):
-        return [*acts, replace(wide, score=fit.score + 2 * MARGIN, is_decisive=fit.shows_spread)]
+        return [*acts, replace(wide, score=fit.score + MATCHED, is_decisive=fit.shows_spread)]
     return acts if acts and roles.times and roles.vertices else [*acts, *lines]
 
 

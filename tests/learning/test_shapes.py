@@ -146,6 +146,13 @@ def test_numbered_lines_of_a_real_log_do_not_begin_with_their_roots(public_data)
     assert orders(SHAPES["id and pairs"](cascades), graph) == orders(log, graph)
 
 
+def test_a_log_with_no_header_bears_many_strangers_and_names_a_bad_time():
+    rows = [f"{c},{v},{100 * v}" for c in range(6) for v in [*range(c, c + 5), *range(50, 57)]]
+    assert orders("\n".join(rows)) == [list(range(c, c + 5)) for c in range(6)]
+    with pytest.raises(ValueError, match=r"line 73.*soon"):
+        orders("\n".join([*rows, "5,3,soon"]))
+
+
 def test_a_broken_line_is_named():
     with pytest.raises(ValueError, match="line 3 has 5 cells"):
         orders("0,1 1,2 2,3\n3,1 4,2\n5,1 6,2 7\n8,1 9,2\n")

@@ -42,7 +42,8 @@ def test_ampersands_and_long_ids_survive_each_format(write, tmp_path):
 
 
 def test_long_numbers_in_gml_are_not_rounded():
-    text = f"graph [ directed 1 node [ id 1 label {LONG} ] node [ id 2 label {LONG + 1} ] edge [ source 1 target 2 ] ]"
+    nodes = f"node [ id 1 label {LONG} ] node [ id 2 label {LONG + 1} ]"
+    text = f"graph [ directed 1 {nodes} edge [ source 1 target 2 ] ]"
     assert pairs(load(text)) == {(LONG, LONG + 1)}
 
 

@@ -168,6 +168,19 @@ def test_a_vertex_that_names_nobody_is_offered_as_lists():
     assert arcs(load(text, **reading.keywords)) == {("2", "1"), ("3", "1"), ("4", "3")}
 
 
+@pytest.mark.parametrize(
+    ("text", "edges"),
+    [
+        ("1,2\n2,3\n3,4\n", "12 23 34"),
+        ("id,a,b\n1,2,9\n2,1,8\n3,1,7\n", "12 19 21 28 31 37"),
+        ("id,a,b,c\n1,2,3,9\n2,1,3,\n3,1,,\n", "12 13 19 21 23 31"),
+        ("node,neighbours\n1,2,3\n2,3\n3,1,2\n", "12 13 23 31 32"),
+    ],
+)
+def test_lists_that_are_asked_for_lose_no_column(text, edges):
+    assert arcs(load(text, layout="lists")) == set(map(tuple, edges.split()))
+
+
 def test_two_kinds_of_nomination_are_offered_each():
     text = "id,friend1,friend2,advice1,advice2\n1,2,3,4,\n2,3,,1,4\n3,1,,2,\n4,,,1,3\n"
     assert [(r.keywords["columns"], r.m) for r in asking(text).readings] == [

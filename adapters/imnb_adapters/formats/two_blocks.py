@@ -43,7 +43,7 @@ def split_blocks(stream: Stream) -> Blocks | None:
 
 class _FirstBlock(NamedTuple):
     names: dict[int, str]  # none if the lines are something else
-    count: int | None = None  # of the lines above the second block, if that was reached
+    lines: int | None = None  # above the second block, if that was reached
 
 
 def _first_block(lines: Iterable[str]) -> _FirstBlock:

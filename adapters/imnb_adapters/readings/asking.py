@@ -49,9 +49,11 @@ def asked(doubt: Doubt, trial: Callable[[Candidate], Reading]) -> ValueError:
     """The error to raise. `trial` reads the whole source with a candidate's keywords."""
     question = str(doubt)
     outcomes = list(_tried(doubt.candidates, trial))
-    if outcomes and isinstance(outcomes[0], str) and outcomes[0] != question:
-        question += f" The likeliest reading fails: {outcomes[0]}"
     readings = [outcome for outcome in outcomes if isinstance(outcome, Reading) and outcome.m != 0]
+    # A fault in one row can sink the right reading, and must not hide behind a wrong one that works.
+    failures = [one for one in (outcomes if len(readings) < 2 else outcomes[:1]) if isinstance(one, str)]
+    if failures and failures[0] != question:
+        question += f" A likely reading fails: {failures[0]}"
     return UnclearTable(question, doubt.rows, readings) if readings else ValueError(question)
 
 

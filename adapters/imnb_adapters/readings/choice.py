@@ -43,6 +43,8 @@ def _read_winner(
         return read(found[0].form if found else assumed_matrix(sample.rows))
     if request.layout == "lists":
         found = list_candidates(sample) if request.ends is None else []
+        if len(found) == 1 and "columns" in found[0].keywords:
+            found = []  # it leaves columns out, which the caller has not asked for
         return read(_winner(sample, found).form if found else assumed_lists(sample, request.ends))
     if request.ends is not None:
         return read(given_pair(table(), request.ends))

@@ -22,9 +22,9 @@ def along_lines(sample: Sample) -> list[Candidate]:
     """Lines of any length. Neither an edge list with a few broken rows nor a file in sections may pass."""
     if max(map(len, sample.rows)) < 3 and min(map(len, sample.rows)) == 2:
         return []
-    if len({row[0] for row in sample.rows}) < len(sample.rows) and len(_without_padding(sample.rows[0])) != 2:
+    if len({row[0] for row in sample.rows}) < len(sample.rows) and len(without_padding(sample.rows[0])) != 2:
         return []
-    rows = [_without_padding(row) for row in sample.rows]
+    rows = [without_padding(row) for row in sample.rows]
     is_called = len(rows[0]) == 2 and folded(rows[0][1]).endswith("s") and heads_lists(rows)
     has_header = sample.has_header or is_called
     body = rows[has_header:]
@@ -67,7 +67,7 @@ def _raggedness(outcome: Outcome, heads: list[str], lists: Rows) -> float:
     return POSSIBLE if outcome.known >= (0.9 if is_even else 0.6) or (is_mixed and not is_even) else UNLIKELY
 
 
-def _without_padding(row: Sequence[str]) -> Sequence[str]:
+def without_padding(row: Sequence[str]) -> Sequence[str]:
     count = len(row)
     while count > 1 and row[count - 1] in MISSING:
         count -= 1

@@ -9,9 +9,10 @@ from imnb_adapters import headers
 from imnb_adapters.columns import find_column, folded, is_number
 from imnb_adapters.errors import listed
 from imnb_adapters.readings.contest import MARGIN, Candidate, ranked
-from imnb_adapters.readings.list_lines import along_lines, heads_lists
+from imnb_adapters.readings.list_lines import along_lines, heads_lists, without_padding
 from imnb_adapters.readings.list_rows import (
     FEW_ROWS,
+    MANY_ROWS,
     MARKS,
     POSSIBLE,
     UNLIKELY,
@@ -24,26 +25,38 @@ from imnb_adapters.readings.list_rows import (
 from imnb_adapters.readings.sample import Sample, key_of
 
 _RATINGS = set(map(str, range(11)))
+_CALLED = 7  # points for a word such as "friend", with which any one finding is enough
 _MOST_COLUMNS = 40  # that are tried as the vertices
 
 
 def list_candidates(sample: Sample) -> list[Candidate]:
-    top, below = sample.rows[0], sample.rows[1:]
-    if len(top) > 1 and below and _may_be_header(sample):
-        grid = Grid(top, below, sample.is_whole)
-        is_apart = sample.has_header or not any(cell in top for row in below for cell in row if cell)
-        if found := _in_columns(grid) or _in_cells(grid) or (_by_values(grid) if is_apart else []):
-            return _with_keywords(found, grid)
     if not sample.is_text:
-        return []
-    if found := along_lines(sample):
-        return found
+        return _under_header(sample)
+    outgrow_top = max(len(without_padding(row)) for row in sample.rows[:MANY_ROWS]) > len(
+        without_padding(sample.rows[0])
+    )
+    for find in (along_lines, _under_header) if outgrow_top else (_under_header, along_lines):
+        if found := find(sample):
+            return found
     if sample.has_header or max(map(len, sample.rows)) != 2:
         return []
     grid = Grid(["", ""], sample.rows, sample.is_whole)
-    return [
-        replace(one, form=one.form._replace(has_header=False)) for one in _in_cells(grid) or _by_values(grid)
-    ]
+    found = _in_cells(grid) or _by_values(grid)
+    return [replace(one, form=one.form._replace(has_header=False)) for one in found]
+
+
+def _under_header(sample: Sample) -> list[Candidate]:
+    top, below = sample.rows[0], sample.rows[1:]
+    if len(top) < 2 or not below or not _may_be_header(sample):
+        return []
+    grid = Grid(top, below, sample.is_whole)
+    if found := _in_columns(grid) or _in_cells(grid):
+        return _with_keywords(found, grid, are_rivals=len(found) > 1)
+    if not sample.has_header and any(cell in top for row in below for cell in row if cell):
+        return []
+    found = _by_values(grid)
+    picks_one = any(len(one.form.members) == 1 for one in found) and len(top) > 2
+    return _with_keywords(found, grid, are_rivals=len(found) > 1 or picks_one)
 
 
 def assumed_lists(sample: Sample, ends: Sequence[str | int] | None) -> ListForm:
@@ -76,14 +89,14 @@ def _picked(grid: Grid, ends: Sequence[str | int], name: str) -> tuple[int, list
     return head, family
 
 
-def _with_keywords(candidates: list[Candidate], grid: Grid) -> list[Candidate]:
-    """Where there are several, each needs `columns=` too, unless it is the best and no word picks it."""
+def _with_keywords(candidates: list[Candidate], grid: Grid, are_rivals: bool) -> list[Candidate]:
+    """Among rivals each needs `columns=` too. Where no word picks its columns, only the best can be had."""
     result = []
     for rank, candidate in enumerate(ranked(candidates)):
         head, members = candidate.form[:2]
         stems = {headers.stem(grid.names[place]) for place in members}
         key = key_of(grid.columns[members[0]], grid.columns) if len(members) == 1 else stems.pop()
-        if len(candidates) > 1 and (len(members) == 1 or not stems):
+        if are_rivals and (len(members) == 1 or not stems):
             columns = (key_of(grid.columns[head], grid.columns), key)
             result.append(replace(candidate, keywords={"layout": "lists", "columns": columns}))
         elif rank == 0:
@@ -130,10 +143,15 @@ def _outcome(grid: Grid, form: ListForm) -> Outcome:
 
 
 def _score(outcome: Outcome, width: int) -> float:
-    """Before the header has its say. All of the findings together just put edges in doubt."""
+    """Before the header has its say: 0, which just puts edges in doubt, less each finding that is lacking."""
     has_gaps = min(outcome.lengths) < width
-    points = 2 * (outcome.known >= 0.5) + 2 * (outcome.covered >= 0.4) + outcome.is_unique
-    return -8 + points + 3 * (has_gaps or width > 2) - 3 * (not outcome.are_alike)
+    return (
+        -2 * (outcome.known < 0.5)  # most of those named have no row
+        - 2 * (outcome.covered < 0.4)  # few rows are ever named, as with ratings
+        - 1 * (not outcome.is_unique)
+        - 3 * (width <= 2 and not has_gaps)  # two full columns may be the two ends
+        - 3 * (not outcome.are_alike)  # numbers name words, or words numbers
+    )
 
 
 def _in_columns(grid: Grid) -> list[Candidate]:
@@ -156,7 +174,7 @@ def _in_columns(grid: Grid) -> list[Candidate]:
         forms = _by_heads(grid, free, places, None)
         outcome = _outcome(grid, forms[0][0]) if forms else None
         if outcome and outcome.is_sound and (outcome.names_own_rows or not has_pair):
-            score = _score(outcome, len(places)) + (7 if is_called else 2 if outcome.known >= 0.5 else 0)
+            score = _score(outcome, len(places)) + (_CALLED if is_called else MARGIN * (outcome.known >= 0.5))
             found += [_candidate(grid, form, score - behind) for form, behind in forms if score >= POSSIBLE]
     return found
 
@@ -168,12 +186,14 @@ def _by_values(grid: Grid) -> list[Candidate]:
         return []
     places = range(min(len(grid.names), _MOST_COLUMNS))
     ids = [place for place in places if _may_be_heads(grid, place)]
-    members = max(
-        ([p for p in places if p != head and _holds_ids(grid, head, p)] for head in ids), key=len, default=[]
-    )
-    forms = (
-        _by_heads(grid, [place for place in ids if place not in members], members, None) if members else []
-    )
+    holding = ([place for place in places if place != head and _holds_ids(grid, head, place)] for head in ids)
+    members = _with_sparser(grid, max(holding, key=len, default=[]))
+    heads = [
+        place
+        for place in ids
+        if place not in members and (len(members) > 2 or place < min(members, default=0))
+    ]
+    forms = _by_heads(grid, heads, members, None)
     if not forms or not (outcome := _outcome(grid, forms[0][0])).is_sound:
         return []
     has_gaps = min(outcome.lengths) < len(members)
@@ -184,9 +204,20 @@ def _by_values(grid: Grid) -> list[Candidate]:
     elif not has_gaps:  # then they could as well be the two ends, and a number for each edge
         is_numbered = len(members) == 2 and _counts_rows(grid.cells(forms[0][0].head))
         score = min(score, POSSIBLE if is_numbered else 0.0)
-    if len(members) == 2 and forms[0][0].head > members[0]:
-        return []
     return [_candidate(grid, form, score - behind) for form, behind in forms if score >= POSSIBLE]
+
+
+def _with_sparser(grid: Grid, members: list[int]) -> list[int]:
+    """A last column that few rows reach may happen to name only people who have no row."""
+    while len(members) > 1 and (place := members[-1] + 1) < len(grid.names):
+        pairs = [
+            (last, cell) for last, cell in zip(grid.cells(place - 1), grid.cells(place), strict=True) if cell
+        ]
+        is_sparser = 0 < len(pairs) < sum(map(bool, grid.cells(place - 1)))
+        if not is_sparser or not all(last and is_number(last) == is_number(cell) for last, cell in pairs):
+            break
+        members = [*members, place]
+    return members
 
 
 def _may_be_heads(grid: Grid, place: int) -> bool:

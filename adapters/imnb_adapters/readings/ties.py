@@ -19,6 +19,7 @@ _TIE = re.compile(r"(?i)((is|has)[\W_]?)?(tied?|edge|link(ed)?|connected)|.*[\W_
 _TRIAL = 10_000
 _NEARLY = 0.9
 _FEW_ZEROS = 0.25  # a count or a rating can be 0 this often where every pair does have a tie
+_MANY_PAIRS = 12
 _MOST_COLUMNS = 5  # that are offered
 
 
@@ -108,7 +109,8 @@ def _score(
         return 1.5 * MARGIN
     is_mostly_zero = 2 * zeros > len(values) and not unread and values.min() == 0
     is_spelled_out = is_alone or not column.blanks()[pairs].any()  # a column of remarks is mostly empty too
-    return 1.25 * MARGIN if is_mostly_zero and is_spelled_out else 0.75 * MARGIN
+    is_beyond_chance = is_alone or len(values) >= _MANY_PAIRS
+    return 1.25 * MARGIN if is_mostly_zero and is_spelled_out and is_beyond_chance else 0.75 * MARGIN
 
 
 def _has_zeros(column: Column) -> bool:

@@ -18,6 +18,7 @@ from imnb._learning.exposures import count_followers
 from imnb._learning.logs.acts import Acts, as_log, first_acts
 
 MOST_ROWS = 30_000  # that are judged; each candidate walks them several times
+MATCHED = 2 * MARGIN  # the points for a column in which every cell is a vertex
 _SHUFFLES = 4
 _MATCHED_ROWS = 2_000
 _CLEAR_RATIO = 1.8  # of followers beyond chance, by which one reading beats another

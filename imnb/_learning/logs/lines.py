@@ -23,7 +23,7 @@ from imnb_adapters.text.words import SEPARATORS, Words, read_words
 from imnb._graph.graph import Graph
 from imnb._graph.rows import firsts
 from imnb._learning.logs.acts import Acts
-from imnb._learning.logs.judging import Fitness, fitness, matched_share
+from imnb._learning.logs.judging import MATCHED, Fitness, fitness, matched_share
 
 _SAMPLE_WORDS = 20_000
 _PATH = r"^(?:(?P<root>[^/:]+)/)?(?:.*/)?(?P<vertex>[^/:]+):(?P<time>-?\d+(?:\.\d+)?)$"
@@ -76,7 +76,7 @@ def _candidate(
     times = list(map(str, plain_values(first.time.values[:100])))
     if sum(is_number(time) or is_time_text(time) for time in times) < _MOST * len(times):
         return None
-    score = (fitness(first, graph) or Fitness()).score + 2 * MARGIN * share + MARGIN * (shape.keys != (2, 1))
+    score = (fitness(first, graph) or Fitness()).score + MATCHED * share + MARGIN * (shape.keys != (2, 1))
     keywords = {"log_layout": "lines"} | ({"log_columns": shape.keys} if shape.keys else {})
     description = f"one cascade a line, {shape.description}"
     return Candidate(keywords, description, score, lambda: _read_named(shape, graph, names, whole()))

@@ -3,7 +3,6 @@
 A header's names narrow the choice. What they leave open, the fit to the graph settles.
 """
 
-import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias
@@ -12,19 +11,19 @@ import numpy as np
 from imnb_adapters import Column, Table
 from imnb_adapters.errors import listed, shown
 from imnb_adapters.headers import is_attribute, is_measure
-from imnb_adapters.numbering import plain_values
 from imnb_adapters.readings.contest import MARGIN, Candidate
 from imnb_adapters.readings.sample import key_of
 from imnb_adapters.readings.traits import Kind, Traits, traits_of
 
 from imnb._graph.graph import Graph
 from imnb._learning.logs.acts import Acts, are_distinct, no_label_shared
-from imnb._learning.logs.judging import MOST_ROWS, fitness, matched_share
+from imnb._learning.logs.judging import MATCHED, MOST_ROWS, Fitness, fitness, matched_share
 from imnb._learning.logs.roles import Roles, named_roles
 
 Keys: TypeAlias = tuple[str | int | None, str | int, str | int]  # names, or positions from 1
 
 _MOST_OPTIONS = 4  # for each role; every combination is tried
+_BY_CHANCE = 0.1  # a column with fewer vertices than this, beside the best, is not tried
 _PLAIN_TIME = 1.5 * MARGIN  # for dates, or seconds since 1970; and against a row number
 
 
@@ -70,17 +69,12 @@ def act_candidates(table: Table, graph: Graph) -> list[Candidate]:
         is_evident = is_evident or _is_usual(table, choice)
         if len(choices) == 1 and is_evident:
             return [candidate]
-        if fit := fitness(_first_acts(table, choice, roles), graph):
-            score = (
-                fit.score
-                + _PLAIN_TIME * (is_plain - time.counts_rows)
-                + 2 * MARGIN * matched_share(choice.vertex, graph)
-            )
-            candidates.append(
-                (choice, replace(candidate, score=score, is_decisive=is_evident or fit.shows_spread))
-            )
-    if not candidates and choices and (roles.times or not any(column.name for column in table.columns)):
-        return [_candidate(table, choices[0], roles)]  # reading it names the row that fails
+        fit = fitness(_first_acts(table, choice, roles), graph) or Fitness()  # reading it will name the fault
+        score = fit.score + MATCHED * matched_share(choice.vertex, graph)
+        score += _PLAIN_TIME * (is_plain - time.counts_rows)
+        candidates.append(
+            (choice, replace(candidate, score=score, is_decisive=is_evident or fit.shows_spread))
+        )
     return _favouring_the_usual(table, candidates)
 
 
@@ -105,14 +99,15 @@ def _vertex_columns(table: Table, graph: Graph, roles: Roles) -> list[Column]:
     for columns in (roles.vertices, roles.others):
         shares = [matched_share(column, graph) for column in columns]
         if any(shares):
-            return [c for c, share in zip(columns, shares, strict=True) if 2 * share > max(shares)][
-                :_MOST_OPTIONS
+            matching = [
+                c for c, share in zip(columns, shares, strict=True) if share > _BY_CHANCE * max(shares)
             ]
+            return matching[:_MOST_OPTIONS]
         if len(roles.vertices) == 1:
             break
     if roles.vertices:
         return roles.vertices[:1]
-    first = plain_values(itertools.chain(*(plain_values(column.values[:1]) for column in table.columns[:5])))
+    first = [column.value(0) for column in table.columns[:5]]
     raise no_label_shared(f"{table.where(0)} holds {listed(map(shown, first))}", graph._labels._store)
 
 
