@@ -70,6 +70,7 @@ def test_any_table_gives_the_same(tmp_path):
         ("31JAN2024:10:00:00", "01FEB2024:10:00:00", DAY),
         ("Jan 31 2024 10:00 GMT+0100 (Central European Time)", "Jan 31 2024 10:00 GMT", HOUR),
         ("2024-01", "2024-02", 31 * DAY),
+        ("2016-12-31 23:59:60", "2017-01-01t00:00:01", 1),
         ("9:15", "10:15", HOUR),
         (pd.Period("2024-01"), pd.Period("2024-02"), 31 * DAY),
         ("31 Jan 2024", "February 2, 2024", 2 * DAY),
@@ -82,6 +83,13 @@ def test_times_in_the_usual_spellings(first, second, delay):
     assert read(pd.DataFrame({"user": ["bo", "ann"], "time": [second, first]}))[0] == [
         {"ann": 0, "bo": delay}
     ]
+
+
+@pytest.mark.parametrize(
+    "text", ["story,user,time,text\nx,ann,1,hi bo\nx,bo,2,\n", "kto,kiedy\nann,Sept 3 2024\nbo,4-Sep-24\n"]
+)
+def test_spaces_in_a_tables_cells_do_not_make_it_lines(text, tmp_path):
+    assert [list(cascade) for cascade in read(file_of(tmp_path, text))[0]] == [["ann", "bo"]]
 
 
 def test_a_date_and_a_time_column_are_joined(tmp_path):

@@ -256,6 +256,13 @@ def test_a_long_sorted_list_with_counts_is_judged_on_all_of_it():
     assert graph.n == len(np.unique(rows[:, :2]))
 
 
+@pytest.mark.parametrize("count", [40, 1500])
+def test_two_measurements_are_not_the_ends_beside_buyers_and_shops(count):
+    draw = random.Random(0).randrange
+    rows = [(f"b{draw(50)}", f"s{draw(50)}", draw(18, 70), draw(18, 70)) for _ in range(count)]
+    assert arcs(load("".join("{},{},{},{}\n".format(*row) for row in rows))) == {row[:2] for row in rows}
+
+
 def test_a_blank_line_does_not_make_two_blocks():
     assert load("1,ann\n2,bo\n\n3,cy\n4,ann\n").m == 4
     assert load("0 1\n1 2\n\n2 0\n").m == 3

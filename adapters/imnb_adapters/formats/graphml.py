@@ -26,8 +26,10 @@ class _Key(NamedTuple):
 def read_graphml(stream: Stream) -> EdgeList:
     name = stream.name
     root = parse_xml(stream, "GraphML")
-    graph = _only_graph(root, name)
-    nodes, links = graph.findall("{*}node"), graph.findall("{*}edge")
+    space = root.tag[: root.tag.find("}") + 1]  # a search for a full tag is much quicker than one for any
+    graph = _only_graph(root, space, name)
+    nodes = graph.findall(f"{space}node")
+    links = graph.findall(f"{space}edge")
     ids = [node.get("id") for node in nodes]
     if None in ids or len(set(ids)) < len(ids):
         raise ValueError(f"{name}: some vertices have the same id, or none.")
@@ -40,7 +42,7 @@ def read_graphml(stream: Stream) -> EdgeList:
     attributes = {column.key: column.values for column in attribute_columns(records)}
     notes: list[str] = []
     key = _label_key(list(places), attributes, notes)
-    if key is None and "name" not in attributes and graph.find(".//{*}NodeLabel") is not None:
+    if key is None and "name" not in attributes and nodes and nodes[0].find(".//{*}NodeLabel") is not None:
         drawn = [(node.findtext(".//{*}NodeLabel") or "").strip() for node in nodes]  # as yEd keeps names
         attributes["name"] = drawn + [""] * (len(places) - len(nodes))
     labels = list(places) if key is None else list(map(spelled, attributes.pop(key)))
@@ -61,13 +63,13 @@ def read_graphml(stream: Stream) -> EdgeList:
     return edges
 
 
-def _only_graph(root: Element, name: str) -> Element:
-    graphs = root.findall(".//{*}graph")
+def _only_graph(root: Element, space: str, name: str) -> Element:
+    graphs = list(root.iter(f"{space}graph"))
     if not graphs:
         raise ValueError(f"{name} is not valid GraphML: it has no <graph>.")
     if len(graphs) > 1:
         raise ValueError(f"{name} holds several graphs, or nested ones. Export one flat graph.")
-    if graphs[0].find("{*}hyperedge") is not None:
+    if graphs[0].find(f"{space}hyperedge") is not None:
         raise ValueError(f"{name} has hyperedges, which are not read.")
     return graphs[0]
 

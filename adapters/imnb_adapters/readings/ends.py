@@ -26,6 +26,7 @@ _NAMED = 4.5  # node1 and node2, or from_x and to_x
 _NAMED_LATER = 2.0  # a second such pair, which most often describes the first
 _NAMED_LIKE_IDS = 1.5  # giver_no and getter_no
 _NAMED_AS_NO_END = 4.5  # age, or date
+_MEASUREMENTS = 6.0  # two of which share their values too, while buyers and shops share none
 _MOST_COLUMNS = 12  # that are paired with each other; the work grows as the square
 
 
@@ -74,7 +75,7 @@ def pair_candidates(table: Table, request: Request) -> list[Candidate]:
     is_vouched = request.layout == "edges"
     claims = _claims(usable if len(usable) > 1 else columns, is_vouched)
     compared = list(dict.fromkeys(end for claim in claims for end in claim.ends))
-    judged = {claim: _judged(table, claim, columns, compared) for claim in claims}
+    judged = {claim: _judged(table, claim, claims[0], columns, compared) for claim in claims}
     usual = judged[claims[0]]
     if is_vouched:  # the caller says that the rows are edges, which without more words means the usual pair
         usual = judged[claims[0]] = replace(usual, score=usual.score + 2 * MARGIN, flaw=None)
@@ -152,7 +153,9 @@ def _agent_first(claim: _Claim) -> _Claim:
     return claim
 
 
-def _judged(table: Table, claim: _Claim, columns: list[Traits], compared: list[Traits]) -> Candidate:
+def _judged(
+    table: Table, claim: _Claim, usual: _Claim, columns: list[Traits], compared: list[Traits]
+) -> Candidate:
     source, target = claim.ends
     score = claim.points
     if not claim.is_named:
@@ -160,6 +163,13 @@ def _judged(table: Table, claim: _Claim, columns: list[Traits], compared: list[T
         score += _NAMED_LIKE_IDS * all(headers.ends_like_id(end.name or "") for end in claim.ends)
     if len(compared) > 2:
         score += evidence(source, target, [other for other in compared if other not in claim.ends])
+    if (
+        not claim.points
+        and source.is_dense
+        and target.is_dense
+        and all(end.is_surely_ids for end in usual.ends)
+    ):
+        score -= _MEASUREMENTS
     # A pair that neither its names nor its place speak for must convince by its values alone.
     is_decisive = bool(claim.points) or likeness(source, target) >= CONVINCING
     is_decisive = is_decisive and not (len(columns) == 3 and is_link(columns[1]))  # it may point either way

@@ -106,7 +106,7 @@ def _is_rating(column: Traits, other: Traits) -> bool:
 def _resemblance(first: Traits, second: Traits) -> float:
     """From 0 to 1: how much of their range two columns of numbers share, or whether names have one style."""
     if first.kind is not Kind.WHOLE or second.kind is not Kind.WHOLE:
-        return float(first.kind is second.kind and first.style == second.style)
+        return 0.0 if first.kind is not second.kind else 1.0 if first.style == second.style else 0.5
     lows = sorted([int(first.distinct[0]), int(second.distinct[0])])
     highs = sorted([int(first.distinct[-1]), int(second.distinct[-1])])
     return max(0, highs[0] - lows[1] + 1) / (highs[1] - lows[0] + 1)

@@ -83,7 +83,7 @@ class Outcome:
         self.lengths = Counter(map(len, lists))
         self.are_alike = all(map(is_number, rows - {""})) == all(map(is_number, distinct))
         self.are_ids = len(distinct) > 1 and not any(map(is_no_id, distinct))
-        if not is_whole and self.are_alike and len(distinct) > MANY_ROWS:
+        if not is_whole and self.are_alike and len(distinct) > MANY_ROWS and self.known:
             self.known = max(self.known, 0.5)  # the others' rows may come later
             self.covered = max(self.covered, 0.5)
 

@@ -26,7 +26,8 @@ from imnb_adapters.readings.sample import Sample, key_of
 
 _RATINGS = set(map(str, range(11)))
 _CALLED = 7  # points for a word such as "friend", with which any one finding is enough
-_MOST_COLUMNS = 40  # that are tried as the vertices
+_MOST_COLUMNS = 40  # that are looked at
+_MOST_HEADS = 8  # of those, that are each tried against all the others
 
 
 def list_candidates(sample: Sample) -> list[Candidate]:
@@ -185,7 +186,7 @@ def _by_values(grid: Grid) -> list[Candidate]:
     if len(grid.cells(0)) < 3 or (named and all(all(grid.cells(place)) for place in named)):
         return []
     places = range(min(len(grid.names), _MOST_COLUMNS))
-    ids = [place for place in places if _may_be_heads(grid, place)]
+    ids = [place for place in places if _may_be_heads(grid, place)][:_MOST_HEADS]
     holding = ([place for place in places if place != head and _holds_ids(grid, head, place)] for head in ids)
     members = _with_sparser(grid, max(holding, key=len, default=[]))
     heads = [
@@ -267,7 +268,7 @@ def _in_cells(grid: Grid) -> list[Candidate]:
         if not any(mark in text for mark in (*MARKS, "[")):
             continue
         marks = {}
-        for head in [plain[0]] if plain else range(min(len(names), _MOST_COLUMNS)):
+        for head in [plain[0]] if plain else range(min(len(names), _MOST_HEADS)):
             mark = head != place and cell_mark(grid.cells(head), grid.cells(place), names[place])
             if mark and (
                 is_expected(head, place) or _outcome(grid, ListForm(head, [place], mark)).names_own_rows

@@ -78,7 +78,7 @@ def matrix_candidates(sample: Sample) -> list[Candidate]:
     rows = sample.rows
     if len(rows) < 2 or max(map(len, rows)) < 3:
         return []
-    if form := (sample.is_whole and _among_other_columns(rows)) or _with_both_names(rows, sample.is_whole):
+    if form := _among_other_columns(rows, sample.is_whole) or _with_both_names(rows, sample.is_whole):
         return [matrix_candidate(form, SURE)]
     return _with_fewer_names(rows, sample.is_whole)
 
@@ -111,7 +111,7 @@ def _entries(rows: Rows) -> np.ndarray | None:
     return Column(None, None, cells, decimal_comma=True).truths().reshape(len(rows), width)
 
 
-def _among_other_columns(rows: Rows) -> MatrixForm | None:
+def _among_other_columns(rows: Rows, is_whole: bool) -> MatrixForm | None:
     """A column of names that all head columns too, beside facts about the vertices."""
     top, below = list(rows[0]), rows[1:]
     if not 2 < len(below) < len(top) or any(len(row) != len(top) for row in below):
@@ -130,10 +130,12 @@ def _among_other_columns(rows: Rows) -> MatrixForm | None:
     def is_vertex(place: int) -> bool:
         """Someone may be named who has no row."""
         name = top[place]
-        if not name or _style(name) not in styles or is_measure(name) or is_attribute(name) or is_time(name):
+        if not name or is_measure(name) or is_attribute(name) or (is_time(name) and len(name) > 2):
             return False
+        if not is_whole:
+            return True  # its row may come later
         cells = _entries([columns[place]])
-        return cells is not None and cells.max() <= square.max()
+        return _style(name) in styles and cells is not None and cells.max() <= square.max()
 
     places = [p for p, name in enumerate(top) if p != head and (name in names or is_vertex(p))]
     if head == 0 and (len(places) == len(top) - 1 or folded(top[-1]) in TOTALS):

@@ -17,6 +17,7 @@ from imnb_adapters.readings.sample import spelled
 _MOST_ROWS = 3_000  # more would see rarer overlaps, and slow the loading of small files
 _FIRST_ROWS = 100
 _HIGHEST_RATING = 10
+_NARROW = 200
 _FLAG_WORDS = {"0", "1", *YES, *NO}
 _WHOLE = re.compile(r"-?\d+(\.0*)?")
 _FRACTION = re.compile(r"-?\d*[.,]?\d+([eE][-+]?\d+)?%?")
@@ -113,6 +114,19 @@ class Traits:
     def is_small_scale(self) -> bool:
         """As a rating is, and the ids of a very small graph."""
         return self.kind is Kind.WHOLE and bool((abs(self.distinct) <= _HIGHEST_RATING).all())
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether it holds whole numbers from a narrow range, as ages and counts do, and also some ids."""
+        return self.kind is Kind.WHOLE and int(self.distinct[-1]) - int(self.distinct[0]) < _NARROW
+
+    @property
+    def is_surely_ids(self) -> bool:
+        """Many names, or numbers that neither measure, count nor tell the time."""
+        if not self.may_be_ids or len(self.distinct) <= _HIGHEST_RATING or self.counts_rows:
+            return False
+        is_in_order = self.is_unique and bool((self.keys[1:] > self.keys[:-1]).all())
+        return self.kind is Kind.NAMES or not (self.is_dense or self.is_epoch or is_in_order)
 
     @property
     def is_epoch(self) -> bool:

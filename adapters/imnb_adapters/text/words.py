@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from imnb_adapters.errors import counted
+from imnb_adapters.headers import names_vertices
 from imnb_adapters.streams import Stream
 from imnb_adapters.table import Clues
 from imnb_adapters.text.decoding import Block, opening_text, text_blocks
@@ -34,6 +35,7 @@ class Words:
     has_mixed_marks: bool  # as "ann,1 bo,2" has
     is_table: bool  # it has empty cells within a line, or commas within its quoted cells
     notes: list[str]
+    has_header: bool = False  # the last of the titles looks like a table's header
 
     @cached_property
     def lines(self) -> np.ndarray:
@@ -106,4 +108,9 @@ def _below_titles(words: Words, clues: Clues) -> Words:
     if not count or count == len(starts):
         return words
     note = f"Skipped {counted(count, 'line')} above the table, from {words.where(0)}."
-    return replace(words.of_lines(np.arange(len(words.lengths)) >= count), notes=[note])
+    below = words.of_lines(np.arange(len(words.lengths)) >= count)
+    last = words.texts.filter(words.lines == count - 1).to_pylist()
+    is_header = len(last) > 1 and (len(last) >= below.lengths.max() or any(map(names_vertices, last)))
+    return replace(
+        below, notes=[note], has_header=is_header and words.numbers[count] == words.numbers[count - 1] + 1
+    )

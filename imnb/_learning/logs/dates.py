@@ -25,12 +25,12 @@ _RESPELLINGS = {
     r"(?i)(^|[\s,])(\d\d?) ?([ap]\.?m\b)": r"\1\2:00 \3",
 }
 _PARTS = (
-    r"^(?P<before>.*?\d{4}:|.*?)T?(?P<clock>\d\d?:\d\d(?::\d\d)?)(?P<fraction>[.,]\d+)?\s*"
-    r"(?:(?P<half>[apAP])\.?[mM]\b\.?|Uhr\b|h\b)?\s*(?P<zone>Z\b|GMT|UTC|[A-Z]{1,3}T\b)?\s*"
+    r"^(?P<before>.*?\d{4}:|.*?)[T_]?(?P<clock>\d\d?:\d\d(?::\d\d)?)(?P<fraction>[.,]\d+)?\s*"
+    r"(?:(?P<half>[apAP])\.?[mM]\b\.?|Uhr\b|h\b)?\s*(?P<zone>(?i:z\b|gmt|utc)|MSK|[A-Z]{1,3}T\b)?\s*"
     r"(?:(?P<offset>[-+]\d\d?(?::?\d\d)?)\b(?:\s*\([A-Za-z ]+\)|\[[\w/]+\]|\s+[A-Z]{3,4}$)?)?(?P<after>.*)$"
 )
 _NO_PART_OF_A_DAY = re.compile(
-    r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|at|on|of|the|um|à|st|nd|rd|th"
+    r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|at|on|of|the|um|à|t|st|nd|rd|th"
 )
 _ORDERS = {
     "day first": ("%d %m %Y", "%d %m %y"),
@@ -76,10 +76,8 @@ def _by_distinct(texts: pa.Array, read: Callable[[pa.Array], np.ndarray]) -> np.
 
 def _seconds(texts: pa.Array, dayfirst: bool | None) -> np.ndarray:
     texts = pc.replace_substring_regex(texts, "[\xa0\u202f]", " ")
-    if (
-        not pc.all(pc.match_substring(texts, ":")).as_py()
-        or not pc.any(pc.match_substring(texts[:1], " ")).as_py()
-    ):
+    is_plain = pc.all(pc.match_substring_regex(texts, r"\d:\d\d")).as_py() and "T" not in texts[0].as_py()
+    if not is_plain:
         for pattern, plain in _RESPELLINGS.items():
             texts = pc.replace_substring_regex(texts, pattern, plain)
     parts = pc.extract_regex(texts, _PARTS)
@@ -109,10 +107,14 @@ def _parsed(texts: Sequence[str], formats: Sequence[str], unit: str) -> np.ndarr
     return found
 
 
+def _clock_seconds(texts: Sequence[str]) -> np.ndarray:
+    return _parsed([f"1970 {text}" for text in texts], ("%Y %H:%M:%S", "%Y %H:%M"), "s")
+
+
 def _time_of_day(parts: pa.StructArray) -> np.ndarray:
     def read(clocks: pa.Array) -> np.ndarray:
         texts = clocks.to_pylist()
-        seconds = _parsed([text or "0:00" for text in texts], ("%H:%M:%S", "%H:%M"), "s") % DAY
+        seconds = _clock_seconds([text or "0:00" for text in texts])
         seconds[_among(clocks, ["24:00", "24:00:00"])] = DAY
         require(np.isfinite(seconds), "which is no time of day. Correct it.")
         return seconds
@@ -128,7 +130,8 @@ def _time_of_day(parts: pa.StructArray) -> np.ndarray:
 
 
 def _seconds_east(parts: pa.StructArray) -> np.ndarray:
-    zones, offsets = _part(parts, "zone"), _part(parts, "offset")
+    zones = pc.utf8_upper(_part(parts, "zone"))
+    offsets = _part(parts, "offset")
     is_placed = ~_among(offsets, [""]) | _among(zones, _UNIVERSAL)
     require(
         (is_placed == is_placed[0]) & (is_placed | _among(zones, [zones[0].as_py()])),
@@ -138,7 +141,7 @@ def _seconds_east(parts: pa.StructArray) -> np.ndarray:
 
     def read(distinct: pa.Array) -> np.ndarray:
         texts = [text or "+0" for text in distinct.to_pylist()]
-        seconds = _parsed([_with_colon(text[1:]) for text in texts], ("%H:%M",), "s") % DAY
+        seconds = _clock_seconds([_with_colon(text[1:]) for text in texts])
         require(np.isfinite(seconds), "whose offset is no time zone's. Correct it.")
         return np.where([text[0] == "-" for text in texts], -seconds, seconds)
 

@@ -27,6 +27,7 @@ from imnb._learning.logs.judging import MATCHED, Fitness, fitness, matched_share
 
 _SAMPLE_WORDS = 20_000
 _PATH = r"^(?:(?P<root>[^/:]+)/)?(?:.*/)?(?P<vertex>[^/:]+):(?P<time>-?\d+(?:\.\d+)?)$"
+_BAD_TIMES = 0.15  # more are not slips, but the words of a table's cells
 _MOST = 0.6  # of the lines must have the shape; the others are then reported as broken
 
 
@@ -47,6 +48,8 @@ def line_candidates(
     """`is_given`: the caller says that these are lines. `names` are those of the ids, from a first block."""
     for separators in SEPARATORS:
         words = read_words(stream, separators, clues, _SAMPLE_WORDS)
+        if words.has_header and not is_given:
+            break
         is_table = words.is_table or words.lengths.max(initial=0) < 4
         if not len(words.lengths) or (is_table and not is_given and not names):
             continue
@@ -74,7 +77,7 @@ def _candidate(
     if share <= (0 if is_given else 0.5) or any(map(is_time_text, first.vertex.values[:100].to_pylist())):
         return None
     times = list(map(str, plain_values(first.time.values[:100])))
-    if sum(is_number(time) or is_time_text(time) for time in times) < _MOST * len(times):
+    if sum(not (is_number(time) or is_time_text(time)) for time in times) > _BAD_TIMES * len(times):
         return None
     score = (fitness(first, graph) or Fitness()).score + MATCHED * share + MARGIN * (shape.keys != (2, 1))
     keywords = {"log_layout": "lines"} | ({"log_columns": shape.keys} if shape.keys else {})
