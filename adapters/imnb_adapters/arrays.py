@@ -16,7 +16,7 @@ from imnb_adapters.limits import check_size
 from imnb_adapters.numbering import plain_values
 from imnb_adapters.readings.contest import MARGIN, Candidate, Doubt
 from imnb_adapters.readings.ends import pair_candidates
-from imnb_adapters.readings.lists import list_candidates
+from imnb_adapters.readings.lists.candidates import list_candidates
 from imnb_adapters.readings.matrices import (
     MOST_UNNAMED_COLUMNS,
     SURE,

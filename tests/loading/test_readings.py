@@ -263,6 +263,14 @@ def test_two_measurements_are_not_the_ends_beside_buyers_and_shops(count):
     assert arcs(load("".join("{},{},{},{}\n".format(*row) for row in rows))) == {row[:2] for row in rows}
 
 
+def test_numbered_edges_among_ids_from_0_are_no_survey():
+    rng = random.Random(3)
+    edges = sorted({tuple(map(str, rng.sample(range(20), 2))) for _ in range(40)})
+    assert arcs(
+        load("xi,mu,nu\n" + "".join(f"{row},{u},{v}\n" for row, (u, v) in enumerate(edges, 1)))
+    ) == set(edges)
+
+
 def test_a_blank_line_does_not_make_two_blocks():
     assert load("1,ann\n2,bo\n\n3,cy\n4,ann\n").m == 4
     assert load("0 1\n1 2\n\n2 0\n").m == 3

@@ -12,8 +12,8 @@ from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import BrokenFile, counted
 from imnb_adapters.readings.contest import MARGIN, Candidate, Doubt, clear_winner, ranked
 from imnb_adapters.readings.ends import Pair, given_pair, pair_candidates
-from imnb_adapters.readings.list_rows import ListForm
-from imnb_adapters.readings.lists import assumed_lists, list_candidates
+from imnb_adapters.readings.lists.candidates import assumed_lists, list_candidates
+from imnb_adapters.readings.lists.rows import ListForm
 from imnb_adapters.readings.matrices import MatrixForm, assumed_matrix, matrix_candidates
 from imnb_adapters.readings.sample import Sample
 from imnb_adapters.request import MATRICES, Request

@@ -125,8 +125,12 @@ class Traits:
         """Many names, or numbers that neither measure, count nor tell the time."""
         if not self.may_be_ids or len(self.distinct) <= _HIGHEST_RATING or self.counts_rows:
             return False
-        is_in_order = self.is_unique and bool((self.keys[1:] > self.keys[:-1]).all())
-        return self.kind is Kind.NAMES or not (self.is_dense or self.is_epoch or is_in_order)
+        return self.kind is Kind.NAMES or not (self.is_dense or self.is_like_times)
+
+    @property
+    def is_like_times(self) -> bool:
+        is_rising = self.kind is Kind.WHOLE and bool((self.keys[1:] > self.keys[:-1]).all())
+        return self.is_epoch or (is_rising and not self.counts_rows)
 
     @property
     def is_epoch(self) -> bool:

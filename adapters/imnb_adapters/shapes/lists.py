@@ -11,7 +11,7 @@ from imnb_adapters.errors import counted, listed
 from imnb_adapters.matching import like_labels
 from imnb_adapters.missing import MISSING, is_survey_code, means_nobody
 from imnb_adapters.numbering import number_labels, plain_values
-from imnb_adapters.readings.list_rows import ListForm, split_cell
+from imnb_adapters.readings.lists.rows import ListForm, split_cell
 from imnb_adapters.table import Table
 from imnb_adapters.tables import refuse_gaps
 from imnb_adapters.vertex_tables import set_attributes

@@ -5,7 +5,7 @@ from dataclasses import replace
 from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.readings.choice import Form, best_reading
 from imnb_adapters.readings.ends import Pair
-from imnb_adapters.readings.list_rows import ListForm
+from imnb_adapters.readings.lists.rows import ListForm
 from imnb_adapters.readings.sample import table_sample
 from imnb_adapters.request import MATRICES, Request
 from imnb_adapters.shapes.lists import table_lists

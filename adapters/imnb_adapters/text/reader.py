@@ -10,7 +10,7 @@ from imnb_adapters.edge_list import EdgeList
 from imnb_adapters.errors import BrokenFile, shown
 from imnb_adapters.readings.choice import Form, best_reading
 from imnb_adapters.readings.ends import Pair
-from imnb_adapters.readings.list_rows import ListForm
+from imnb_adapters.readings.lists.rows import ListForm
 from imnb_adapters.readings.sample import Sample
 from imnb_adapters.request import MATRICES, Request
 from imnb_adapters.shapes.lists import table_lists

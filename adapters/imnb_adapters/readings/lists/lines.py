@@ -7,7 +7,7 @@ from imnb_adapters import headers
 from imnb_adapters.columns import folded, is_number
 from imnb_adapters.missing import MISSING
 from imnb_adapters.readings.contest import MARGIN, Candidate
-from imnb_adapters.readings.list_rows import (
+from imnb_adapters.readings.lists.rows import (
     FEW_ROWS,
     MANY_ROWS,
     POSSIBLE,
