@@ -69,7 +69,9 @@ class Exact:
         """Of each group that has any value. `groups` is by label."""
         members = {name: {v for v, group in groups.items() if group == name} for name in groups.values()}
         sizes = {name: sum(self.values.get(v, 0) for v in among) for name, among in members.items()}
-        return {name: self.spread(*rounds, among=members[name]) / size for name, size in sizes.items() if size}
+        return {
+            name: self.spread(*rounds, among=members[name]) / size for name, size in sizes.items() if size
+        }
 
     def sample_chances(self):
         """Of each set, for a root drawn by value, and with each member kept by its uptake."""

@@ -1,6 +1,5 @@
 """Sample pools outside a run, and plain Python to judge them with."""
 
-from imnb._sampling.stream import Stream
 import contextlib
 import dataclasses
 import itertools
@@ -16,6 +15,7 @@ from imnb._runtime.communicator import Alone
 from imnb._runtime.control import Control
 from imnb._runtime.site import Site
 from imnb._sampling.pool import Pool
+from imnb._sampling.stream import Stream
 from imnb._settings.settings import settings_of
 
 

@@ -1,4 +1,4 @@
-"""`auto` and `certify=`: select, improve and test in stages, until the goal is proved or more work cannot help.
+"""`auto` and `certify=`: select, improve and test in stages, until the goal is proved or work cannot help.
 
 `auto` aims at 99%, and also stops when its allowance is spent. Work is counted in vertices visited, and never
 in seconds unless the user set a time limit, so a seed gives the same answer anywhere.
@@ -46,9 +46,7 @@ _BEYOND_IMM = 4  # times its samples, where they are affordable: about there the
 _NEARLY = 0.85  # of IMM's samples; a second selection for the rest would gain too little
 _SMALL_STAGE = 1 / 6  # of the work that is left. After a larger one, too little would be left for another.
 _MOST_GROWTH = 32
-_FIRST_GAP = (
-    0.02  # `certify` aims no closer at first, so that it is quick to find a gap that cannot be closed
-)
+_FIRST_GAP = 0.02  # `certify` aims no closer at first, so as to find soon a gap that cannot be closed
 _SWAPS_PAY_FROM = 0.96  # a lower goal is first tried without them
 _SEARCH_GROWTH = 4  # from stage to stage, for each fresh sample
 _MOST_SEARCH_STAGES = 5

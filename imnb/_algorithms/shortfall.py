@@ -69,6 +69,6 @@ def _main_cause(certificate: Certificate, end: End | Halt) -> str:
         return "Most of the gap comes of cutting giant samples short, which spares much work."
     search = "" if losses.is_final else " A far longer search might lower it."
     return (
-        f"The bound on the optimum lies {losses.bound:.2%} above the best seeds found, even on the same samples, "
-        f"so the seeds may well be better than is proved.{search}"
+        f"The bound on the optimum lies {losses.bound:.2%} above the best seeds found, even on the same "
+        f"samples, so the seeds may well be better than is proved.{search}"
     )

@@ -19,6 +19,8 @@ from imnb._learning.logs.acts import Log
 from imnb._learning.logs.tables import Keys
 from imnb._learning.logs.window import checked_window
 from imnb._learning.scoring import calibration
+from imnb._models.ic import IC
+from imnb._models.models import model_named
 from imnb._results.fit import Fit
 from imnb._runtime.jit import announcing_compilation
 from imnb._settings import checks
@@ -104,7 +106,8 @@ def learn(graph: Any, log: Any, **options: Any) -> Fit:
 
 def _fit(graph: Graph, log: Log, model: str, learned: Learned) -> Fit:
     warnings, origin = findings.warnings(learned), f"learned from {log.name} under {model.upper()}"
-    reminder = [f'The weights were {origin}, so they are meant for model="lt".'] * (model == "lt")
+    is_default = model_named(model) is IC
+    reminder = [] if is_default else [f'The weights were {origin}, so they are meant for model="{model}".']
     losses = {name: score.log_loss for name, score in learned.scores.items()}
     groups = [(name, *group) for name, score in learned.scores.items() for group in calibration(score)]
     columns = ["probabilities", "exposures", "predicted", "observed", "low", "high"]

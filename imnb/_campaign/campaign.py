@@ -35,9 +35,7 @@ class Campaign:
     target: float | None = None  # a spread to reach with few or cheap seeds, in place of the largest spread
     cap: int | None = None
     uptake: np.ndarray | None = None  # float64: each vertex's chance to take part as a seed; None is 1 each
-    fair: np.ndarray | None = (
-        None  # each vertex's group from 0, or −1: the least-reached group is what counts
-    )
+    fair: np.ndarray | None = None  # each vertex's group from 0, or −1: only the least reached counts
 
     @property
     def elements(self) -> int:

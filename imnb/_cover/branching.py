@@ -1,10 +1,11 @@
 """Branch and bound, for a few seeds: does any allowed set cover more than a threshold?
 
-The search goes depth first, by falling gain, and each branch leaves out its earlier siblings. Gains only fall,
-so a branch is pruned if its cover plus the largest gains that it still has places for is within the threshold.
+The search goes depth first, by falling gain, and each branch leaves out its earlier siblings. Gains only
+fall, so a branch is pruned if its cover plus the largest gains that it still has places for is within the
+threshold.
 
-Elements that are no candidates cover at most what they pay at the floors. So the search starts from the floors'
-toll on the whole constraint, and each candidate's gain is net of its own charge.
+Elements that are no candidates cover at most what they pay at the floors. So the search starts from the
+floors' toll on the whole constraint, and each candidate's gain is net of its own charge.
 """
 
 import math
@@ -43,9 +44,7 @@ class _Path(NamedTuple):
     places: np.ndarray  # of the one that is being tried
     covers: np.ndarray
     seeds_in: np.ndarray  # by row
-    state: (
-        np.ndarray
-    )  # the depth, or −1 at the end; and the threshold, which rises to any cover that passes it
+    state: np.ndarray  # the depth, or −1 at the end; and the threshold, which rises to any cover above it
 
 
 def branch(problem: Problem, dual: Dual, enough: float, work: int) -> Branched:

@@ -33,12 +33,12 @@ class Dual(NamedTuple):
         return self.floors + constraint.tolls(self.candidates, surplus, start)
 
     def cover_at_most(self, constraint: Constraint) -> float:
-        """`constraint` may be the one that the candidates were taken for, or a tighter one with its accounts."""
+        """`constraint` is the one that the candidates were taken for, or a tighter one with its accounts."""
         largest_sum = constraint.largest_sum(self.candidates, self.scores, self.tolls(constraint))
         return (self.unpriced + largest_sum) * (1 + _ROUNDING)
 
     def cover_with_each_at_most(self, constraint: Constraint) -> np.ndarray:
-        """For each candidate, the same bound on the sets that hold it: less what it scores short of its toll."""
+        """For each candidate, the bound on the sets that hold it: less what it falls short of its toll."""
         charges = constraint.charges(self.candidates, self.tolls(constraint))
         return self.cover_at_most(constraint) - np.maximum(charges - self.scores, 0)
 

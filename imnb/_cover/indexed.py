@@ -1,4 +1,4 @@
-"""A small problem on one rank, with each candidate's rows listed, for searches that try one seed at a time."""
+"""A small problem on one rank, with each candidate's rows listed, for searches that go seed by seed."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,6 @@ from numpy import uint64
 
 from imnb._cover.problem import Problem
 from imnb._cover.rows import NO_ROWS, Rows, merged, restricted
-from imnb._runtime.intrinsics import prefetch
 from imnb._runtime.jit import inline, kernel
 from imnb._sampling.run import Run
 

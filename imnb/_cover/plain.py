@@ -1,4 +1,4 @@
-"""The plain bounds: full prices on the samples that a good answer's first few seeds miss, and none on the rest.
+"""The plain bounds: full prices on the samples that a good answer's first seeds miss, and none on the rest.
 
 With no seeds that is the sum of the largest counts, which is exact at k = 1. With one it is nearly exact
 where there is a giant component.
@@ -14,7 +14,7 @@ from imnb._runtime.jit import kernel
 
 
 def plain_dual(problem: Problem, guide_slots: np.ndarray) -> tuple[Dual, float]:
-    """The best for the first 0, 1, 2, 4, 8, … of these seeds, and its bound. One pass over the rows serves them all."""
+    """The best for the first 0, 1, 2, 4, 8, … of these seeds, and its bound. One pass serves them all."""
     width = len(problem.candidates)
     # A seed's tier is the first of those prefixes that it is in, less 1. Other candidates have the last.
     seed_tiers = np.ceil(np.log2(np.arange(1, len(guide_slots) + 1))).astype(np.uint8)

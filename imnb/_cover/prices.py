@@ -1,12 +1,13 @@
 """The search for prices that make the bound of `duality.py` tight.
 
 It works on the linear relaxation of maximum cover, in which x says how much of each candidate is chosen. A
-sample's price rises while x covers it less than once, and falls while x covers it more. x rises for candidates
-that score more than their toll. Any x covers no more than the relaxation's optimum, and any prices bound it from
-above, so the search is done when the two meet.
+sample's price rises while x covers it less than once, and falls while x covers it more. x rises for
+candidates that score more than their toll. Any x covers no more than the relaxation's optimum, and any prices
+bound it from above, so the search is done when the two meet.
 
-This is the stochastic primal-dual method of Chambolle, Ehrhardt, Richtárik and Schönlieb (2018): x takes a step
-after each block of rows. Blocks are much alike, so each step is nearly as good as one after a whole pass.
+This is the stochastic primal-dual method of Chambolle, Ehrhardt, Richtárik and Schönlieb (2018): x takes a
+step after each block of rows. Blocks are much alike, so each step is nearly as good as one after a whole
+pass.
 """
 
 from typing import NamedTuple

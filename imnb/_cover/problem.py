@@ -88,7 +88,7 @@ class Problem:
     def total(
         self, add: Callable[[int, np.ndarray], None], length: int, block: int | None = None
     ) -> np.ndarray:
-        """Call `add(place in rows, sums)` for all blocks or for one, and add up the sums over threads and ranks."""
+        """Call `add(place in rows, sums)` for all blocks or for one. Adds up all threads and ranks."""
         places = range(len(self.rows))
         if block is not None:
             places = places[block :: self.blocks]

@@ -41,7 +41,7 @@ def move(
 ) -> None:
     """Change x and the tolls.
 
-    `moving` is space for the slots that may end above 0, and `aims` for where they would go if nothing held them.
+    `moving` is space for the slots that may end above 0, and `aims` for where they would go if left free.
     """
     count = 0
     for slot in range(len(x)):

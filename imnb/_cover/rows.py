@@ -1,8 +1,8 @@
 """Samples cut down to some candidate elements.
 
 A *slot* is a candidate's place in their list. A sample with one candidate only adds to that one's *own*
-weight. The others are *rows* of slots. They are dealt into *blocks* by a hash of their slots, which no rank or
-thread can change, and there sorted by length, so that the processor foresees where each ends.
+weight. The others are *rows* of slots. They are dealt into *blocks* by a hash of their slots, which no rank
+or thread can change, and there sorted by length, so that the processor foresees where each ends.
 """
 
 import itertools
@@ -41,9 +41,7 @@ class Weighing(NamedTuple):
 
 class Dealt(NamedTuple):
     rows: Rows
-    borders: (
-        np.ndarray
-    )  # where each of the `MOST_BLOCKS` starts, and then the end: among rows, and among slots
+    borders: np.ndarray  # where each of the `MOST_BLOCKS` starts, then the end: among rows, and among slots
 
     def in_blocks(self, count: int) -> list[Rows]:
         """`count` must divide `MOST_BLOCKS`."""
@@ -76,7 +74,7 @@ def rows_of(members: np.ndarray, wanted: Wanted, weighing: Weighing, own: np.nda
 
 
 def restricted(rows: Rows, new_slots: np.ndarray, own: np.ndarray) -> Rows:
-    """With the slots numbered anew, and without those whose new number is −1. Adds to the new `own` weights."""
+    """With the slots numbered anew, and without those numbered −1. Adds to the new `own` weights."""
     kept = Rows(
         np.empty_like(rows.lengths), np.empty(len(rows.slots) + 1, np.uint32), np.empty_like(rows.weights)
     )
@@ -92,7 +90,7 @@ def hashes_of(rows: Rows) -> np.ndarray:
 
 
 def merged(rows: Rows, width: int, expected: int) -> Rows:
-    """Equal rows as one, with their weights added. About `expected` of them differ; `width` is above all slots."""
+    """Equal rows as one, with their weights added. About `expected` differ. All slots are below `width`."""
     hashes = hashes_of(rows)
     distinct = Rows(*map(np.empty_like, rows))
     starts = np.empty(len(hashes), np.int64)
@@ -235,7 +233,7 @@ def _merge(
     starts: np.ndarray,
     distinct: Rows,
 ) -> tuple[int, int]:
-    """`table` holds the distinct rows by hash. Returns how many and their slots, or −1 if it gets too full."""
+    """`table` holds the distinct rows by hash. Returns how many and their slots, or −1 if it fills up."""
     count = used = end = 0
     mask = uint64(len(table) - 1)
     for row in range(len(hashes)):

@@ -40,7 +40,7 @@ def _uptakes(campaign: Campaign, order: np.ndarray) -> np.ndarray:
 def _firsts(
     offsets: np.ndarray, ends: np.ndarray, campaign: Campaign, order: np.ndarray, counted: np.ndarray
 ) -> np.ndarray:
-    """For each vertex, the place of the first `counted` seed that reaches it along these edges, or else the end."""
+    """For each vertex, the place of the first `counted` seed that reaches it by these edges, or the end."""
     n = campaign.n
     places = np.append(np.flatnonzero(counted), len(order))
     firsts = np.full(n, len(places) - 1)

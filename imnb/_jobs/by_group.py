@@ -59,7 +59,7 @@ def reach_by_group(
 def _end_of_interval(
     mean: np.ndarray, squares: np.ndarray, count: int, extreme: np.ndarray, z: float
 ) -> np.ndarray:
-    """As if one more cascade had gone to this extreme, since a rare outbreak may not be among those that were run.
+    """As if one more cascade had gone to this extreme, since a rare outbreak may not have been seen.
 
     Where none was seen, that allows three in as many cascades, which is the exact 95% limit.
     """

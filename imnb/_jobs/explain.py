@@ -92,7 +92,7 @@ def _missed(run: Run, order: np.ndarray, purpose: str, work: float) -> _Missed:
 
 
 def _substitutes(campaign: Campaign, order: np.ndarray, missed: _Missed) -> np.ndarray:
-    """For each seed, the element of its round that adds most to the others, of those that fit in its place."""
+    """For each seed, the element of its round that fits in its place and adds most to the others."""
     constraint = campaign.constraint_after(order)
     uses = constraint.uses(np.arange(campaign.elements))
     allowed = np.ones(campaign.elements, np.bool_)

@@ -27,8 +27,8 @@ def conclude_interrupted(
     with runs_for(network, site, [here]) as [run], timed(run, seconds_before):
         run.findings.history.extend(history)
         text = (
-            f"Interrupted: these seeds were chosen on {guide.pool.size:,} samples, so theory promises nothing "
-            "in advance. The certified share still holds."
+            f"Interrupted: these seeds were chosen on {guide.pool.size:,} samples, so theory promises "
+            "nothing in advance. The certified share still holds."
         )
         run.findings.notes.append(Note(text, NoteKind.SHORTFALL))
         run.findings.details["cost"] = Ledger().charge(run, guide.pool.size)

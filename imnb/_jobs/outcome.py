@@ -65,7 +65,7 @@ def conclude(run: Run, choice: Choice, guide: Guide, certificate: Certificate) -
 
 
 def _settings_that_repeat(run: Run, choice: Choice) -> Settings:
-    """Memory is no setting, as it depends on the machine. A cap on the samples stops a run at the same point."""
+    """Memory depends on the machine, so it is no setting. A cap on samples stops at the same point."""
     if choice.halt is Halt.MAX_MEMORY:
         return replace(run.settings, max_samples=choice.last_size)
     return run.settings

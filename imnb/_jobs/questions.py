@@ -14,9 +14,8 @@ from imnb._sampling.cuda.access import on_gpu
 from imnb._sampling.run import Run
 from imnb._settings.options import Settings
 
-_FEW_VERTICES = (
-    2**20
-)  # a user's own process keeps no larger records between runs: they take 16 bytes a thread
+# A user's own process keeps no larger records between runs: a vertex takes 16 bytes on each thread.
+_FEW_VERTICES = 2**20
 
 
 class Question(NamedTuple):

@@ -1,4 +1,4 @@
-"""The job behind `sweep`: plain runs that hand on their pools where that is valid, and share fresh samples."""
+"""The job behind `sweep`: plain runs that share fresh samples, and hand on pools where that is valid."""
 
 from collections.abc import Sequence
 

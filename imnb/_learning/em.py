@@ -13,6 +13,7 @@ import numpy as np
 from imnb._learning.exposures import Evidence, Walker
 from imnb._learning.prior import Factors, Record, Strengths, shrink_edges
 from imnb._learning.scoring import LEAST, MOST, Prediction
+from imnb._models.models import model_named
 from imnb._runtime.jit import kernel
 
 _MOST_STEPS = 60
@@ -36,7 +37,8 @@ class EM:
 
     def __init__(self, walker: Walker, evidence: Evidence, model: str, tolerance: float) -> None:
         self.walker, self.evidence = walker, evidence
-        self._threshold_model, self._tolerance = model == "lt", tolerance
+        self._threshold_model = model_named(model).shared_coin
+        self._tolerance = tolerance
         # Acts that no neighbour prompted measure the background. Left to EM it would take the edges' credit,
         # since whoever acts stops gathering exposures, and so seems to have needed few.
         occasions = len(evidence.part.cascades) * len(evidence.part.vertices)

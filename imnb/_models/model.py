@@ -32,7 +32,7 @@ class Model:
     name: str
     title: str
     rule: str  # for a reader who does not know it
-    # Its step in every kernel: a vertex's in-edges share one coin, so that at most one is live, or have one each.
+    # Its step in every kernel: a vertex's in-edges share one coin, so at most one is live, or have one each.
     shared_coin: bool
     build_in_edges: Callable[[Network], InEdges]
     lone_chances: Callable[[InEdges, np.ndarray], np.ndarray]  # that these roots' first step finds no edge

@@ -1,4 +1,4 @@
-"""OPIM's upper bound on what any allowed seed set covers in a pool, and the check on sentinels that rests on it."""
+"""OPIM's upper bound on what any allowed seed set covers in a pool, and with it a check on sentinels."""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from imnb._selection.parts.gains import Gains
 from imnb._selection.parts.lazy import Selection
 from imnb._selection.selectors import select, selector_ratio
 
-# Parts of the picks. On real graphs the least bound lies near 0.3 where seeds overlap much, and else near 0.05.
+# Parts of the picks. On real graphs the least bound lies near 0.3 where seeds overlap much, else near 0.05.
 ONE_STEP = (0.3,)
 _USUAL_STEPS = (0.05, 0.3)
 _FINE_STEPS = (0.03, 0.06, 0.125, 0.25, 0.5, 0.75, 1.0)

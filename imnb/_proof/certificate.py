@@ -167,7 +167,7 @@ def _bet(run: Run, fresh: Fresh, order: np.ndarray, guide: Guide, allowed: Allow
 
 
 def _weights(run: Run, bet: Bet, hits: float, guide_hits: float, seeds: int) -> Weights:
-    """Whole numbers in the proportions of a likely ratio. Any would give a true test, and these a sharp one."""
+    """Whole numbers in the proportions of a likely ratio. Any give a true test, and these a sharp one."""
     error = 1.2 * math.sqrt((seeds - math.log(run.settings.failure)) / max(guide_hits, 1))
     likely_ratio = min(max(hits / max(guide_hits, 1), 0.01), 1) / (1 + error)
     weights = Weights.at(likely_ratio, bet.stake)

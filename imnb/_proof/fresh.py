@@ -31,13 +31,11 @@ _PILOT_CUTS = 32  # cut samples from which the cost of following more is judged
 
 
 class Fresh(NamedTuple):
-    """Its stops and its planned size were settled before any sample was seen. Only memory can cut it short."""
+    """Its stops and its planned size were settled before any sample was seen. Only memory cuts it short."""
 
     pool: Pool
     planned: int
-    part: float = (
-        1.0  # of `failure`, where the pool had a say in when to stop, and so might have tested others
-    )
+    part: float = 1.0  # of `failure`: less if the pool had a say in when to stop
 
 
 class Allowance(NamedTuple):
@@ -100,7 +98,7 @@ def draw_fresh(
     size = min(size, MOST_SAMPLES)
     stays_whole = size * guide.pool.whole_sample_work * len(guide.order) <= _AFFORDABLE_WHOLE
     stops = Stops(run.campaign.included) if stays_whole else guide.pool.stops
-    # With fewer samples than elements, lone ones add little noise, and counting them takes a pass over the graph.
+    # With fewer samples than elements, lone ones add little noise, and counting them is a pass over all.
     stream = Stream.of(run, purpose, skip_lone=skip_lone and size >= run.campaign.elements)
     if start and start.pool.size <= size and np.array_equal(start.pool.stops.elements, stops.elements):
         pool = start.pool

@@ -28,7 +28,7 @@ class Guide(NamedTuple):
 
     @classmethod
     def with_discord(cls, run: Run, pool: Pool, selection: Selection) -> "Guide":
-        """It takes a pass over the pool, so it is worked out only where samples are large and hits are dear."""
+        """It takes a pass over the pool, so it is worked out only where samples are large and hits dear."""
         guide = cls.of(pool, selection)
         if pool.members <= _LARGE_SAMPLE * pool.stored:
             return guide

@@ -20,7 +20,7 @@ from imnb._proof.threshold import hits_that_rule_out
 from imnb._runtime.clock import phase
 from imnb._sampling.run import Run
 
-# Up to this share, counting lone samples by their mean keeps the threshold's test fair: docs/proof.md says why.
+# Up to this share, counting lone samples by their mean keeps the threshold's test fair: see docs/proof.md.
 LARGEST_SHARE_WITH_EXACT_LONE = 0.5
 _MOST_SEARCHES = 3
 _CLOSE = 0.92  # of the budget that prices were found for; prices for a lower one would rule out little more

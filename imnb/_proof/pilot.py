@@ -41,7 +41,7 @@ def greedy_guide(run: Run, pool: Pool) -> Guide:
 
 
 def guide_to_judge_by(run: Run) -> Guide:
-    """For seeds that were not chosen on samples. Where samples are giant, it goes on until the stops are settled."""
+    """For seeds that were not chosen on samples. On giant samples it goes on until the stops are settled."""
     pool = Pool(run, Stream.of(run, "guide", skip_lone=True))
     growth = Growth(run, selection_bytes, cutting_for(2 * WORK_TO_JUDGE))
     guide, _ = pilot_guide(growth, pool)

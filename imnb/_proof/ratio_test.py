@@ -30,7 +30,7 @@ class Bet(NamedTuple):
     def suited_to(
         cls, failure: float, discordant: float, followed: float = 1.0, misses: float = 0.0
     ) -> "Bet":
-        """For the samples that just one of S and S* is expected to meet, and the followed ones that S may miss.
+        """For so many samples that just one of S and S* is expected to meet, and followed ones that S misses.
 
         A high stake gathers evidence sooner, and loses more to the variance of those.
         """
@@ -83,7 +83,7 @@ def log_wealth_of_seeds(record: Record, bet: Bet, ratio: float) -> float:
 def largest_cover_that_passes(
     record: Record, bet: Bet, failure: float, weights: Weights, ratio: float
 ) -> float:
-    """The ratio passes if no allowed set covers more than this of these weights. It falls as the ratio rises."""
+    """The ratio passes if no allowed set covers more of these weights. This falls as the ratio rises."""
     spare = log_wealth_of_seeds(record, bet, ratio) + math.log(failure)
     return spare / Weights.at(ratio, bet.stake).multiple_of(weights)
 

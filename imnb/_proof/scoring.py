@@ -1,7 +1,7 @@
 """The spread of seeds, and of each prefix of them, on fresh samples.
 
-A prefix's share of the audience has three parts: its lone samples, which are exact; the stored samples that it
-meets; and the cut samples that it would have met, which are judged from some that are followed up.
+A prefix's share of the audience has three parts: its lone samples, which are exact; the stored samples that
+it meets; and the cut samples that it would have met, which are judged from some that are followed up.
 """
 
 import math
@@ -69,7 +69,7 @@ def follow_up(pool: Pool, order: np.ndarray, samples: int) -> Followed:
 def score(
     run: Run, pool: Pool, order: np.ndarray, hits: np.ndarray, followed: Followed, split_work: float
 ) -> Score:
-    """`hits` are the `stored_hits`. Telling which seed comes first in the cut samples takes about `split_work`."""
+    """`hits` are the `stored_hits`. Telling which seed comes first in the cut samples takes `split_work`."""
     lone = pool.stream.lone_shares(order).cumsum()
     missed = followed.missed / followed.samples
     cut_and_met = max(pool.cut / pool.size - missed, 0)

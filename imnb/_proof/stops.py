@@ -6,8 +6,8 @@ sentinels, since a sample that holds one nearly always goes on to those. Nothing
 certificate to hold.
 """
 
-import functools
 import math
+from functools import partial
 
 import numpy as np
 
@@ -37,7 +37,7 @@ _WOULD_BE_SEEN = 6  # samples that a hub would be in by its own edges alone
 
 def cutting_for(work: float) -> Cutting:
     """For a run that will do about this much work."""
-    return Cutting(*(functools.partial(rule, work) for rule in (_may_adopt, _adopt, _is_worth_waiting)))
+    return Cutting(partial(_may_adopt, work), partial(_adopt, work), partial(_is_worth_waiting, work))
 
 
 def _may_adopt(work: float, run: Run, pool: Pool) -> bool:

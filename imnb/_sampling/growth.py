@@ -56,7 +56,7 @@ class Growth:
         return Halt.MAX_SAMPLES if pool.size < wanted else None
 
     def by_work(self, pool: Pool, most: int, work: float) -> Halt | None:
-        """Grow to `most` samples, or until about this much work is done. Sentinels make samples cheaper on the way."""
+        """Grow to `most` samples, or until about this much work is done, as samples get cheaper."""
         while True:
             wanted = min(most, pool.size + int((work - pool.work) / pool.profile.sample_work))
             if wanted <= _WORTH_A_STEP * pool.size:
@@ -65,7 +65,7 @@ class Growth:
                 return halt
 
     def within_memory(self, pool: Pool, wanted: int, part: float = 1) -> None:
-        """Grow to `wanted` samples, or to fewer if no more fit this part of the memory. Nothing else stops it."""
+        """Grow to `wanted` samples, or as many as fit this part of the memory. Nothing else stops it."""
         while pool.size < wanted:
             fitting = self.most_that_fit(pool, part)
             if fitting < min(wanted, _WORTH_A_STEP * pool.size):

@@ -106,7 +106,7 @@ class Store(Protocol):
         """(int64 starts, uint32 members) of all stored samples, in the order of their ids."""
 
     def slabs(self) -> list[np.ndarray]:
-        """The stored samples on the host, as arrays of uint32 members. The top bit marks each sample's last."""
+        """The stored samples on the host, as uint32 members. The top bit marks each sample's last."""
 
 
 class Sampler(Protocol):

@@ -101,7 +101,7 @@ class Pool:
 
     @property
     def bases(self) -> Bases:
-        """For selection. A cut sample counts for the seed that it stopped at, or that its lookout stands for."""
+        """For selection. A cut sample counts for the seed that it stopped at, or that a lookout spared."""
 
         def build() -> Bases:
             claims = self._claims / max(self._claims.sum(), 1e-300)

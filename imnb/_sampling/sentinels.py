@@ -61,7 +61,7 @@ CUT_GIANTS = Cutting(_may_adopt, _adopt)
 
 
 def met_soonest(network: Network, counts: np.ndarray) -> int:
-    """Giant samples hold much the same vertices. Of those tied for the lead, they meet the most pulling first."""
+    """Giant samples are much alike. Of the elements tied for the lead, they meet the most pulling first."""
     best = counts.max()
     tied = np.flatnonzero(counts >= max(best - max(math.sqrt(best) / 4, 1), 1))
     return int(tied[pulls(network)[tied % network.n].argmax()])
@@ -72,7 +72,7 @@ def outgoing_weights(network: Network) -> np.ndarray:
 
 
 def pulls(network: Network) -> np.ndarray:
-    """The weight of the paths of three edges from each vertex. A giant sample soon meets one that has much."""
+    """The weight of the three-edge paths from each vertex. A giant sample soon meets one that has much."""
     return network.table(_pulls)
 
 
@@ -97,7 +97,7 @@ def _walks_far(pool: Pool) -> bool:
 
 
 def _least_hits(pool: Pool, places: float) -> float:
-    """A hasty pick can cost one seed of these, so few seeds ask for much more evidence, while it is affordable."""
+    """A hasty pick can cost one seed of these, so few seeds ask for more evidence while it is affordable."""
     wanted = _EVIDENCE_FOR_ONE_SEED // min(max(places, 1), 1e9) ** 1.75
     if pool.members > _MOST_MEMBERS_FOR_EVIDENCE:
         wanted = min(wanted, _EVIDENCE_FOR_ONE_SEED / 16)

@@ -34,7 +34,7 @@ class Stream:
         )
 
     def hits(self, numbers: range, order: np.ndarray, stop_below: int | None = None) -> np.ndarray:
-        """`Sampler.hits` over all ranks. By default a sample ends at any seed, so only the total has a meaning."""
+        """`Sampler.hits` over all ranks. By default a sample ends at any seed, so only the total counts."""
         own = own_numbers(self.comm, numbers.start, numbers.stop)
         stop_below = len(order) if stop_below is None else stop_below
         return self.comm.sum(self.sampler.hits(self.key, own, order, stop_below))

@@ -29,8 +29,8 @@ def _choice(default: str | None, choices: tuple[str, ...], text: str, **where: A
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Settings:
     algorithm: str = _choice("auto", ALGORITHMS,
-        "How the seeds are found. auto proves 99% where that is cheap; giving epsilon or a selector's own option "
-        "means imm.")
+        "How the seeds are found. auto proves 99% where that is cheap; giving epsilon or a "
+        "selector's own option means imm.")
     selector: str = _choice(None, SELECTORS,
         "How the samples are covered. By default greediris on two or more ranks or when one of its "
         "options is given, else greedy.", **_SAMPLED)

@@ -48,7 +48,7 @@ def test_each_direction_of_an_undirected_edge_has_its_own_probability(seed, spre
 
 def test_sample_numbers_do_not_collide_between_rounds():
     graph = imnb.load([(leaf, 0, 0.5) for leaf in range(1, 61)])
-    with pool_of(graph, 100, 200, 400, 800, audience=[0]) as (run, pool):
+    with pool_of(graph, 100, 200, 400, 800, audience=[0]) as (_, pool):
         assert max(Counter(samples_in(pool)).values()) == 1
 
 

@@ -17,16 +17,16 @@ import numpy as np
 import psutil
 import pytest
 
-from imnb._campaign.campaign import Campaign, no_elements
+from imnb._campaign.campaign import Campaign
 from imnb._engines.dispatch import run_job
 from imnb._engines.launch.watchdog import alive
 from imnb._jobs.questions import Question, runs_for
 from imnb._models.models import MODELS
-from imnb._sampling.stream import Stream
 from imnb._runtime.communicator import Pieces
 from imnb._runtime.control import Control
 from imnb._sampling.cpu import drawer
 from imnb._sampling.pool import Pool
+from imnb._sampling.stream import Stream
 from imnb._settings.options import Settings
 
 IMNB = Path(sysconfig.get_path("scripts"), "imnb")
@@ -167,7 +167,9 @@ def records_filled(network, site, model):
     """Whether each rank had to fill its records to draw a sample."""
     with (
         mock.patch.object(drawer, "_fill_records", wraps=drawer._fill_records) as filling,
-        runs_for(network, site, [Question(Campaign(network.n, 1, MODELS[model]), Settings(threads=1))]) as [run],
+        runs_for(network, site, [Question(Campaign(network.n, 1, MODELS[model]), Settings(threads=1))]) as [
+            run
+        ],
     ):
         Pool(run, Stream.of(run, "any")).grow(100)
     return from_all(site, filling.called)

@@ -1,7 +1,6 @@
 """The largest counts over several ranks, by each of the three ways, against plain Python."""
 
 import contextlib
-import dataclasses
 import importlib
 from collections import Counter
 
@@ -11,12 +10,12 @@ from engines.rank_jobs import from_all, run
 from pools import pool_of, samples_in
 
 import imnb
-from imnb._campaign.campaign import Campaign, no_elements
+from imnb._campaign.campaign import Campaign
 from imnb._jobs.questions import Question, runs_for
-from imnb._sampling.stream import Stream
-from imnb._selection.parts.gains import Gains
 from imnb._sampling.pool import Pool
-from imnb._selection.parts import gains, owners
+from imnb._sampling.stream import Stream
+from imnb._selection.parts import owners
+from imnb._selection.parts.gains import Gains
 from imnb._settings.options import Settings
 
 pytestmark = pytest.mark.slow
@@ -62,7 +61,10 @@ def count(network, site, seeds, skip_lone):
     with runs_for(network, site, [Question(Campaign(network.n, 5), Settings(threads=2))]) as [run]:
         pool = Pool(run, Stream.of(run, "selection", skip_lone=skip_lone))
         pool.grow(SAMPLES)
-        gains, constraint = Gains(run, pool, pool.bases), run.campaign.constraint.barring(np.array([BARRED, *seeds]))
+        gains, constraint = (
+            Gains(run, pool, pool.bases),
+            run.campaign.constraint.barring(np.array([BARRED, *seeds])),
+        )
         if seeds:
             gains.cover(np.array(seeds))
         own = from_all(site, gains.own(constraint))

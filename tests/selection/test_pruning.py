@@ -50,7 +50,10 @@ def test_the_answer_does_not_depend_on_the_first_cut_off(graph, options, monkeyp
 def test_streams_that_are_too_short_give_the_papers_answer_from_few_lists(graph, seed, polish, monkeypatch):
     monkeypatch.setattr(pruning, "_CANDIDATES_PER_PICK", 1)
     options = {"k": 12, "alpha": 0.25, "parts": 3, "seed": seed, "polish": polish}
-    with pool_of(graph, 20_000, **options) as (run, pool), pool_of(graph, 20_000, prune=False, **options) as papers:
+    with (
+        pool_of(graph, 20_000, **options) as (run, pool),
+        pool_of(graph, 20_000, prune=False, **options) as papers,
+    ):
         assert select(run, pool).picks.tolist() == select(*papers).picks.tolist()
         assert run.findings.details["pruning"]["candidates"] < graph.n / 4
 

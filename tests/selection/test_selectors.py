@@ -1,6 +1,6 @@
-from collections import Counter
 import itertools
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -26,7 +26,10 @@ def graph():
 @pytest.mark.parametrize("selector", EXACT)
 @pytest.mark.parametrize(("size", "k", "rounds"), [(3000, 25, 1), (40, 60, 1), (1500, 6, 3)])
 def test_exact_selectors_pick_what_plain_greedy_picks(graph, selector, size, k, rounds):
-    with pool_of(graph, size, k=k, rounds=rounds, selector=selector, exclude=[graph.labels[1]]) as (run, pool):
+    with pool_of(graph, size, k=k, rounds=rounds, selector=selector, exclude=[graph.labels[1]]) as (
+        run,
+        pool,
+    ):
         samples, selection = samples_in(pool), select(run, pool)
     assert selection.picks.tolist() == plain_greedy(samples, k, graph.n, rounds, exclude={1})
     assert selection.cover == covered_by(samples, selection.picks)

@@ -37,7 +37,8 @@ def draw_on_threads(workers: Workers, numbers: range, draw: Callable[[int, range
     workers.share(
         [rest] if is_little else _chunks(rest, workers.count), lambda *chunk: drawn.append(draw(*chunk))
     )
-    return Drawn(*map(sum, zip(*drawn, strict=True)))
+    visits, repeats, hits = zip(*drawn, strict=True)
+    return Drawn(sum(visits), sum(repeats), np.sum(hits, axis=0))
 
 
 def _chunks(numbers: range, threads: int) -> list[range]:

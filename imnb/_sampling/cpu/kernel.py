@@ -112,7 +112,7 @@ def draw_samples(
     busy = halted = working = uint64(0)
     open_cursors = arrived = queued = uint64(0)
     used = stored = visits = spent = uint64(0)
-    repeats = 0
+    repeats = np.int64(0)
     overflows = first_number = 0
     while True:
         done = busy & ~working

@@ -27,7 +27,7 @@ OUTGROWN = -1
 
 
 class Recipe(NamedTuple):
-    """`InEdges`, running sums and `Roots` on the device. A table that the model does not read is left empty."""
+    """`InEdges`, running sums and `Roots` on the device. A table that the model does not read is empty."""
 
     offsets: DeviceArray
     sources: DeviceArray

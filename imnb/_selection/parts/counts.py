@@ -79,7 +79,7 @@ class Counter:
         return self._counts(None, least)
 
     def own(self) -> tuple[np.ndarray, np.ndarray]:
-        """The elements that this rank owns, that fit and are in any uncovered sample; and their whole counts."""
+        """This rank's own elements that fit and are in any uncovered sample, and their whole counts."""
         if not self._sees_all:
             return self._fitting_above(self._excesses_at_owners(0), 0)
         elements, counts, _ = self.at_least(1)

@@ -34,7 +34,7 @@ class Gains:
         return stored + int(self._bases.of(elements).sum())
 
     def lists(self, candidates: np.ndarray) -> Lists | None:
-        """The candidates' uncovered samples, on rank 0. Their ids are below `pool.stored`, but not the pool's."""
+        """The candidates' uncovered samples, on rank 0. Their ids are new, and below `pool.stored`."""
         comm = self._run.comm
         if comm.size == 1:
             return self.marginals.lists(candidates)
@@ -55,7 +55,7 @@ class Gains:
         return gains.above(gains.bound).largest(width)
 
     def best(self, constraint: Constraint, count: int) -> np.ndarray:
-        """Exactly the elements of the largest gains, however many ranks there are. A tie goes to the lower."""
+        """Exactly the elements of the largest gains, on any number of ranks. A tie goes to the lower."""
         elements, gains, _ = self.leading(constraint, 2 * count)
         return elements[np.argsort(-gains, kind="stable")[:count]]
 

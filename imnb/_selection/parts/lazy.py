@@ -115,7 +115,7 @@ class LazyGreedy:
         )
 
     def advance(self, count: int, least: int = 1, enough: float = math.inf) -> None:
-        """Pick until each part has `count` picks, covers `enough`, or its next would gain less than `least`."""
+        """Pick until each part has `count` picks, covers `enough`, or would next gain less than `least`."""
         is_large = len(ids_of(self.lists)) > _WORTH_THREADS
         turns = min(len(self.cuts) - 1, self._workers.count if is_large else 1)
 

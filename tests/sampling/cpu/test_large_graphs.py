@@ -1,6 +1,7 @@
 """What a store does on graphs too large for a table of all vertices, tried on a small one."""
 
 from collections import Counter
+
 import numpy as np
 import pytest
 from pools import plain_greedy, pool_of, samples_in, weights_in

@@ -41,7 +41,7 @@ def test_whole_samples_follow_the_exact_distribution(model, weights, seed):
     chances = Counter()
     for of_root in exact.samples.values():
         chances.update({sample: chance / graph.n for sample, chance in of_root.items()})
-    with pool_of(graph, 40_000, model=model, seed=seed) as (run, pool):
+    with pool_of(graph, 40_000, model=model, seed=seed) as (_, pool):
         assert_distributed_as(labelled(graph, pool), chances)
 
 
@@ -52,7 +52,7 @@ def test_roots_follow_the_audience(model):
     for root, value in audience.items():
         of_root = Exact(edges, model).samples[root]
         chances.update({sample: chance * value / 6.25 for sample, chance in of_root.items()})
-    with pool_of(graph, 40_000, model=model, audience=audience) as (run, pool):
+    with pool_of(graph, 40_000, model=model, audience=audience) as (_, pool):
         assert_distributed_as(labelled(graph, pool), chances)
 
 
@@ -63,7 +63,7 @@ def test_each_edge_of_a_long_uneven_row_is_live_at_its_own_rate(model, scale):
     graph = imnb.load([(leaf + 1, 0, p) for leaf, p in enumerate(chances.tolist())])
     chances = chances / max(1, chances.sum()) if model == "lt" else chances
     size = 200_000
-    with pool_of(graph, size, model=model, audience=[0]) as (run, pool):
+    with pool_of(graph, size, model=model, audience=[0]) as (_, pool):
         counts = dict(zip(graph.labels, pool.store.marginals().counts().tolist(), strict=True))
     live = np.array([counts[leaf + 1] for leaf in range(len(chances))])
     assert (
@@ -82,7 +82,7 @@ def test_rounds_share_a_root_and_nothing_else(model):
         for first in (0, 1)
         for second in (0, 1)
     }
-    with pool_of(graph, 20_000, model=model, rounds=2, audience=[0]) as (run, pool):
+    with pool_of(graph, 20_000, model=model, rounds=2, audience=[0]) as (_, pool):
         assert_distributed_as(Counter(samples_in(pool)), chances)
 
 
@@ -92,7 +92,7 @@ def test_samples_do_not_depend_on_threads_steps_or_buffer_sizes(model, rounds, m
     graph = imnb.datasets.barabasi_albert(300, weights="uniform:0,0.5")
 
     def drawn(*sizes, threads):
-        with pool_of(graph, *sizes, threads=threads, model=model, rounds=rounds) as (run, pool):
+        with pool_of(graph, *sizes, threads=threads, model=model, rounds=rounds) as (_, pool):
             samples = samples_in(pool)
             counts = Counter(element for sample in samples for element in sample)
             assert pool.store.marginals().counts().tolist() == [counts[e] for e in range(graph.n * rounds)]
@@ -109,7 +109,7 @@ def test_samples_do_not_depend_on_threads_steps_or_buffer_sizes(model, rounds, m
 @pytest.mark.parametrize("model", MODELS)
 def test_a_sample_may_hold_every_vertex(model):
     n = drawer.LANE_CAPACITY + 50
-    with pool_of([(v, (v + 1) % n, 1.0) for v in range(n)], 70, model=model) as (run, pool):
+    with pool_of([(v, (v + 1) % n, 1.0) for v in range(n)], 70, model=model) as (_, pool):
         assert (pool.store.marginals().counts() == 70).all()
 
 
@@ -128,7 +128,7 @@ def test_stops_drop_exactly_the_samples_that_hold_one(model):
 @pytest.mark.parametrize("model", MODELS)
 def test_scoring_finds_the_earliest_seed_of_each_sample(model):
     graph, order = imnb.datasets.barabasi_albert(300, weights="uniform:0,0.3"), [40, 3, 0, 200]
-    with pool_of(graph, 5000, model=model) as (run, pool):
+    with pool_of(graph, 5000, model=model) as (_, pool):
         earliest = Counter(next((p for p, v in enumerate(order) if v in s), None) for s in samples_in(pool))
         expected = [earliest[place] for place in range(4)]
         assert pool.stream.hits(range(5000), np.array(order), 1).tolist() == expected
@@ -155,7 +155,9 @@ def test_skipped_lone_samples_and_the_others_make_up_the_exact_distribution(mode
     chances = exact.sample_chances()
     chances.subtract({frozenset([vertex]): share for vertex, share in enumerate(lone)})
     assert min(chances.values()) > -1e-6 and lone.sum() > 0
-    assert_distributed_as(observed + Counter(skipped=60_000 - observed.total()), {**chances, "skipped": lone.sum()})
+    assert_distributed_as(
+        observed + Counter(skipped=60_000 - observed.total()), {**chances, "skipped": lone.sum()}
+    )
 
 
 @pytest.mark.parametrize("model", MODELS)

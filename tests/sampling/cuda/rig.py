@@ -1,6 +1,5 @@
 """Samplers and stores on a simulated GPU, and the same samples in plain Python."""
 
-from imnb._models.models import MODELS
 import itertools
 
 import numpy as np
@@ -8,6 +7,7 @@ from interleaving import Interleaved
 
 import imnb
 from imnb._campaign.campaign import Campaign
+from imnb._models.models import MODELS
 from imnb._runtime.control import Control
 from imnb._runtime.streams import stream_key
 from imnb._runtime.workers import Workers
