@@ -3,6 +3,7 @@ from ._api.compare import compare as compare
 from ._api.evaluate import evaluate as evaluate
 from ._api.learn import learn as learn
 from ._api.maximize import maximize as maximize
+from ._api.ranking import ranking as ranking
 from ._api.simulate import simulate as simulate
 from ._api.sweep import sweep as sweep
 from ._engines.engines import Engines as Engines

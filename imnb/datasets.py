@@ -9,12 +9,16 @@ Each function also takes the `weights` and `weight_seed` of `imnb.load`. The def
 
 import numbers
 from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from imnb_adapters import EdgeList, read_edges
+from imnb_adapters import EdgeList, read_edges, read_table
 from imnb_adapters.errors import shown, suggestion
 from imnb_adapters.limits import check_size
+from imnb_adapters.matching import vertex_test
+from imnb_adapters.vertex_tables import add_vertex_table
 
 from imnb._graph import generators
 from imnb._graph.graph import Graph
@@ -31,8 +35,10 @@ __all__ = [
     "planted_communities",
     "rmat",
     "southern_women",
+    "workplace",
 ]
 
+_DATA = Path(__file__).parent / "_data"
 _Weights = str | float | None
 
 
@@ -76,6 +82,17 @@ def southern_women(*, weights: _Weights = None, weight_seed: int = 0) -> Graph:
 def kite(*, weights: _Weights = None, weight_seed: int = 0) -> Graph:
     """Krackhardt's kite (1990): 10 people, among whom degree, closeness and betweenness disagree."""
     return _classic("kite", "krackhardt_kite_graph", weights, weight_seed)
+
+
+def workplace(*, weights: _Weights = None, weight_seed: int = 0) -> Graph:
+    """92 people in an office, who of them met face to face, and each one's `department`.
+
+    "share:contacts" uses how many 20-second contacts each pair had. The data are by SocioPatterns, who put
+    them in the public domain (CC0) and ask that you cite Génois et al., Network Science 3 (2015).
+    """
+    edges = replace(read_edges(_DATA / "workplace-edges.csv"), name="workplace", directed=False)
+    add_vertex_table(edges, read_table(_DATA / "workplace-staff.csv", is_vertex=vertex_test(edges.labels)))
+    return _loaded(edges, weights, weight_seed)
 
 
 def barabasi_albert(
@@ -169,6 +186,7 @@ _FUNCTIONS = (
     florentine,
     southern_women,
     kite,
+    workplace,
     barabasi_albert,
     planted_communities,
     rmat,

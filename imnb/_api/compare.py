@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from imnb_adapters.errors import suggestion
 
-from imnb._api.evaluate import JUDGING_OPTIONS, judge, schedule_of
+from imnb._api.evaluate import JUDGING_OPTIONS, judge, schedule_of, terms_of_results
 from imnb._api.maximize import choose_seeds
 from imnb._api.request import Request, takes
 from imnb._graph.graph import Graph
@@ -29,7 +29,7 @@ def compare(graph: Any, candidates: Any, *more: Any, **options: Any) -> Comparis
         graph: A `Graph`, or anything that `load` takes.
         candidates: A dict from a name to a `Result`, a list of labels, or an algorithm's name such as
             "degree"; or a list of those, or a `Sweep`, which are then named by how they differ. An algorithm
-            is run under the first result's terms. The results' model, audience and steps are the defaults.
+            is run under the first result's terms. The results' model and terms are the defaults.
         more: Further candidates.
         {options}
 
@@ -43,6 +43,8 @@ def compare(graph: Any, candidates: Any, *more: Any, **options: Any) -> Comparis
     given = checked(options, JUDGING_OPTIONS)
     graph = load(graph, **{name: given[name] for name in LOAD_OPTIONS if name in given})
     options = {name: value for name, value in given.items() if name not in LOAD_OPTIONS}
+    if (fair := terms_of_results(list(named.values()), options).get("fair")) is not None:
+        options.setdefault("fair", fair)
     named |= _run_by_name(graph, named, options)
     judged = judge(graph, list(named.values()), options, names=list(named))
     seconds = [_seconds_to_choose(candidate) for candidate in named.values()]
@@ -66,6 +68,8 @@ def _run_by_name(graph: Graph, named: dict[str, Any], options: dict[str, Any]) -
         given = terms | {"algorithm": word.lower()}
         if word.lower() not in ON_EPSILON:
             given.pop("epsilon", None)
+        if word.lower() != "auto":  # the others know no groups, and are only judged by them
+            given.pop("fair", None)
         try:
             # A rule of thumb names the same seeds in every round.
             refuse_conflicts(given | {"rounds": 1} if word.lower() in BASELINES else given)

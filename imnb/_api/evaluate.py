@@ -15,7 +15,8 @@ from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.options import PLACEMENT, PRECISION
 from imnb._settings.settings import checked, require_partners
 
-_LIMITS, _COLUMNS = ("include", "exclude", "budget", "per_group"), ("costs", "groups")
+_LIMITS = ("include", "exclude", "budget", "per_group")
+_COLUMNS = ("costs", "groups", "fair")
 JUDGING_OPTIONS = options_named(
     [*MEASURE, "failure", *_LIMITS, *_COLUMNS, "seed", "device", *PLACEMENT, *LOAD_OPTIONS], PRECISION
 )
@@ -25,7 +26,8 @@ JUDGING_OPTIONS = options_named(
 def evaluate(graph: Any, seeds: Any, **options: Any) -> Result:
     """Measure seeds of your own, and prove how close they are to the best choice of as many.
 
-    Under `budget` or `per_group`, the proof is against the best choice within those.
+    Under `budget` or `per_group`, the proof is against the best choice within those. Under `fair`, it is of
+    the least-reached group's share.
 
     Args:
         graph: A `Graph`, or anything that `load` takes.
@@ -120,6 +122,7 @@ def schedule_of(request: Request, seeds: Any) -> list[np.ndarray]:
     if not any(len(vertices) for vertices in schedule):
         raise ValueError("seeds is empty. Name at least one vertex.")
     for vertices in schedule:
+        request.terms.require_values(vertices, "seeds")
         distinct, counts = np.unique(vertices, return_counts=True)
         if len(repeated := distinct[counts > 1]):
             raise ValueError(

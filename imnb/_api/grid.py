@@ -9,7 +9,7 @@ import numpy as np
 from imnb._api.weightings import MOST_WEIGHTINGS, checked_weighting
 from imnb._engines.dispatch import check_engines
 from imnb._runtime.resources import usable_cores
-from imnb._settings.campaign_options import CAMPAIGN_OPTIONS
+from imnb._settings.campaign_options import CAMPAIGN_OPTIONS, TABLES
 from imnb._settings.option import SAMPLING
 from imnb._settings.options import ASSUMPTIONS, OPTIONS, RUN_OPTIONS, SWEEPABLE, default_parts
 from imnb._settings.settings import checked, chosen_algorithm, chosen_selector, refuse_conflicts, require_size
@@ -17,7 +17,6 @@ from imnb._settings.settings import checked, chosen_algorithm, chosen_selector, 
 Point = dict[str, Any]
 
 _MOST_POINTS = 10_000
-_TABLES = ("costs", "groups", "per_group")  # one value of these may be an array
 
 
 def is_sweep(options: Mapping[str, Any]) -> bool:
@@ -153,7 +152,7 @@ def _values(name: str, values: Any) -> list[Any]:
 
 def _refuse_other_lists(options: Mapping[str, Any]) -> None:
     for name, value in options.items():
-        takes_one = name in OPTIONS and OPTIONS[name].kind != "labels" and name not in _TABLES
+        takes_one = name in OPTIONS and OPTIONS[name].kind != "labels" and name not in TABLES
         if takes_one and name not in SWEEPABLE and _is_list(value):
             raise ValueError(
                 f"A sweep cannot vary {name}. It varies {', '.join(SWEEPABLE)}; "

@@ -47,7 +47,6 @@ def maximize_under(control: Control | None, graph: Any, options: Mapping[str, An
 
 def choose_seeds(control: Control | None, graph: Any, given: Mapping[str, Any]) -> Result:
     request = Request(graph, given)
-    request.terms.require_costs()
     question = request.question(given)
     with watching(given.get("progress"), control) as control:
         try:

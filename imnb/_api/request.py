@@ -8,11 +8,13 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
+from imnb_adapters.errors import listed
 from imnb_adapters.notes import kinds_by_text, plain_notes
 
 from imnb._api.progress import watching
 from imnb._campaign.terms import Terms
 from imnb._engines.dispatch import check_engines, run_job
+from imnb._fair.reachable import groups_out_of_reach
 from imnb._graph.graph import Graph
 from imnb._graph.load import load
 from imnb._jobs.outcome import Outcome
@@ -30,15 +32,22 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 class Request:
     """A graph and its terms, from keywords that are already checked."""
 
-    def __init__(self, source: Any, given: Mapping[str, Any]) -> None:
+    def __init__(self, source: Any, given: Mapping[str, Any], *, any_seeds: bool = True) -> None:
         self.given = given
         check_engines(given.get("engines"))
         self.graph: Graph = load(source, **{name: given[name] for name in LOAD_OPTIONS if name in given})
-        self.terms = Terms(self.graph, given)
+        self.terms = Terms(self.graph, given, any_seeds=any_seeds)
         self.started = time.perf_counter()
 
     def question(self, given: Mapping[str, Any]) -> Question:
-        return Question(self.terms.campaign(given), settings_of(given))
+        campaign = self.terms.campaign(given)
+        if self.terms.fair and (groups := groups_out_of_reach(self.graph._network, campaign)):
+            names = listed((repr(self.terms.fair.names[group]) for group in groups), 5)
+            raise ValueError(
+                f"No seed that may be chosen can reach anyone in the group {names}, so the least share "
+                "would be 0 whatever is chosen. Allow a seed there, or give those vertices no group in fair."
+            )
+        return Question(campaign, settings_of(given))
 
     def run(self, job: Callable[..., Any], *arguments: Any, control: Control | None = None) -> Any:
         with watching(self.given.get("progress"), control) as control:
@@ -50,6 +59,8 @@ class Request:
         graph, fields = self.graph, dict(outcome.fields)
         rounds, vertices = divmod(outcome.order, graph.n)
         fields["details"] = fields["details"] | self._costs_of(vertices)
+        if self.terms.fair:
+            fields["details"]["group_names"] = [str(name) for name in self.terms.fair.names]
         notes = [*graph._all_notes, *self.terms.notes, *fields.pop("notes")]
         return Result(
             seeds=graph._labels_of(vertices),

@@ -30,7 +30,7 @@ def simulate(graph: Any, seeds: Any, **options: Any) -> Simulation:
     Args:
         graph: A `Graph`, or anything that `load` takes.
         seeds: Labels; or a schedule, which is a list of lists of labels, one a round; or a `Result`, whose
-            model, audience and steps then are the defaults.
+            model, audience, steps and uptake then are the defaults.
         {options}
 
     >>> import imnb
@@ -41,7 +41,7 @@ def simulate(graph: Any, seeds: Any, **options: Any) -> Simulation:
     given = checked(options, SIMULATION_OPTIONS)
     if isinstance(seeds, Result):
         given = {name: seeds.settings[name] for name in MEASURE if name in seeds.settings} | given
-    request = Request(graph, given)
+    request = Request(graph, given, any_seeds=False)
     schedule = schedule_of(request, seeds)
     settings = {
         name: given.get(name, SIMULATION_OPTIONS[name].default) for name in ("model", "simulations", "seed")

@@ -102,7 +102,6 @@ class _Run:
         self.grid, self.reuse = grid, reuse
         terms = {name: value for name, value in grid.fixed.items() if name not in LOAD_OPTIONS}
         by_weights = {weights: Request(graph, terms) for weights, graph in graphs.items()}
-        next(iter(by_weights.values())).terms.require_costs()
         self.requests = [by_weights[point.get("weights")] for point in grid.points]
         self.questions = [self.requests[at].question(point) for at, point in enumerate(grid.points)]
         self.groups = grid.by_assumption()

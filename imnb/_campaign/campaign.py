@@ -54,6 +54,18 @@ class Campaign:
         return 1.0 if self.values is None else float(self.values.max())
 
     @cached_property
+    def group_values(self) -> np.ndarray:
+        """What each of the groups of `fair` is worth."""
+        assert self.fair is not None
+        return np.bincount(self.fair + 1, self.values)[1:].astype(float)
+
+    def mixture(self, weights: np.ndarray) -> np.ndarray:
+        """Values under which a share of the audience is this weighted sum of the groups' shares."""
+        assert self.fair is not None
+        values = np.append(weights / self.group_values, 0)[self.fair]
+        return values if self.values is None else values * self.values
+
+    @cached_property
     def constraint(self) -> Constraint:
         """What may be added to `include`."""
         return self.constraint_after(self.included)

@@ -13,6 +13,7 @@ _USAGE = """\
 usage: imnb COMMAND ...
 
   imnb run GRAPH -k 10    find the seeds from which influence spreads furthest
+  imnb rank GRAPH         show how far each vertex reaches by itself
   imnb info GRAPH         show how a graph is read, without running anything
   imnb learn GRAPH LOG    learn the probabilities from a log of what really spread
   imnb doctor             check MPI, cores and memory, and run a small job
@@ -40,16 +41,17 @@ def _dispatch(command: str, words: list[str]) -> int:
         return importlib.import_module("imnb._cli.doctor").run()
     if command == "learn":
         return importlib.import_module("imnb._cli.learn").run(words)
-    if command not in ("run", "info"):
+    if command not in ("run", "rank", "info"):
         raise ValueError(f"There is no command {command!r}.\n\n{_USAGE}")
-    from imnb._cli import graph_commands
+    from imnb._cli import graph_commands, rank
     from imnb._engines.rank.mpi_program import Followers, launched_world, on_rank_zero
 
     if command == "info":
         return graph_commands.info(words)
+    run = rank.run if command == "rank" else graph_commands.run
     if (world := launched_world()) is None:
-        return graph_commands.run(words)
-    return on_rank_zero(world, lambda: _status_of(lambda: graph_commands.run(words, Followers(world))))
+        return run(words)
+    return on_rank_zero(world, lambda: _status_of(lambda: run(words, Followers(world))))
 
 
 def _status_of(command: Callable[[], int]) -> int:

@@ -37,11 +37,7 @@ def run(words: list[str], launched_ranks: Any = None) -> int:
         help="Also save the result: as a table if FILE ends in .csv, as a report if in .html, else as JSON.",
     )
     parsed = parser.parse_strictly(words)
-    given = given_flags(parsed, COMMAND_OPTIONS, SWEEPABLE)
-    if launched_ranks is not None:
-        if "engines" in given:
-            raise ValueError("Under mpiexec or srun the launcher's ranks do the work. Leave out --engines.")
-        given["engines"] = launched_ranks
+    given = with_launched_ranks(given_flags(parsed, COMMAND_OPTIONS, SWEEPABLE), launched_ranks)
     check_options(given)
     if parsed.out is not None:
         check_destination(parsed.out, parsed.graph, is_sweep(given))
@@ -52,6 +48,14 @@ def run(words: list[str], launched_ranks: Any = None) -> int:
     if stopped:
         raise KeyboardInterrupt  # the exit status tells a script that this is not the whole run
     return 0
+
+
+def with_launched_ranks(given: dict[str, Any], launched_ranks: Any) -> dict[str, Any]:
+    if launched_ranks is None:
+        return given
+    if "engines" in given:
+        raise ValueError("Under mpiexec or srun the launcher's ranks do the work. Leave out --engines.")
+    return given | {"engines": launched_ranks}
 
 
 def graph_parser(command: str, description: str, options: Mapping[str, Option]) -> Parser:

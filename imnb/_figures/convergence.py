@@ -13,9 +13,14 @@ History = list[dict[str, Any]]
 
 
 def draw_convergence(
-    history: History, goal: float | None, word: Callable[[float], str], unit: str, title: str, ax: Axes | None
+    history: History,
+    goal: float | None,
+    word: Callable[[float], str],
+    unit: str | None,
+    title: str,
+    ax: Axes | None,
 ) -> Figure:
-    """The bounds get a panel of their own unless the caller gives just one."""
+    """The bounds get a panel of their own unless the caller gives one. With no `unit` they are shares."""
     if ax is None:
         figure = canvas.new_figure("the proved share by round", 4.4)
         above, below = figure.subplots(2, sharex=True, height_ratios=[3, 2])
@@ -52,14 +57,17 @@ def _shares(ax: Axes, history: History, goal: float | None, word: Callable[[floa
     ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
 
 
-def _bounds(ax: Axes, history: History, unit: str) -> None:
+def _bounds(ax: Axes, history: History, unit: str | None) -> None:
     samples, lower, upper = ([row[name] for row in history] for name in ("samples", "lower", "upper"))
     ax.fill_between(samples, lower, upper, color=canvas.GREY, alpha=0.15, lw=0)
     ax.plot(samples, upper, "v-", color=canvas.RED, ms=5, label="the best possible, at most")
     ax.plot(samples, lower, "^-", color=canvas.BLUE, ms=5, label="the round's seeds, at least")
     ax.set_ylim(0, 1.2 * max(upper) or 1)
-    canvas.style(ax, y=f"Spread\n({unit})")
-    canvas.count_ticks(ax.yaxis)
+    canvas.style(ax, y="Least-reached\ngroup's share" if unit is None else f"Spread\n({unit})")
+    if unit is None:
+        ax.yaxis.set_major_formatter(PercentFormatter(1))
+    else:
+        canvas.count_ticks(ax.yaxis)
     canvas.legend(ax, loc="lower right", ncols=2)
 
 

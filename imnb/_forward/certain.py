@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from imnb._campaign.campaign import Campaign
-from imnb._forward.edges import out_edges
+from imnb._forward.edges import edges_within, out_edges
 from imnb._graph.network import Network
 from imnb._models.model import Model
 from imnb._runtime.jit import kernel
@@ -26,6 +26,13 @@ def possibly_reached(network: Network, campaign: Campaign, order: np.ndarray) ->
     edges = out_edges(network, campaign.model)
     may_take_part = _uptakes(campaign, order) > 0
     return _firsts(edges.offsets, edges.ends, campaign, order, may_take_part) < len(order)
+
+
+def possible_seeds(network: Network, campaign: Campaign, targets: np.ndarray) -> np.ndarray:
+    """A flag for each vertex: whether it may reach any of the targets as a seed."""
+    offsets, ends = network.table(_PossibleInEdges(campaign.model))
+    upstream = _firsts(offsets, ends, campaign, targets, np.ones(len(targets), np.bool_)) < len(targets)
+    return upstream if campaign.uptake is None else upstream & (campaign.uptake > 0)
 
 
 def _first_sure_seeds(network: Network, campaign: Campaign, order: np.ndarray) -> np.ndarray:
@@ -60,6 +67,15 @@ class _SureEdges:
         edges = edges[np.argsort(network.sources[edges])]
         offsets = np.searchsorted(network.sources[edges], np.arange(network.n + 1))
         return offsets, (np.searchsorted(network.offsets, edges, "right") - 1).astype(np.uint32)
+
+
+@dataclass(frozen=True)
+class _PossibleInEdges:
+    model: Model
+
+    def __call__(self, network: Network) -> tuple[np.ndarray, np.ndarray]:
+        edges = edges_within(network, self.model, None, inward=True)
+        return edges.offsets, edges.ends
 
 
 @kernel

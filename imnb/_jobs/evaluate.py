@@ -6,8 +6,10 @@ import numpy as np
 
 from imnb._algorithms.algorithms import choose
 from imnb._algorithms.choice import Choice
+from imnb._fair.stages import in_stages
 from imnb._graph.network import Network
 from imnb._jobs.accounts import timed
+from imnb._jobs.fair import with_fair_ratio
 from imnb._jobs.outcome import Outcome, conclude
 from imnb._jobs.questions import Question, runs_for
 from imnb._proof.certificate import prove
@@ -48,7 +50,12 @@ def judge_seeds(
                 if len(orders) > 1:
                     lift = paired_lift(stream, size, measured[0], measured[-1])
                     run.findings.details["lift"] = (run.campaign.total_value * lift).tolist()
-                outcomes.append(conclude(run, Choice(order), guide, certificate._replace(score=score)))
+                choice = Choice(order)
+                certificate = certificate._replace(score=score)
+                if run.campaign.fair is not None:
+                    certificate = with_fair_ratio(run, certificate, in_stages(run, guide, order)[0])
+                    choice = Choice(order, certificate=certificate)
+                outcomes.append(conclude(run, choice, guide, certificate))
     return outcomes
 
 

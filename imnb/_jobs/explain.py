@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from imnb._campaign.campaign import Campaign
-from imnb._campaign.constraint import Uses, slot_fits, use_slot
+from imnb._campaign.constraint import Limit, Uses, slot_fits, use_slot
 from imnb._graph.network import Network
 from imnb._jobs.questions import Question, runs_for
 from imnb._runtime.jit import inline, kernel
@@ -57,7 +57,8 @@ def explain_seeds(
 ) -> Explanation:
     """For one rank. It draws samples with about `work` members in all."""
     with runs_for(network, site, [question]) as [run]:
-        substitutes = _substitutes(run.campaign, order, _missed(run, order, "substitutes", work / 2))
+        campaign = _keeping_groups(run.campaign, order)
+        substitutes = _substitutes(campaign, order, _missed(run, order, "substitutes", work / 2))
         missed = _missed(run, order, "explaining", work / 2)
     owners = np.repeat(np.arange(len(order)), np.diff(missed.borders))
     won = np.bincount(owners[missed.members == substitutes[owners]], minlength=len(order))
@@ -65,6 +66,17 @@ def explain_seeds(
     unit = run.campaign.total_value / missed.size
     first, alone, loss, _ = missed.by_seed
     return Explanation(first * unit, alone * unit, loss * unit, substitutes, (loss - won) * unit)
+
+
+def _keeping_groups(campaign: Campaign, order: np.ndarray) -> Campaign:
+    """Under `fair`, a substitute from another group could undo the balance."""
+    if campaign.fair is None:
+        return campaign
+    groups = campaign.fair + 1
+    rounds, vertices = divmod(order, campaign.n)
+    seeds = np.zeros((campaign.rounds, groups.max() + 1))
+    np.add.at(seeds, (rounds, groups[vertices]), 1)
+    return campaign.under(Limit(seeds.max(axis=0), groups))
 
 
 def _missed(run: Run, order: np.ndarray, purpose: str, work: float) -> _Missed:

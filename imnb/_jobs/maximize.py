@@ -4,6 +4,7 @@ from imnb._algorithms.algorithms import choose
 from imnb._algorithms.choice import Choice
 from imnb._graph.network import Network
 from imnb._jobs.accounts import Ledger, timed
+from imnb._jobs.fair import fair_run
 from imnb._jobs.outcome import Outcome, conclude
 from imnb._jobs.questions import Question, runs_for
 from imnb._jobs.target import reach_target
@@ -18,7 +19,9 @@ from imnb._sampling.run import Run
 
 def find_seeds(network: Network, site: Site, question: Question) -> Outcome:
     with runs_for(network, site, [question]) as [run], timed(run):
-        return reach_target(run) if run.campaign.target else plain_run(run)
+        if run.campaign.target:
+            return reach_target(run)
+        return plain_run(run) if run.campaign.fair is None else fair_run(run)
 
 
 def plain_run(run: Run) -> Outcome:

@@ -25,6 +25,8 @@ _LABELS = {
     "target": "Spread to reach",
     "groups": "Groups",
     "per_group": "Seeds from each group",
+    "uptake": "Chance to take part",
+    "fair": "Fair to the groups",
     "epsilon": "epsilon (ε)",
     "alpha": "alpha (α)",
     "delta": "delta (δ)",
@@ -42,6 +44,8 @@ _PLACEHOLDERS = {
     "target": "such as 500 or 30%",
     "costs": "an attribute or $variable",
     "groups": "an attribute or $variable",
+    "fair": "an attribute or $variable",
+    "uptake": "such as 0.5, or an attribute",
     "vertices": "a file or $variable",
     "budget": "such as 5000",
     "per_group": "such as 3",
@@ -60,7 +64,7 @@ _MEANINGS = {name: model.title for name, model in MODELS.items()} | {
 # Where the option's own help is about Python values.
 _HINTS = {
     "engines": "MPI processes that share the work.",
-    "algorithm": "Automatic is imm, or opim with certify.",
+    "algorithm": "Automatic is auto, or imm with epsilon.",
 }
 _OWN, _OTHER = "the graph's own", "other…"
 _WEIGHT_PRESETS = {

@@ -23,10 +23,19 @@ _GOALS = {
     "the most for a budget": ("budget", "costs"),
     "the fewest for a target": ("target",),
     "the best from each group": ("per_group", "groups"),
+    "the fairest k seeds": ("fair", "k"),
 }
 _METHOD = "Proof and method"  # also takes any option that is not placed here
 _FOLDS = {
-    "Campaign": ("steps", "include", "exclude", "audience", "rounds", *sum(_GOALS.values(), ())),
+    "Campaign": (
+        "uptake",
+        "steps",
+        "include",
+        "exclude",
+        "audience",
+        "rounds",
+        *dict.fromkeys(sum(_GOALS.values(), ())),
+    ),
     _METHOD: ("algorithm", "certify", "epsilon", "time_limit"),
     "Engines and selectors": (
         *("engines", "selector", "alpha", "delta", "parts", "polish", "prune"),
@@ -34,7 +43,9 @@ _FOLDS = {
     ),
     "Reading the data": tuple(LOAD_OPTIONS),
 }
-_TAKE_AN_ATTRIBUTE = dict.fromkeys(("costs", "groups", "labels"), "")  # and what goes before its name
+_TAKE_AN_ATTRIBUTE = dict.fromkeys(
+    ("costs", "groups", "fair", "uptake", "labels"), ""
+)  # and what goes before its name
 _TAKE_AN_ATTRIBUTE |= dict.fromkeys(("include", "exclude", "audience"), "column:")
 _FIRST_K = 5
 
@@ -109,12 +120,12 @@ class Form:
         menus = {name: self.fields[name].value() for name in ("algorithm", "selector", "partitioner")}
         deciding = {name: choice for name, choice in menus.items() if choice is not None}
         # Half-typed text cannot be read, so any value stands in for these.
-        deciding |= {name: 2 for name in ("rounds", "certify") if self.fields[name].is_set}
+        deciding |= {name: 2 for name in ("rounds", "certify", "fair") if self.fields[name].is_set}
         algorithm = chosen_algorithm(deciding)
         selector = chosen_selector(deciding, check_engines(self._engines.value()) or 2)
         usable = {name for name, field in self.fields.items() if field.option.applies(algorithm, selector)}
-        if menus["algorithm"] is None:
-            usable.add("certify")
+        if menus["algorithm"] is None and "fair" not in deciding:
+            usable |= {"epsilon", "fair"}  # either decides the algorithm or the selector
         if "certify" in usable and "certify" in deciding:
             usable.remove("epsilon")
         if (algorithm, menus["partitioner"]) == ("impart", "grappolo"):

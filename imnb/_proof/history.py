@@ -24,8 +24,11 @@ def offer(run: Run, guide: Guide, certificate: Certificate | None = None) -> Non
 
 
 def record_stage(run: Run, samples: int, lower: float, upper: float, certified: float | None = None) -> None:
-    """Add a row, in place of any for the same samples. `lower` and `upper` are shares of the audience."""
-    total = run.campaign.total_value
+    """Add a row, in place of any for the same samples. `lower` and `upper` are shares of the audience.
+
+    Under `fair` they are of the least-reached group, and stay shares.
+    """
+    total = run.campaign.total_value if run.campaign.fair is None else 1
     history = run.findings.history
     history[:] = [row for row in history if row["samples"] < samples]
     history.append(

@@ -36,8 +36,10 @@ class Comparison:
 
     @property
     def best(self) -> str:
-        """The name of the candidate with the largest measured spread; the first of any that tie."""
-        return max(self.results, key=lambda name: self.results[name].spread)
+        """The name of the candidate with the largest measured spread or, under `fair`, least share."""
+        return max(
+            self.results, key=lambda name: (self.results[name].least_share or 0, self.results[name].spread)
+        )
 
     @property
     def notes(self) -> list[str]:
@@ -51,7 +53,8 @@ class Comparison:
         `seconds` is what choosing the seeds took, and is missing for a plain list. `overlap` is the
         rank-biased overlap with the seeds of `best`: 1 for the same order, 0 for none in common.
         `lift` is the first candidate's spread less this one's. Its 95% interval, `lift_low` to `lift_high`,
-        is paired on the common samples. Under `costs` there is a column `cost`.
+        is paired on the common samples. Under `costs` there is a column `cost`, and under `fair` one of
+        `least_share`, which `certified` is then about.
         """
         import pandas as pd
 
@@ -83,6 +86,8 @@ class Comparison:
         frame = pd.DataFrame(rows, pd.Index(self.results, name="name"), columns).astype({"seconds": float})
         if any(costs := [result.cost for result in self.results.values()]):
             frame["cost"] = pd.Series(costs, frame.index, float)
+        if self.results[self.best].least_share is not None:
+            frame["least_share"] = [result.least_share for result in self.results.values()]
         return frame
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str | None:
@@ -118,6 +123,8 @@ class Comparison:
             caveats.append("Each is certified against the best choice under the same terms.")
         elif len(set(map(_size, self.results.values()))) > 1:
             caveats.append("They differ in size; each is certified against the best choice of as many seeds.")
+        if self.results[self.best].least_share is not None:
+            caveats.append("What is certified is the least-reached group's share.")
         return caveats
 
 

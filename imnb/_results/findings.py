@@ -26,15 +26,16 @@ class Findings:
 
     def __init__(self, result: ResultData, graph: Graph, groups: Any) -> None:
         self._frames = [
-            follow_ups.by_group(result, each, graph) for each in _groupings(result, graph, groups)
+            (follow_ups.by_group(result, each, graph), follow_ups.beside_plain(result, each, graph))
+            for each in _groupings(result, graph, groups)
         ]
         self._substitutes = _substitutes(follow_ups.explain(result, graph))
         self._lift, self._unit = _lift(result, graph), spread_unit(result.settings)
 
     def html(self, picture: Picture) -> Markup:
         groupings = []
-        for frame in self._frames:
-            draw = partial(draw_groups, frame, self._unit, "")
+        for frame, plain in self._frames:
+            draw = partial(draw_groups, frame, plain, self._unit, "")
             drawn = picture(draw, height_for(frame), "The share of each group reached")
             groupings.append((frame.index.name, drawn, _reach(frame)))
         return markup.render(
@@ -45,7 +46,8 @@ class Findings:
 def _groupings(result: ResultData, graph: Graph, groups: Any) -> list[Any]:
     if groups is not None:
         return [groups]
-    found = [result.settings["groups"]] if "groups" in result.settings else []
+    found = [result.settings[name] for name in ("fair", "groups") if name in result.settings]
+    found = found[:1] if found[:1] == found[1:] else found
     for name in list(graph._attributes)[:_ATTRIBUTES_TRIED]:
         if len(found) < _MOST_GROUPINGS and name not in found and f"column:{name}" not in found:
             try:

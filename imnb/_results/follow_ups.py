@@ -1,6 +1,6 @@
 """Questions about a finished result that take its graph and a little more work, done in this process."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any
 
@@ -26,25 +26,46 @@ _LEAST_WORK = 2**20  # members of samples: some milliseconds
 _EDGES_PER_MEMBER = 8  # a cascade looks at about this many in the time that a sample's member takes
 
 
-def by_group(result: ResultData, groups: Any, source: Any) -> pd.DataFrame:
+def by_group(result: ResultData, groups: Any, source: Any, *, of_plain: bool = False) -> pd.DataFrame:
+    """`of_plain` is for the seeds that a fair run found for the total alone."""
     graph = result._own_graph(source)
-    if groups is None and (groups := result.settings.get("groups")) is None:
+    fair = result.settings.get("fair")
+    if groups is None and (groups := result.settings.get("fair", result.settings.get("groups"))) is None:
         example = next(iter(graph._attributes), None)
         raise ValueError(
             "This run had no groups. Pass a mapping from label to group, or a vertex attribute's name"
             + (f", as in by_group({example!r})." if example else ".")
         )
     codes, names = vertex_categories(graph, groups, "groups", [])
+    are_fair = fair is not None and np.array_equal(codes, vertex_categories(graph, fair, "fair", []).codes)
     if (codes < 0).any():
-        codes, names = np.where(codes < 0, len(names), codes), [*names, NO_GROUP]
+        codes = np.where(codes < 0, len(names), codes)
+        names = [*names, NO_GROUP]
     question = question_of(result, graph, MEASURE)
-    schedule = [graph._numbers(seeds, "the result's seeds") for seeds in result.schedule]
+    details = result.details["plain"] if of_plain else result.details
+    rounds, seeds = divmod(np.array(details["order"]) if of_plain else _order(result, graph), graph.n)
+    schedule = [seeds[rounds == round_] for round_ in range(len(result.schedule))]
     reach = _run(reach_by_group, graph, question, schedule, codes, _EDGES_PER_MEMBER * _work(result))
     name = groups.removeprefix("column:") if isinstance(groups, str) else getattr(groups, "name", None)
     index = pd.Index(names, name=name if isinstance(name, str) else "group", tupleize_cols=False)
     frame = pd.DataFrame(reach._asdict(), index)
-    frame.insert(1, "seeds", np.bincount(codes[np.concatenate(schedule)], minlength=len(names)))
+    frame.insert(1, "seeds", np.bincount(codes[seeds], minlength=len(names)))
+    if are_fair:
+        frame = _with_shares(frame, details["group_shares"])
     return frame if isinstance(result.settings.get("audience"), dict) else frame.astype({"size": int})
+
+
+def _with_shares(frame: pd.DataFrame, shares: list[list[float]]) -> pd.DataFrame:
+    """Those that the run measured, so that the table agrees with `least_share`."""
+    frame = frame.copy()
+    rows = np.flatnonzero(frame["size"] > 0)[: len(shares)]
+    frame.iloc[rows, frame.columns.get_indexer(["share", "low", "high"])] = shares
+    return frame.assign(reached=(frame["share"] * frame["size"]).fillna(0))
+
+
+def beside_plain(result: ResultData, groups: Any, source: Any) -> pd.DataFrame | None:
+    """`by_group` for the plain answer that a fair run compared itself with."""
+    return by_group(result, groups, source, of_plain=True) if "plain" in result.details else None
 
 
 def explain(result: ResultData, source: Any) -> pd.DataFrame:
@@ -72,15 +93,15 @@ def beside_the_best_connected(result: ResultData, graph: Graph) -> tuple[int, fl
     campaign, settings = question_of(result, graph)
     if "target" in result.settings:
         campaign = campaign.spending(len(result.seeds) if result.cost is None else result.cost)
-    question = Question(campaign, replace(settings, algorithm="degree"))
+    question = Question(replace(campaign, fair=None), replace(settings, algorithm="degree"))
     rival = _run(judge_beside_rule, graph, question, _order(result, graph), _LIFT_PRECISION)
     return len(rival.order), rival.fields["spread"], rival.fields["details"]["lift"]
 
 
-def question_of(result: ResultData, graph: Graph, names: Iterable[str] = CAMPAIGN_OPTIONS) -> Question:
+def question_of(result: ResultData, graph: Graph, names: Collection[str] = CAMPAIGN_OPTIONS) -> Question:
     """The result's own, as far as these keywords state it, and without its target."""
     given = {name: result.settings[name] for name in (*names, "rounds") if name in result.settings}
-    campaign = replace(Terms(graph, given).campaign(given), target=None)
+    campaign = replace(Terms(graph, given, any_seeds="exclude" in names).campaign(given), target=None)
     return Question(campaign, Settings(seed=result.settings.get("seed", 0)))
 
 

@@ -21,6 +21,8 @@ from imnb._results.wording import amount, chance, network_name, percent_at_least
 from imnb._version import __version__
 
 _COLUMNS_ON_PAPER = 11
+_ALL_TAKE_PART = "Seeds count as reached."
+_WHO_DECLINES = "Seeds who take part count as reached. One who declines can still be reached by others."
 
 
 class Report:
@@ -66,12 +68,13 @@ class Report:
     def _assumptions(self) -> list[tuple[str, str]]:
         result, source = self._result, self._result.source
         model = model_named(result.settings["model"])
+        seeds_count = _WHO_DECLINES if "uptake" in result.settings else _ALL_TAKE_PART
         size = f"{source['n']:,} vertices and {source['m']:,} directed edges"
         return [
             ("Network", f"{source['name']}, with {size}. An edge from u to v means that u can influence v."),
             ("Model", f"{model.title.capitalize()}. {model.rule}"),
             *summary.probabilities(result, self._graph),
-            ("Who counts", f"{summary.audience(result)}. Seeds count as reached."),
+            ("Who counts", f"{summary.audience(result)}. {seeds_count}"),
         ]
 
 

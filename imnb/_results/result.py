@@ -28,7 +28,8 @@ class Result(ResultData):
         spread: The expected number of vertices reached, or their value under `audience`.
         spread_interval: Its 95% interval, from samples that played no part in the choice.
         certified: Proved for these seeds: they reach at least this share of the best possible spread,
-            except with the chance `settings["failure"]`.
+            except with the chance `settings["failure"]`. Under `fair` it is of the best `least_share`.
+        least_share: Under `fair`, the share of the least-reached group that is reached; otherwise None.
         cost: Under `costs`, what the seeds cost together.
         needed: Under `target`, proved: no answer reaches it with fewer seeds or, under `costs`, for less.
         guarantee: The share that theory promises in advance for these settings, or None.
@@ -63,7 +64,8 @@ class Result(ResultData):
         seeds reach on average, and `share` the same as a share, with its 95% interval from `low` to `high`.
 
         Args:
-            groups: A vertex attribute's name, a mapping or Series by label, or a file. By default the run's.
+            groups: A vertex attribute's name, a mapping or Series by label, or a file. By default the run's
+                `fair`, or else its `groups`.
             graph: After `Result.load`, the graph that the result came from.
 
         >>> import imnb
@@ -81,6 +83,8 @@ class Result(ResultData):
         `alone` is its spread by itself, and `loss` what the spread falls by if it drops out. Its
         `substitute` is the best vertex that the terms allow in its place, or None if none would add
         anything. `loss_with_substitute` is the fall after that exchange. All are estimates from samples.
+
+        Under `rounds` a substitute is for the seed's own round, and under `fair` from the seed's own group.
 
         Args:
             graph: After `Result.load`, the graph that the result came from.

@@ -60,6 +60,12 @@ class ResultData:
         """Under `target`, proved: no answer reaches it with fewer seeds or, under `costs`, for less."""
         return self.details.get("needed")
 
+    @property
+    def least_share(self) -> float | None:
+        """Under `fair`, the share of the least-reached group that is reached."""
+        shares = self.details.get("group_shares")
+        return None if shares is None else min(share for share, _, _ in shares)
+
     def to_frame(self) -> pd.DataFrame:
         """A row for each seed: its gain, and the spread up to it with that spread's 95% interval."""
         import pandas as pd

@@ -1,7 +1,7 @@
 """A result's file: one JSON object with `format`, `version`, and the fields of `Result`.
 
 Version 2 added the settings of costs, budgets, targets, steps and groups.
-Version 3 added the kinds of the notes.
+Version 3 added the kinds of the notes, and the settings of uptake and fair.
 """
 
 from __future__ import annotations
@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 FORMAT, VERSION = "imnb-result", 3
 
 # Settings that may hold labels. A mapping is saved as its keys, with its values beside the settings.
-_LABELLED = ("include", "exclude", "audience", "costs", "groups", "per_group")
+_LABELLED = ("include", "exclude", "audience", "costs", "groups", "per_group", "uptake", "fair")
+_NAMING_GROUPS = ("groups", "fair")  # their values are labels too
 
 _NUMBER = (int, float)
 _FIELDS: dict[str, Any] = {
@@ -52,7 +53,9 @@ def as_json(result: Result) -> str:
     fields["settings"] = _with_labels(result.settings, encode_label)
     for name in _LABELLED:
         if isinstance(table := result.settings.get(name), dict):
-            fields[f"{name}_values"] = [encode_label(v) if name == "groups" else v for v in table.values()]
+            fields[f"{name}_values"] = [
+                encode_label(v) if name in _NAMING_GROUPS else v for v in table.values()
+            ]
     header = {"format": FORMAT, "version": VERSION, "imnb": __version__}
     private = {"seed_rounds": result._rounds, "note_kinds": result._note_kinds}
     return json.dumps(header | fields | private, allow_nan=False)
@@ -98,7 +101,7 @@ def _fields_of(saved: dict[str, Any]) -> dict[str, Any]:
     settings = _with_labels(saved["settings"], decode_label)
     for name in _LABELLED:
         if (values := saved.get(f"{name}_values")) is not None:
-            values = map(decode_label, values) if name == "groups" else values
+            values = map(decode_label, values) if name in _NAMING_GROUPS else values
             settings[name] = dict(zip(settings[name], values, strict=True))
     kinds = saved["note_kinds"] if saved["version"] >= 3 else kinds_of_old_notes(saved["notes"])
     return {name: saved[name] for name in _FIELDS} | {

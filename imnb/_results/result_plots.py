@@ -70,13 +70,19 @@ class ResultPlots:
         return gains.draw_gains(self._result.to_frame(), self._unit, self._title, ax)
 
     def by_group(self, groups: Any = None, *, graph: Any = None, ax: Axes | None = None) -> Figure:
-        """The share of each group that is reached, as in `Result.by_group`."""
-        return draw_groups(follow_ups.by_group(self._result, groups, graph), self._unit, self._title, ax)
+        """The share of each group that is reached, as in `Result.by_group`.
+
+        Under `fair`, the seeds with the largest total are shown too.
+        """
+        frame = follow_ups.by_group(self._result, groups, graph)
+        plain = follow_ups.beside_plain(self._result, groups, graph)
+        return draw_groups(frame, plain, self._unit, self._title, ax)
 
     def convergence(self, *, ax: Axes | None = None) -> Figure:
         """The proved share of the best, round by round, above the bounds. On `ax`, the share alone."""
         history, goal = self._result.history, self._result.settings.get("certify")
-        return convergence.draw_convergence(history, goal, percent_at_least, self._unit, self._title, ax)
+        unit = self._unit if self._result.least_share is None else None
+        return convergence.draw_convergence(history, goal, percent_at_least, unit, self._title, ax)
 
     def breakdown(self, *, ax: Axes | None = None) -> Figure:
         """Time by phase and by rank, above the timeline. On `ax` it draws the first alone."""

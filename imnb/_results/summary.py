@@ -18,12 +18,12 @@ from imnb._results.wording import (
     duration,
     exactly,
     network_name,
+    percent,
     percent_at_least,
     printable,
     text_table,
 )
 from imnb._runtime.timeline import slowest_by_phase
-from imnb._settings.option import EXACT_SELECTORS
 
 if TYPE_CHECKING:
     from imnb._graph.graph import Graph
@@ -60,7 +60,8 @@ def question(result: ResultData) -> str:
     else:
         count = settings.get("k", 0) if _k_decides(settings) else 0
         which = "seed reaches" if count == 1 else f"{count:,} seeds reach" if count else "seeds reach"
-        asked = f"Which {which} the most {where}"
+        most = "the most" if "fair" not in settings else f"most of the least-reached {_fair_noun(settings)}"
+        asked = f"Which {which} {most} {where}"
     return ", ".join([asked, *_limits(settings)]) + f" ({model_named(settings['model']).title})?"
 
 
@@ -70,6 +71,8 @@ def answer(result: ResultData) -> str:
     costs, reaches = ("costs", "reaches") if count == 1 else ("cost", "reach")
     cost = "" if result.cost is None else f" {costs} {exactly(result.cost)} and"
     reach = f"{these}{cost} {reaches} {amount(result.spread)} of {audience(result)} on average"
+    if result.least_share is not None:
+        return _fair_answer(result, f"{these}{cost} {reaches}")
     if result.needed is None:
         return f"{reach}, proved to be at least {percent_at_least(result.certified)} of the best possible."
     if "costs" in result.settings:
@@ -77,6 +80,35 @@ def answer(result: ResultData) -> str:
     else:
         least = f"at least {counted(int(result.needed), 'seed')}"
     return f"{reach}, and the target is proved to need {least}."
+
+
+def _fair_answer(result: ResultData, these_reach: str) -> str:
+    details = result.details
+    noun = _fair_noun(result.settings)
+    if details.get("too_few_seeds"):
+        least = f"No seeds within these terms can reach every {noun}."
+    else:
+        shares = [share for share, _, _ in details["group_shares"]]
+        name = details["group_names"][shares.index(min(shares))]
+        least = (
+            f"{these_reach} {percent(min(shares))} of the least-reached {noun} ({name}), proved to be at "
+            f"least {percent_at_least(result.certified)} of the best possible."
+        )
+    total = f"The total is {amount(result.spread)} of {audience(result)} on average"
+    if (plain := details.get("plain")) is None:
+        return f"{least} {total}."
+    plain_least = min(share for share, _, _ in plain["group_shares"])
+    if plain["group_shares"] == details["group_shares"]:
+        return f"{least} {total}, and no seeds with a larger one were found."
+    return (
+        f"{least} {total}. Seeds chosen for the total alone reach {amount(plain['spread'])}, and "
+        f"{percent(plain_least)} of their least-reached {noun}."
+    )
+
+
+def _fair_noun(settings: Mapping[str, Any]) -> str:
+    name = settings["fair"].removeprefix("column:") if isinstance(settings["fair"], str) else "group"
+    return name if name == "group" else f"group by {name}"
 
 
 def audience(result: ResultData) -> str:
@@ -152,6 +184,9 @@ def _limits(settings: Mapping[str, Any]) -> list[str]:
         limits.append(f"with {len(settings['include']):,} already chosen")
     if "exclude" in settings:
         limits.append(f"with {len(settings['exclude']):,} ruled out")
+    if (uptake := settings.get("uptake")) is not None:
+        odds = f"a chance of {100 * uptake:.4g}%" if isinstance(uptake, int | float) else "its own chance"
+        limits.append(f"if each takes part with {odds}")
     return limits
 
 
@@ -165,6 +200,9 @@ def _measures(result: ResultData) -> list[tuple[str, str]]:
             f"{chance(result.settings['failure'])}",
         ),
     ]
+    if "group_shares" in result.details:
+        _, low, high = min(result.details["group_shares"])
+        rows.insert(0, ("Least", f"95% interval {percent(low)} to {percent(high)} of that group"))
     if result.edge_cut is not None:
         rows.append(("Edge cut", f"{result.edge_cut:.1%} of the edges run between parts"))
     return [*rows, ("Method", _how(result)), ("Time", _time(result))]
@@ -175,9 +213,10 @@ def _guarantee(result: ResultData) -> list[tuple[str, str]]:
         return []
     if result.guarantee == 0:
         return [("Guarantee", "none in advance at these settings; the certified share still holds")]
-    average = "" if result.settings.get("selector", "greedy") in EXACT_SELECTORS else " on average"
-    promise = f"{percent_at_least(result.guarantee)}{average} is what theory promises before the run"
-    return [("Guarantee", f"{promise}, for the worst graph at these settings")]
+    promise = f"{percent_at_least(result.guarantee)} is what theory promises before the run"
+    # Only the unpruned parts leave it to the luck of the deal.
+    average = "" if result.settings.get("prune", True) else ", on average over the deals of the parts"
+    return [("Guarantee", f"{promise}, for the worst graph at these settings{average}")]
 
 
 def _listed(seeds: list) -> str:

@@ -79,13 +79,16 @@ class Sweep:
         `low` and `high` are the spread's 95% interval. `seconds` and `bytes` charge a point for the samples
         and the all-to-all that it inherited; `reused` counts those samples, and `spent` is the seconds that
         it really took. A setting that does not apply to a point is missing. Over `weights` or `model`,
-        `worst_case` is the least of the point's row in `regret()`, among the points with its k.
+        `worst_case` is the least of the point's row in `regret()`, among the points with its k. Under
+        `fair`, `certified` is of the `least_share`.
         """
         import pandas as pd
 
         shown_parts = ["parts"] if {"alpha", "engines"} & set(self.varied) else []
         one_pass = self._shares_samples()
         measures = pd.DataFrame([_measures(result, one_pass) for result in self])
+        if self.results[0].least_share is not None:
+            measures.insert(3, "least_share", [result.least_share for result in self])
         if self._reaches:
             measures.insert(3, "worst_case", self._regret().worst_cases())
         settings = self._settings([*self.varied, *shown_parts])

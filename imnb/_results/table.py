@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from imnb._results import markup
-from imnb._results.wording import aligned, amount, duration, exactly, percent_at_least, printable
+from imnb._results.wording import aligned, amount, duration, exactly, percent, percent_at_least, printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,6 +19,7 @@ WORDING: Mapping[str, Callable[[Any], str]] = {
     "certified": percent_at_least,
     "guarantee": percent_at_least,
     "worst_case": "{:.0%}".format,
+    "least_share": percent,
     "overlap": "{:.2f}".format,
     "seconds": duration,
     "samples": "{:,}".format,
@@ -27,6 +28,7 @@ WORDING: Mapping[str, Callable[[Any], str]] = {
 }
 _HEADINGS = {
     "worst_case": "worst case",
+    "least_share": "least share",
     "seconds": "time",
     "low": "95% interval",
     "lift_low": "its 95% interval",

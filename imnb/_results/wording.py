@@ -28,6 +28,10 @@ def duration(seconds: float) -> str:
     return f"{seconds * 1000:.0f} ms" if seconds >= 0.001 else f"{seconds * 1000:.1f} ms"
 
 
+def percent(share: float) -> str:
+    return f"{100 * share:.3g}%"
+
+
 def percent_at_least(share: float) -> str:
     """Rounded down, so that the words never claim more than was proved."""
     return f"{math.floor(share * 1000 + 1e-9) / 10:g}%"

@@ -19,18 +19,22 @@ class DeviceFull(MemoryError):
 
 
 class Roots(NamedTuple):
-    """Who counts, and the running sum of their shares. Both are empty where everyone counts alike."""
+    """Who counts, and the running sum of their shares. All are empty where everyone counts alike."""
 
     vertices: np.ndarray
     sums: np.ndarray
+    starts: np.ndarray  # uint32: for each of some equal stretches from 0 to 1, the first sum above its start
 
 
 def roots_for(values: np.ndarray | None) -> Roots:
     if values is None:
-        return Roots(np.empty(0, np.uint32), np.empty(0))
+        return Roots(np.empty(0, np.uint32), np.empty(0), np.empty(0, np.uint32))
     vertices = np.flatnonzero(values).astype(np.uint32)
     sums = np.cumsum(values[vertices])
-    return Roots(vertices, sums / sums[-1])
+    sums /= sums[-1]
+    stretches = 1 << len(sums).bit_length()  # a power of two, so that no border is rounded
+    starts = np.bincount(np.ceil(sums * stretches).astype(np.int64))[:stretches].cumsum()
+    return Roots(vertices, sums, starts.astype(np.uint32))
 
 
 class Drawn(NamedTuple):

@@ -19,6 +19,10 @@ _SKIPS_PER_VISIT = 4  # lone samples
 _REPEATS_PER_VISIT = 2  # arrivals at a vertex that the sample holds already
 
 
+def work_of(visits: int, repeats: int, skips: int) -> int:
+    return visits + repeats // _REPEATS_PER_VISIT + skips // _SKIPS_PER_VISIT
+
+
 class Stops(NamedTuple):
     """A sample that meets one of these is *cut*: it is drawn no further, and only counted."""
 
@@ -131,9 +135,8 @@ class Pool:
         seeds = len(self._cut_at_seeds)
         self._cut_at_seeds += np.array(cut[:seeds], np.int64)
         self._cut_at_lookouts += sum(cut[seeds:])
-        work = visits + repeats // _REPEATS_PER_VISIT
-        self.work_per_visit = max(work / max(visits, 1), 1)
-        work += self.stream.sampler.skips_lone * count // _SKIPS_PER_VISIT
+        self.work_per_visit = max(work_of(visits, repeats, 0) / max(visits, 1), 1)
+        work = work_of(visits, repeats, self.stream.sampler.skips_lone * count)
         self._sample_work = max(work / count, 1 / _SKIPS_PER_VISIT)
         self.sample_seconds = (current_clock().working_seconds() - started) / count
         self.visits += visits

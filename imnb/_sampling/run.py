@@ -46,6 +46,15 @@ class Run:
         """With other limits on the seeds. Its samples are the same, so it can use the same pools."""
         return replace(self, campaign=campaign)
 
+    def for_audience(self, values: np.ndarray) -> Self:
+        """With these values, and no groups. It needs pools of its own."""
+        campaign = replace(self.campaign, values=values, fair=None)
+        sampler = self.sampler().for_audience(values)
+        return replace(self, campaign=campaign, sampler=lambda: sampler)
+
+    def for_group(self, group: int) -> Self:
+        return self.for_audience(self.campaign.mixture(np.eye(len(self.campaign.group_values))[group]))
+
     def risking(self, part: float) -> Self:
         """For one of several claims, which may fail with this part of `failure`."""
         return replace(self, settings=replace(self.settings, failure=part * self.settings.failure))

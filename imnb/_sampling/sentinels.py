@@ -24,7 +24,7 @@ _LONG_WALK = 128  # vertices that a sample visits before it meets a sentinel
 _WORTH_SHORTENING = 2**16  # vertices that such samples visit together
 _EVIDENCE_FOR_ONE_SEED = 4096  # hits
 _MOST_MEMBERS_FOR_EVIDENCE = 2**25
-_SEEDS_PER_SENTINEL = 10
+SEEDS_PER_SENTINEL = 10
 
 
 class Cutting(NamedTuple):
@@ -78,7 +78,7 @@ def pulls(network: Network) -> np.ndarray:
 
 def _has_place(campaign: Campaign, pool: Pool) -> bool:
     """Each sentinel loosens the certificate a little, as the optimum is given it for nothing."""
-    most = campaign.rounds * math.ceil((campaign.k - len(campaign.include)) / _SEEDS_PER_SENTINEL)
+    most = campaign.rounds * math.ceil((campaign.k - len(campaign.include)) / SEEDS_PER_SENTINEL)
     return len(pool.stops.sentinels) < min(most, pool.most_sentinels)
 
 
@@ -117,7 +117,7 @@ def _good_value(campaign: Campaign, pool: Pool, counts: np.ndarray) -> np.ndarra
     best = common[rates.argmax()]
     spent = costs[pool.stops.sentinels].sum() + costs[best]
     places = campaign.budget.capacity[0] / max(spent, 1e-100)  # the k at which a plain run would risk as much
-    has_place = places >= _SEEDS_PER_SENTINEL or not pool.stops.hide_samples
+    has_place = places >= SEEDS_PER_SENTINEL or not pool.stops.hide_samples
     if has_place and counts[best] >= _least_hits(pool, places):
         kept[best] = counts[best]
     return kept

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import numbers
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -26,6 +27,13 @@ def _target(name: str, value: Any) -> float | str:
     if not _is_number(value) or value <= 0:
         raise ValueError(f'{name} must be a spread above 0, or a share such as "30%", not {value!r}.')
     return float(value)
+
+
+def _uptake(name: str, value: Any) -> Any:
+    """A value for each vertex is checked with the graph."""
+    if isinstance(value, numbers.Real) and not (_is_number(value) and 0 < float(value) <= 1):
+        raise ValueError(f"{name} is a chance, so it must be above 0 and at most 1, not {value!r}.")
+    return value
 
 
 def _quotas(name: str, value: Any) -> int | Mapping[Any, int]:
@@ -67,10 +75,18 @@ CAMPAIGN_OPTIONS = by_name(
     Option("per_group", "object", None, _quotas,
            "The most seeds from each group (in each round): one number, or one for each group by name.",
            algorithms=_RANKING, selectors=EXACT_SELECTORS),
+    Option("uptake", "object", None, _uptake,
+           "The chance that a chosen seed takes part: one number, a vertex attribute's name, a mapping or "
+           "a file.", algorithms=_RANKING),
+    Option("fair", "object", None, checked_later,
+           "Each vertex's group, as for groups. The seeds then do the most for the group that is reached "
+           "least.", algorithms=("auto", *BASELINES), selectors=("greedy",)),
 )
 # fmt: on
 
 # Any of these says how many seeds there can be.
 SIZES = ("k", "budget", "target", "per_group")
 # These change what a spread means; the others only which seeds are allowed.
-MEASURE = ("model", "audience", "steps")
+MEASURE = ("model", "audience", "steps", "uptake")
+# One value of these may be a whole table.
+TABLES = ("costs", "groups", "per_group", "uptake", "fair")

@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 from imnb_adapters.errors import suggestion
 
 from imnb._graph.graph import Graph
+from imnb._settings.campaign_options import TABLES
 from imnb._settings.option import Option
 
 _ABOUT_LABELS = " Separate them with commas, or give @FILE with one on each line."
@@ -112,10 +113,10 @@ def _reader(option: Option) -> Callable[[Any], Any]:
         return lambda text: [int(cell) if cell.isdecimal() else cell for cell in _cells(text)]
     if option.name in ("vertices", "labels", "where"):
         return lambda text: text.removeprefix("@") if option.name == "vertices" else text
-    if option.name in ("costs", "groups"):
-        return lambda text: Path(text[1:]) if text.startswith("@") else _number_or_text(text)
     if option.name == "per_group":
         return _limits
+    if option.name in TABLES:
+        return lambda text: Path(text[1:]) if text.startswith("@") else _number_or_text(text)
     if option.kind == "labels":
         return lambda text: Path(text[1:]) if text.startswith("@") else Typed(_cells(text))
     return _number_or_text

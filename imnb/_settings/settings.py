@@ -6,7 +6,7 @@ from typing import Any
 
 from imnb_adapters.errors import suggestion
 
-from imnb._settings.campaign_options import SIZES
+from imnb._settings.campaign_options import CAMPAIGN_OPTIONS, SIZES
 from imnb._settings.option import EXACT_SELECTORS, SAMPLING, Option
 from imnb._settings.options import PLACEMENT, RUN_OPTIONS, Settings, default_selector
 
@@ -31,8 +31,7 @@ def checked(given: Mapping[str, Any], known: Mapping[str, Option]) -> dict[str, 
 
 
 def chosen_algorithm(given: Mapping[str, Any]) -> str:
-    asks_for_imm = "certify" not in given and given.keys() & {"epsilon", "parts", *_STREAMING_ONLY}
-    return given.get("algorithm", "imm" if asks_for_imm else "auto")
+    return given.get("algorithm", "imm" if _asking_for_imm(given) else "auto")
 
 
 def require_size(given: Mapping[str, Any]) -> None:
@@ -44,6 +43,9 @@ def require_size(given: Mapping[str, Any]) -> None:
 
 
 def require_partners(given: Mapping[str, Any]) -> None:
+    for name in ("uptake", "fair"):
+        if name in given and given.get("device") == "cuda":
+            raise ValueError(f"device='cuda' cannot honour {name}. Leave out device.")
     for name, (partner, meaning) in _NEEDS.items():
         if name in given and partner not in given:
             raise ValueError(
@@ -68,6 +70,10 @@ def refuse_conflicts(given: Mapping[str, Any]) -> None:
     if "certify" in given and "epsilon" in given:
         raise ValueError("certify takes the place of epsilon in saying when to stop. Leave out one of them.")
     require_partners(given)
+    if "fair" in given and "target" in given:
+        raise ValueError(
+            "fair cannot be combined with target, which is a total over all groups. Give k or a budget."
+        )
     if "target" in given and "certify" in given:
         raise ValueError(
             "certify cannot be combined with target, whose proof is Result.needed. Leave it out, and lower "
@@ -88,7 +94,9 @@ def refuse_conflicts(given: Mapping[str, Any]) -> None:
             culprit, cure = f"selector={selector!r}", f"the selector {_either(option.selectors)}"
         else:
             culprit, cure = _greedy_terms(given)[0], "k alone in one round"
-        if name in ("steps", *SIZES):
+        if name in CAMPAIGN_OPTIONS and name != "rounds":
+            if "algorithm" not in given and algorithm not in option.algorithms:
+                culprit = f"{_asking_for_imm(given)[0]} means the algorithm 'imm', which"
             raise ValueError(f"{culprit} cannot honour {name}. Use {cure}.")
         raise ValueError(f"{name} has no effect with {culprit}. Leave it out, or use {cure}.")
     if "parts" in given and given.get("partitioner") == "grappolo":
@@ -120,10 +128,16 @@ def keywords_of(settings: Settings, terms: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
+def _asking_for_imm(given: Mapping[str, Any]) -> list[str]:
+    if "certify" in given:
+        return []
+    return [name for name in ("epsilon", "parts", *_STREAMING_ONLY) if name in given]
+
+
 def _greedy_terms(given: Mapping[str, Any]) -> list[str]:
     """Those that the streaming selectors cannot honour, in words."""
     rounds = ["a campaign of several rounds"] if given.get("rounds", 1) > 1 else []
-    return rounds + [name for name in SIZES[1:] if name in given]
+    return rounds + [name for name in (*SIZES[1:], "fair") if name in given]
 
 
 def _either(names: tuple[str, ...]) -> str:

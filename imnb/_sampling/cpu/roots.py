@@ -34,7 +34,11 @@ def draw_roots(
     if len(roots.sums):
         for i in range(count):
             share = uniform(draw(stream, first + np.int64(i) * stride))
-            batch.roots[i] = roots.vertices[first_above(roots.sums, share)]
+            place = uint64(roots.starts[uint64(share * len(roots.starts))])
+            place += uint64(roots.sums[place] <= share)  # with no branch, as one step is as likely as none
+            while roots.sums[place] <= share:
+                place += ONE
+            batch.roots[i] = roots.vertices[place]
     for i in range(count):
         prefetch(records, batch.roots[i])
         prefetch(records, batch.roots[i] + ONE)
