@@ -16,14 +16,20 @@ from imnb._runtime.clock import phase
 from imnb._sampling.by_group import GroupPool
 from imnb._sampling.run import Run
 
-_MOST_COLUMNS_TO_SEARCH = 2**21
+_MOST_TO_SEARCH = 2**24  # columns times seeds
 # More steps find weights that prove a little more.
 _LEAST_STEPS = 6
 _MOST_STEPS = 120
 _FIRST_STEP = 1.0  # in the logarithm of a weight, for a share that is off by all of itself
 _MOST_EXCESS = 3  # times the weighted share; one seed can serve a small group far beyond that
 _LEAST_WEIGHT = 1e-6
+# A longer search for a ceiling proves more where there are a few seeds, and is lost time where there are ten.
 _BISECTIONS = 8
+_NEXT_LEVEL = 0.3  # of the way up, since the seeds at hand are mostly the best
+_FEW_SEEDS = 4
+_WORK_FOR_FEW = 4  # at each level, times that of choosing
+_WORK_FOR_MORE = 0.5
+_MOST_UNDECIDED = 2
 _CLOSE_ENOUGH = 1.002
 
 
@@ -60,8 +66,9 @@ def choose_fairly(run: Run, pool: GroupPool, earlier: Sequence[Found], work: flo
 
 def _can_search_all(run: Run, pool: GroupPool) -> bool:
     groups = len(pool.sizes)
-    are_few = run.campaign.constraint.most <= max(MOST_SEEDS, 2 * groups)
-    return are_few and run.campaign.elements * groups <= _MOST_COLUMNS_TO_SEARCH and not pool.hides_samples
+    places = run.campaign.constraint.most
+    is_small = places * run.campaign.elements * groups <= _MOST_TO_SEARCH
+    return is_small and places <= max(MOST_SEEDS, 2 * groups) and not pool.stops.hide_samples
 
 
 def _all_that_fit(run: Run) -> np.ndarray:
@@ -138,19 +145,21 @@ def _searched(
         covers = shares_of(table, slots) * sizes
         return min(share_at_most(cover, size, evidence) for cover, size in zip(covers, sizes, strict=True))
 
+    places = run.campaign.constraint.most
+    work *= _WORK_FOR_FEW if places <= _FEW_SEEDS else _WORK_FOR_MORE
     low = level_of(slots)
     ceiling = 1.0
+    undecided = 0
     for _ in range(_BISECTIONS):
-        if ceiling <= _CLOSE_ENOUGH * low:
+        if ceiling <= _CLOSE_ENOUGH * low or undecided == _MOST_UNDECIDED:
             break
-        level = low * (ceiling / low) ** 0.3
+        level = low * (ceiling / low) ** _NEXT_LEVEL
         needs = WEIGHT * (sizes * level - np.sqrt(2 * evidence * sizes * level))
         try:
-            found = seeds_that_meet(
-                table, needs, weights, run.campaign.constraint.most, work / 4, run.control
-            )
+            found = seeds_that_meet(table, needs, weights, places, work, run.control)
         except Undecided:
             low = level
+            undecided += 1
             continue
         if found is None:
             ceiling = level

@@ -12,9 +12,10 @@ from imnb._runtime.control import Control
 
 _NEARLY_ALL = 1 - 1e-9
 _ROUNDING = 1e-12  # an account may come out of many uses and returns a little low
-_WORK_PER_NODE = 2**16  # in slots read, besides the columns and the rows
+_MOST_PAIRS = 2**18  # times the groups; trying pairs on their parts is cheaper than planting a seed
+_WORK_PER_NODE = 2**17  # in slots read, besides the columns and the rows
 _WORK_PER_COLUMN = 24
-_WORK_PER_ROW = 24  # of a seed that is tried
+_WORK_PER_ROW = 24  # of a seed that is tried, if samples are small
 
 
 class Undecided(Exception):
@@ -53,7 +54,7 @@ def seeds_that_meet(
         for at, slot in enumerate(slots.tolist()):
             if hopes[at : at + places].sum() < _NEARLY_ALL:
                 break
-            work -= _WORK_PER_ROW * rows[slot]
+            work -= (_WORK_PER_ROW + 4 * table.sample_size) * rows[slot]
             set_seed(table.rows, seeds, slot, True)
             if can_complete(slots[at + 1 :], places - 1):
                 return True
@@ -74,5 +75,7 @@ def _hopefuls(slots: np.ndarray, parts: np.ndarray, places: int) -> tuple[np.nda
     best = -np.sort(-parts, axis=0)[:places]
     hardest = best.sum(axis=0).argmin()
     kept = np.flatnonzero((parts + best[: places - 1].sum(axis=0) >= _NEARLY_ALL).all(axis=1))
+    if places == 2 and len(kept) ** 2 * parts.shape[1] <= _MOST_PAIRS:
+        kept = kept[(parts[kept, None] + parts[kept] >= _NEARLY_ALL).all(axis=2).any(axis=1)]
     kept = kept[np.argsort(-parts[kept, hardest], kind="stable")]
     return slots[kept], parts[kept, hardest]

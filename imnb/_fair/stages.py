@@ -13,11 +13,12 @@ from imnb._algorithms.auto import ALLOWANCE, GOAL, SLOTS_PER_VISIT
 from imnb._algorithms.shortfall import End
 from imnb._fair.choose import Found, choose_fairly
 from imnb._fair.reachable import is_too_few
+from imnb._proof.by_group import fair_shares
 from imnb._proof.fresh import Allowance
 from imnb._proof.guide import Guide
 from imnb._proof.history import offer, record_stage
 from imnb._proof.least_share import CEILING_PART, FairCertificate, prove_least_share
-from imnb._runtime.clock import current_clock
+from imnb._runtime.clock import current_clock, phase
 from imnb._sampling.by_group import GroupPool, stops_for_groups
 from imnb._sampling.growth import MOST_SAMPLES, Growth, Halt
 from imnb._sampling.run import Run
@@ -30,13 +31,14 @@ _LEAST_GROWTH = 2  # of a stage that is worth its time
 _GROUPS_FOR_USUAL_WORK = 4  # more groups get more, by their root
 _SEARCH = 1.0  # times the work, for each of choosing and the bound
 _LEAST_PROGRESS = 0.15  # of the gap to the goal, in a stage; sampling error would shrink by half
+_MANY_SAMPLES = 10_000  # of each group
+_EDGES_PER_WORK = 4  # that forward cascades look at, to measure an answer's shares
 _BYTES_PER_MEMBER = 48  # in the pool, the rows and the table
 
 
 class FairAnswer(NamedTuple):
     order: np.ndarray
     certificate: FairCertificate
-    weights: np.ndarray
     samples: int  # that the seeds were chosen on
     work: float
 
@@ -51,12 +53,8 @@ def in_stages(
     campaign = run.campaign
     pool = GroupPool(run, "selection", stops_for_groups(run, plain.pool))
     # As in the plain answer, each person weighs alike at first.
-    found = [
-        Found(
-            plain.order[campaign.constraint.fits(plain.order)],
-            campaign.group_values / campaign.group_values.sum(),
-        )
-    ]
+    weights = campaign.group_values / campaign.group_values.sum()
+    found = [Found(plain.order[campaign.constraint.fits(plain.order)], weights)]
     usual = max(USUAL_WORK, plain.pool.work) * math.sqrt(max(len(pool.sizes) / _GROUPS_FOR_USUAL_WORK, 1))
     work = _FIRST_PART * usual
     answers: list[FairAnswer] = []
@@ -65,10 +63,9 @@ def in_stages(
         number = len(found)
         stage = run.risking(1 / (number * (number + 1)))
         halt = _grow(run, pool, found[-1].weights, work)
-        found.append(
-            choose_fairly(stage.risking(CEILING_PART), pool, found, _SEARCH * SLOTS_PER_VISIT * work)
-        )
-        order = _whole_answer(run, found[-1].picks, plain) if given is None else given
+        slots = _SEARCH * SLOTS_PER_VISIT * work
+        found.append(choose_fairly(stage.risking(CEILING_PART), pool, found, slots))
+        order = _chosen(run, pool, found[-1], plain, work) if given is None else given
         offer(run, plain._replace(order=order, pool=plain.pool._replace(size=pool.size)))
         answers.append(_proved(stage, order, found[-1], pool.size, work, f"test {number}"))
         best = max(reversed(answers), key=lambda answer: answer.certificate.ratio)
@@ -95,10 +92,20 @@ def _grow(run: Run, pool: GroupPool, weights: np.ndarray, work: float) -> Halt |
     return halt if pool.sizes_for(parts, work).sum() > most else None
 
 
-def _whole_answer(run: Run, picks: np.ndarray, plain: Guide) -> np.ndarray:
-    """Places that no group has a use for go to the total."""
+def _chosen(run: Run, pool: GroupPool, found: Found, plain: Guide, work: float) -> np.ndarray:
+    """Places that no group has a use for go to the total.
+
+    On few samples, as giant ones are, luck may beat the plain answer. Then the two have a run-off.
+    """
     campaign = run.campaign
-    return campaign.filled(campaign.extended(np.concatenate([campaign.included, picks]), plain.order))
+    order = campaign.filled(campaign.extended(np.concatenate([campaign.included, found.picks]), plain.order))
+    if pool.size >= _MANY_SAMPLES * len(pool.sizes):
+        return order
+
+    def least_first(finalist: np.ndarray) -> list[list[float]]:
+        return sorted(fair_shares(run, finalist, _EDGES_PER_WORK * work, "run-off"))
+
+    return max(order, plain.order, key=least_first)
 
 
 def _proved(run: Run, order: np.ndarray, found: Found, samples: int, work: float, purpose: str) -> FairAnswer:
@@ -106,11 +113,11 @@ def _proved(run: Run, order: np.ndarray, found: Found, samples: int, work: float
     allowed = Allowance(1.0, slots, slots // 2, int(work / 2))
     certificate = prove_least_share(run, order, found.weights, found.ceiling, purpose, work, allowed)
     record_stage(run, samples, certificate.lower, certificate.upper, certificate.ratio)
-    return FairAnswer(order, certificate, found.weights, samples, work)
+    return FairAnswer(order, certificate, samples, work)
 
 
 def _ends_on_zero(run: Run, best: FairAnswer) -> bool:
-    if best.certificate.shares.with_intervals()[:, 0].min() > 0 or not is_too_few(run):
+    if best.certificate.lower > 0 or not is_too_few(run):
         return False
     run.findings.details["too_few_seeds"] = True
     text = (
@@ -151,20 +158,22 @@ def _note_end(run: Run, best: FairAnswer, end: End | Halt) -> None:
         notes.append(Note(f"Stopped by {end}: {proved}, {aim}.", NoteKind.SHORTFALL))
     elif end is End.BOUND:
         text = (
-            f"More samples hardly narrowed the gap: {proved}, {aim}. The bound lets a seed be split between "
-            "groups, so the seeds may well be better than is proved."
+            f"More samples hardly narrowed the gap: {proved}, {aim}. The bound allows fractions of seeds, "
+            "so the seeds may well be better than is proved."
         )
         notes.append(Note(text, NoteKind.SHORTFALL))
-    if not best.certificate.shares.with_intervals()[:, 0].min():
-        text = "These seeds were never seen to reach some group. More seeds may be needed to reach them all."
+    if not best.certificate.lower:
+        text = "These seeds reach some group too seldom to prove anything. More seeds may be needed."
         notes.append(Note(text, NoteKind.SHORTFALL))
 
 
-def details_of(answer: FairAnswer) -> dict[str, Any]:
+@phase("certificate")
+def details_of(run: Run, answer: FairAnswer) -> dict[str, Any]:
     """For `Result.details`."""
-    certificate = answer.certificate
+    work = _EDGES_PER_WORK * answer.work
     return {
-        "group_shares": certificate.shares.with_intervals().tolist(),
-        "least_share_at_least": certificate.lower,
-        "best_least_share_at_most": certificate.upper,
+        "group_shares": fair_shares(run, answer.order, work),
+        "cascade_work": work,
+        "least_share_at_least": answer.certificate.lower,
+        "best_least_share_at_most": answer.certificate.upper,
     }

@@ -27,6 +27,7 @@ class Table(NamedTuple):
     units: np.ndarray  # by group: the share that a weight of 1 stands for
     included: np.ndarray  # int64 by group: the weight that `include` covers
     size: int  # about how many slots its rows hold
+    sample_size: float = 0  # on average
 
 
 class Planted(NamedTuple):
@@ -49,21 +50,20 @@ def table_of(run: Run, pool: GroupPool, candidates: np.ndarray) -> Table | None:
     rows = [NO_ROWS]
     size = 0
     for group in range(groups):
-        cut = (candidates[:, None] == pool.stops[len(included) :]) @ pool.cut[group, len(included) :]
-        bases = np.ceil(WEIGHT * (pool.lone(group, candidates) + cut)).astype(np.int64)
+        bases = np.ceil(WEIGHT * pool.bases(group, candidates)).astype(np.int64)
         slabs = [(members, Weighing(0, WEIGHT, WEIGHT)) for members in pool.slabs[group]]
         problem = Problem.of(run, slabs, candidates, bases, np.zeros(len(constraint.left)))
         own[:, group] = problem.own
-        covers[group] = np.ceil(
-            WEIGHT * (pool.lone(group, included).sum() + pool.cut[group, : len(included)].sum())
-        )
+        covers[group] = np.ceil(WEIGHT * pool.bases(group, included).sum())
         lengths, slots, weights = at_rank_zero(run, problem.rows)
         rows.append(Rows(lengths, slots * np.uint32(groups) + np.uint32(group), weights))
         size += problem.size
     if run.comm.rank:
         return None
     index = indexed(Rows(*map(np.concatenate, zip(*rows, strict=True))), own.ravel())
-    return Table(index, constraint.uses(candidates), 1 / (WEIGHT * pool.sizes), covers, size)
+    return Table(
+        index, constraint.uses(candidates), 1 / (WEIGHT * pool.sizes), covers, size, pool.members / pool.size
+    )
 
 
 def contenders(run: Run, pool: GroupPool, weights: np.ndarray, picks: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The job behind `evaluate` and `compare`."""
+"""The jobs behind `evaluate`, `compare` and `Result.by_group`."""
 
 from collections.abc import Sequence
 
@@ -12,6 +12,7 @@ from imnb._jobs.accounts import timed
 from imnb._jobs.fair import with_fair_ratio
 from imnb._jobs.outcome import Outcome, conclude
 from imnb._jobs.questions import Question, runs_for
+from imnb._proof.by_group import GroupReach, reach_by_group
 from imnb._proof.certificate import prove
 from imnb._proof.fresh import TO_JUDGE, Fresh, draw_fresh, size_to_judge
 from imnb._proof.guide import Guide
@@ -66,3 +67,10 @@ def judge_beside_rule(
     with runs_for(network, site, [question]) as [run], timed(run):
         rival = choose(run).order
     return judge_seeds(network, site, [question] * 2, [order, rival], precision)[1]
+
+
+def judge_by_group(
+    network: Network, site: Site, question: Question, order: np.ndarray, groups: np.ndarray, work: float
+) -> GroupReach:
+    with runs_for(network, site, [question]) as [run]:
+        return reach_by_group(run, order, groups, work)

@@ -14,11 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from imnb._proof.certificate import prove
-from imnb._proof.concentration import confidence, share_at_least, wilson
+from imnb._proof.concentration import confidence, share_at_least
 from imnb._proof.fresh import LEAST_SAMPLES, Allowance, draw_fresh
 from imnb._proof.pilot import guide_to_judge_by
 from imnb._runtime.clock import phase
 from imnb._sampling.by_group import GroupPool, group_stream
+from imnb._sampling.pool import Stops
 from imnb._sampling.run import Run
 
 # Parts of `failure`.
@@ -42,16 +43,8 @@ class Shares(NamedTuple):
     guesses: np.ndarray  # of `hits / sizes`
     own: np.ndarray  # what the seeds are worth themselves: no share is less
 
-    def with_intervals(self) -> np.ndarray:
-        """For each group: its share, and the ends of its 95% interval."""
-        sampled = [
-            (hits / size, *wilson(hits, size)) for hits, size in zip(self.hits, self.sizes, strict=True)
-        ]
-        return np.clip(self.lone[:, None] + sampled, self.own[:, None], 1)
-
 
 class FairCertificate(NamedTuple):
-    shares: Shares
     ratio: float
     lower: float  # separate bounds: on the seeds' least share, and on the optimum's
     upper: float
@@ -74,20 +67,19 @@ def prove_least_share(
     fresh = draw_fresh(mixed, guide, max(guide.size_for(math.inf, work), LEAST_SAMPLES), f"{purpose}, mixed")
     mixed_certificate = prove(mixed, fresh, order, guide, allowed)
     del fresh
-    shares = measure_shares(run, order, weights, purpose, work)
+    shares = _measured(run, order, weights, purpose, work)
     lower = least_share_at_least(shares, _FLOOR_PART * failure)
     evenness = evenness_at_least(shares, weights, _EVENNESS_PART * failure)
     ratio = max(mixed_certificate.ratio * evenness, min(lower / ceiling, 1))
-    return FairCertificate(shares, ratio, lower, max(min(mixed_certificate.upper, ceiling), lower))
+    return FairCertificate(ratio, lower, max(min(mixed_certificate.upper, ceiling), lower))
 
 
-@phase("certificate")
-def measure_shares(run: Run, order: np.ndarray, weights: np.ndarray, purpose: str, work: float) -> Shares:
+def _measured(run: Run, order: np.ndarray, weights: np.ndarray, purpose: str, work: float) -> Shares:
     """Most samples go to the groups that may be the least, and to those of much weight."""
     campaign = run.campaign
     assert campaign.fair is not None
     groups = range(len(weights))
-    pilot = GroupPool(run, f"{purpose}, pilot", order)
+    pilot = GroupPool(run, f"{purpose}, pilot", Stops(order))
     pilot.grow_by_work(np.ones(len(weights)), _PILOT_PART * work)
     run.control.report("scoring the seeds")
     lone = np.array([pilot.lone(group, order).sum() for group in groups]) / pilot.sizes

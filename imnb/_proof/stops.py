@@ -41,7 +41,7 @@ def cutting_for(work: float) -> Cutting:
 
 
 def _may_adopt(work: float, run: Run, pool: Pool) -> bool:
-    return _walks_far(pool) or (_has_large_samples(pool) and not _is_past_weighing(work, pool))
+    return _walks_far(pool) or (_has_large_samples(pool) and _may_weigh(work, run, pool))
 
 
 @phase("sampling")
@@ -53,14 +53,14 @@ def _adopt(work: float, run: Run, pool: Pool) -> None:
     lookouts = _lookouts(run, pool) if _walks_far(pool) and has_evidence else pool.stops.lookouts[:0]
     if len(lookouts):
         pool.add_lookouts(lookouts)
-    if is_due and not _is_past_weighing(work, pool):
+    if is_due and _may_weigh(work, run, pool):
         for sentinel in _best_sentinels(run, pool, work, lookouts):
             pool.add_sentinel(sentinel)
 
 
 def _is_worth_waiting(work: float, run: Run, pool: Pool) -> bool:
     """Greedy is slow on giant samples, and they are about to be cut."""
-    return pool.members > 4 * _LARGE_SAMPLE * pool.stored and not _is_past_weighing(work, pool)
+    return pool.members > 4 * _LARGE_SAMPLE * pool.stored and _is_early(work, pool)
 
 
 def _has_large_samples(pool: Pool) -> bool:
@@ -71,9 +71,14 @@ def _work_to_redraw(pool: Pool) -> float:
     return pool.profile.sample_work * pool.size
 
 
-def _is_past_weighing(work: float, pool: Pool) -> bool:
-    """Steps double, so one of them falls short of this. A few giant samples may overshoot it."""
-    return _work_to_redraw(pool) >= 2.2 * _PATIENCE * work and pool.size > 32 * _LEAST_HITS
+def _is_early(work: float, pool: Pool) -> bool:
+    """Steps double, so one of them is both due and early. A few giant samples may overshoot that."""
+    return _work_to_redraw(pool) < 2.2 * _PATIENCE * work or pool.size <= 32 * _LEAST_HITS
+
+
+def _may_weigh(work: float, run: Run, pool: Pool) -> bool:
+    """Under `uptake` some giant samples get past every sentinel, and only a larger pool shows how many."""
+    return _is_early(work, pool) or run.campaign.uptake is not None
 
 
 def _walks(pool: Pool) -> float:

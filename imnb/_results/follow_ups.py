@@ -11,8 +11,7 @@ from imnb._campaign.terms import Terms
 from imnb._engines.dispatch import run_job
 from imnb._graph.graph import Graph
 from imnb._graph.per_vertex import vertex_categories
-from imnb._jobs.by_group import reach_by_group
-from imnb._jobs.evaluate import judge_beside_rule
+from imnb._jobs.evaluate import judge_beside_rule, judge_by_group
 from imnb._jobs.explain import NOBODY, explain_seeds
 from imnb._jobs.questions import Question
 from imnb._results.result_data import ResultData
@@ -29,7 +28,6 @@ _EDGES_PER_MEMBER = 8  # a cascade looks at about this many in the time that a s
 def by_group(result: ResultData, groups: Any, source: Any, *, of_plain: bool = False) -> pd.DataFrame:
     """`of_plain` is for the seeds that a fair run found for the total alone."""
     graph = result._own_graph(source)
-    fair = result.settings.get("fair")
     if groups is None and (groups := result.settings.get("fair", result.settings.get("groups"))) is None:
         example = next(iter(graph._attributes), None)
         raise ValueError(
@@ -37,30 +35,19 @@ def by_group(result: ResultData, groups: Any, source: Any, *, of_plain: bool = F
             + (f", as in by_group({example!r})." if example else ".")
         )
     codes, names = vertex_categories(graph, groups, "groups", [])
-    are_fair = fair is not None and np.array_equal(codes, vertex_categories(graph, fair, "fair", []).codes)
     if (codes < 0).any():
         codes = np.where(codes < 0, len(names), codes)
         names = [*names, NO_GROUP]
     question = question_of(result, graph, MEASURE)
-    details = result.details["plain"] if of_plain else result.details
-    rounds, seeds = divmod(np.array(details["order"]) if of_plain else _order(result, graph), graph.n)
-    schedule = [seeds[rounds == round_] for round_ in range(len(result.schedule))]
-    reach = _run(reach_by_group, graph, question, schedule, codes, _EDGES_PER_MEMBER * _work(result))
+    order = np.array(result.details["plain"]["order"]) if of_plain else _order(result, graph)
+    # A fair run's own cascades are run again, so that the table agrees with `least_share`.
+    work = result.details.get("cascade_work", _EDGES_PER_MEMBER * _work(result))
+    reach = _run(judge_by_group, graph, question, order, codes, work)
     name = groups.removeprefix("column:") if isinstance(groups, str) else getattr(groups, "name", None)
     index = pd.Index(names, name=name if isinstance(name, str) else "group", tupleize_cols=False)
     frame = pd.DataFrame(reach._asdict(), index)
-    frame.insert(1, "seeds", np.bincount(codes[seeds], minlength=len(names)))
-    if are_fair:
-        frame = _with_shares(frame, details["group_shares"])
+    frame.insert(1, "seeds", np.bincount(codes[order % graph.n], minlength=len(names)))
     return frame if isinstance(result.settings.get("audience"), dict) else frame.astype({"size": int})
-
-
-def _with_shares(frame: pd.DataFrame, shares: list[list[float]]) -> pd.DataFrame:
-    """Those that the run measured, so that the table agrees with `least_share`."""
-    frame = frame.copy()
-    rows = np.flatnonzero(frame["size"] > 0)[: len(shares)]
-    frame.iloc[rows, frame.columns.get_indexer(["share", "low", "high"])] = shares
-    return frame.assign(reached=(frame["share"] * frame["size"]).fillna(0))
 
 
 def beside_plain(result: ResultData, groups: Any, source: Any) -> pd.DataFrame | None:

@@ -59,9 +59,13 @@ def question(result: ResultData) -> str:
         asked = f"Which are the {least} seeds that reach {_target(settings['target'])} {where}"
     else:
         count = settings.get("k", 0) if _k_decides(settings) else 0
-        which = "seed reaches" if count == 1 else f"{count:,} seeds reach" if count else "seeds reach"
-        most = "the most" if "fair" not in settings else f"most of the least-reached {_fair_noun(settings)}"
-        asked = f"Which {which} {most} {where}"
+        which = "seed" if count == 1 else f"{count:,} seeds" if count else "seeds"
+        if "fair" in settings:
+            by = f" by {fair.removeprefix('column:')}" if isinstance(fair := settings["fair"], str) else ""
+            does = "does" if count == 1 else "do"
+            asked = f"Which {which} {does} the most for the least-reached group{by} {where}"
+        else:
+            asked = f"Which {which} {'reaches' if count == 1 else 'reach'} the most {where}"
     return ", ".join([asked, *_limits(settings)]) + f" ({model_named(settings['model']).title})?"
 
 
@@ -84,14 +88,13 @@ def answer(result: ResultData) -> str:
 
 def _fair_answer(result: ResultData, these_reach: str) -> str:
     details = result.details
-    noun = _fair_noun(result.settings)
     if details.get("too_few_seeds"):
-        least = f"No seeds within these terms can reach every {noun}."
+        least = "No seeds within these terms can reach every group."
     else:
         shares = [share for share, _, _ in details["group_shares"]]
         name = details["group_names"][shares.index(min(shares))]
         least = (
-            f"{these_reach} {percent(min(shares))} of the least-reached {noun} ({name}), proved to be at "
+            f"{these_reach} {percent(min(shares))} of the least-reached group ({name}), proved to be at "
             f"least {percent_at_least(result.certified)} of the best possible."
         )
     total = f"The total is {amount(result.spread)} of {audience(result)} on average"
@@ -102,13 +105,8 @@ def _fair_answer(result: ResultData, these_reach: str) -> str:
         return f"{least} {total}, and no seeds with a larger one were found."
     return (
         f"{least} {total}. Seeds chosen for the total alone reach {amount(plain['spread'])}, and "
-        f"{percent(plain_least)} of their least-reached {noun}."
+        f"{percent(plain_least)} of their least-reached group."
     )
-
-
-def _fair_noun(settings: Mapping[str, Any]) -> str:
-    name = settings["fair"].removeprefix("column:") if isinstance(settings["fair"], str) else "group"
-    return name if name == "group" else f"group by {name}"
 
 
 def audience(result: ResultData) -> str:

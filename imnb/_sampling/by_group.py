@@ -7,7 +7,7 @@ from imnb._runtime.communicator import own_numbers
 from imnb._runtime.jit import kernel
 from imnb._sampling.cpu.slab import ELEMENT, LAST
 from imnb._sampling.growth import MOST_SAMPLES
-from imnb._sampling.pool import Profile, work_of
+from imnb._sampling.pool import Profile, Stops, work_of
 from imnb._sampling.run import Run
 from imnb._sampling.sentinels import SEEDS_PER_SENTINEL
 from imnb._sampling.stream import Stream
@@ -22,10 +22,11 @@ def group_stream(run: Run, purpose: str, group: int) -> Stream:
     return Stream.of(run.for_group(group), f"{purpose}, group {group}", skip_lone=True)
 
 
-def stops_for_groups(run: Run, plain: Profile) -> np.ndarray:
-    """`include`, and the first sentinel of a plain run. Each more would be counted as if it were needed."""
-    is_affordable = run.campaign.constraint.most >= SEEDS_PER_SENTINEL
-    return np.concatenate([run.campaign.included, plain.stops.sentinels[: int(is_affordable)]])
+def stops_for_groups(run: Run, plain: Profile) -> Stops:
+    """A plain run's first few sentinels. Lookouts stand for them all, so they serve only a single one."""
+    sentinels = plain.stops.sentinels[: run.campaign.constraint.most // SEEDS_PER_SENTINEL]
+    is_single = len(sentinels) == len(plain.stops.sentinels) == 1
+    return Stops(run.campaign.included, sentinels, plain.stops.lookouts if is_single else sentinels[:0])
 
 
 class GroupPool:
@@ -35,15 +36,15 @@ class GroupPool:
 
     Attributes:
         slabs: By group, this rank's members.
-        cut: By group and stop, the samples that ended there.
+        cut: By group, the samples that ended at each of `stops.seeds`.
     """
 
-    def __init__(self, run: Run, purpose: str, stops: np.ndarray) -> None:
+    def __init__(self, run: Run, purpose: str, stops: Stops) -> None:
         groups = len(run.campaign.group_values)
         self.stops = stops
         self.sizes = np.zeros(groups, np.int64)
         self.works = np.zeros(groups, np.int64)
-        self.cut = np.zeros((groups, len(stops)), np.int64)
+        self.cut = np.zeros((groups, len(stops.seeds)), np.int64)
         self.slabs: list[list[np.ndarray]] = [[] for _ in range(groups)]
         self.members = 0
         self._run = run
@@ -52,10 +53,6 @@ class GroupPool:
     @property
     def size(self) -> int:
         return int(self.sizes.sum())
-
-    @property
-    def hides_samples(self) -> bool:
-        return len(self.stops) > len(self._run.campaign.included)
 
     def sizes_for(self, parts: np.ndarray, work: float) -> np.ndarray:
         """In these proportions, as many samples like the present ones as this work draws."""
@@ -74,6 +71,10 @@ class GroupPool:
             self._grow(_rounded_down(np.clip(wanted, self.sizes, _MOST_GROWTH * self.sizes)))
             if is_last:
                 return
+
+    def bases(self, group: int, elements: np.ndarray) -> np.ndarray:
+        """For each element, the group's samples that count for it and are not stored."""
+        return self.lone(group, elements) + (elements[:, None] == self.stops.seeds) @ self.cut[group]
 
     def lone(self, group: int, elements: np.ndarray) -> np.ndarray:
         """For each element, the lone samples that it would have been."""
@@ -95,19 +96,19 @@ class GroupPool:
         gains = self._run.comm.sum(counts).astype(float)
         own = np.flatnonzero(campaign.fair == group)
         gains[own] += self.lone(group, own)
-        gains[self.stops] += self.cut[group]
+        gains[self.stops.seeds] += self.cut[group]
         gains[picks] = 0
         return gains
 
     @phase("sampling")
     def _grow(self, sizes: np.ndarray) -> None:
         comm = self._run.comm
-        drawn = np.zeros((len(sizes), 3 + len(self.stops)), np.int64)
+        drawn = np.zeros((len(sizes), 3 + len(self.stops.elements)), np.int64)
         for group in np.flatnonzero(sizes > self.sizes).tolist():
             stream = group_stream(self._run, self._purpose, group)
             store = stream.sampler.store(stream.key, self._run.memory)
             numbers = own_numbers(comm, int(self.sizes[group]), int(sizes[group]))
-            visits, repeats, hits = store.extend(numbers, self.stops)
+            visits, repeats, hits = store.extend(numbers, self.stops.elements)
             drawn[group] = store.members, visits, repeats, *hits
             self.slabs[group] += [members.copy() for members in store.slabs()]
         drawn = comm.sum(drawn.ravel()).reshape(drawn.shape)
@@ -115,7 +116,9 @@ class GroupPool:
             visits, repeats = drawn[group, 1:3].tolist()
             self.works[group] += work_of(visits, repeats, count) + int(_WORK_PER_ROOT * count)
         self.members += int(drawn[:, 0].sum())
-        self.cut += drawn[:, 3:]
+        at_seeds, at_lookouts = np.split(drawn[:, 3:], [len(self.stops.seeds)], axis=1)
+        self.cut += at_seeds
+        self.cut[:, -1:] += at_lookouts.sum(axis=1, keepdims=True)
         self.sizes = sizes
 
 

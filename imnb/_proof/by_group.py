@@ -1,21 +1,17 @@
-"""The job behind `Result.by_group`: forward cascades, which see every group in every run."""
+"""Each group's reach, measured by forward cascades, which see every group in every run."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from imnb._forward.cascades import cascades_within, plan_for, run_cascades
 from imnb._forward.certain import possibly_reached, surely_reached
-from imnb._graph.network import Network
-from imnb._jobs.questions import Question
 from imnb._proof.concentration import Z_95
-from imnb._runtime.site import Site
-from imnb._runtime.workers import Workers
+from imnb._sampling.run import Run
 
 # More cascades narrow the intervals, and take longer.
 _LEAST_CASCADES = 128
-_MOST_CASCADES = 40_000
+_MOST_CASCADES = 160_000
 _PILOT_PART = 32
 
 
@@ -30,22 +26,21 @@ class GroupReach(NamedTuple):
 
 
 def reach_by_group(
-    network: Network,
-    site: Site,
-    question: Question,
-    schedule: Sequence[np.ndarray],
-    groups: np.ndarray,
-    work: int,
+    run: Run, order: np.ndarray, groups: np.ndarray, work: float, purpose: str = "cascades"
 ) -> GroupReach:
-    """`groups` numbers each vertex's group from 0. The cascades look at about `work` vertices and edges."""
-    campaign, settings = question
-    plan = plan_for(network, campaign, schedule, settings.seed)
-    count = _PILOT_PART * cascades_within(plan, work // _PILOT_PART, _MOST_CASCADES // _PILOT_PART)
+    """`groups` numbers each vertex's group from 0. The cascades look at about `work` vertices and edges.
+
+    Every rank runs them all.
+    """
+    network = run.network
+    campaign = run.campaign
+    rounds, seeds = divmod(order, campaign.n)
+    schedule = [seeds[rounds == round_] for round_ in range(campaign.rounds)]
+    plan = plan_for(network, campaign, schedule, run.settings.seed)._replace(key=run.stream(purpose))
+    count = _PILOT_PART * cascades_within(plan, int(work / _PILOT_PART), _MOST_CASCADES // _PILOT_PART)
     count = max(count, _LEAST_CASCADES)
-    with Workers(site.cores, site.control) as workers:
-        _, counts, squares = run_cascades(plan._replace(groups=groups), range(count), workers)
+    _, counts, squares = run_cascades(plan._replace(groups=groups), range(count), run.workers)
     values = np.ones(campaign.n) if campaign.values is None else campaign.values
-    seeds = np.concatenate(schedule)
     size = np.bincount(groups, values)
     reached = np.bincount(groups, values * (counts / count))
     least = np.bincount(groups, values * surely_reached(network, campaign, seeds))
@@ -54,6 +49,13 @@ def reach_by_group(
     high = np.clip(_end_of_interval(reached, squares, count, most, Z_95), reached, np.maximum(most, reached))
     with np.errstate(invalid="ignore"):
         return GroupReach(size, reached, reached / size, low / size, high / size)
+
+
+def fair_shares(run: Run, order: np.ndarray, work: float, purpose: str = "cascades") -> list[list[float]]:
+    """For each of the groups of `fair`: its share, and the ends of its 95% interval."""
+    assert run.campaign.fair is not None
+    reach = reach_by_group(run, order, run.campaign.fair + 1, work, purpose)
+    return np.column_stack([reach.share, reach.low, reach.high])[1:].tolist()
 
 
 def _end_of_interval(
