@@ -33,6 +33,7 @@ class Explanation(NamedTuple):
     loss: np.ndarray
     substitutes: np.ndarray
     loss_with_substitute: np.ndarray
+    sample_worth: float  # the spread that one sample stands for
 
 
 class _BySeed(NamedTuple):
@@ -65,7 +66,7 @@ def explain_seeds(
     won = won + np.where(substitutes == NOBODY, 0, missed.unmet[substitutes])
     unit = run.campaign.total_value / missed.size
     first, alone, loss, _ = missed.by_seed
-    return Explanation(first * unit, alone * unit, loss * unit, substitutes, (loss - won) * unit)
+    return Explanation(first * unit, alone * unit, loss * unit, substitutes, (loss - won) * unit, unit)
 
 
 def _keeping_groups(campaign: Campaign, order: np.ndarray) -> Campaign:

@@ -1,10 +1,13 @@
 """A result as HTML, answer first. It needs no kernel, script or style sheet, so it outlives its notebook."""
 
-import pyarrow as pa
+from collections.abc import Hashable
+
+import pandas as pd
 from markupsafe import Markup
 
 from imnb._graph.graph import Graph
 from imnb._results import markup, summary
+from imnb._results.attributes import seed_attributes
 from imnb._results.result_data import ResultData
 from imnb._results.table import Column, amount_column, column, label_column, plain
 from imnb._results.wording import exactly
@@ -29,29 +32,24 @@ def card_html(result: ResultData, picture: Markup | None = None) -> Markup:
 
 def seed_columns(result: ResultData, graph: Graph | None, most: int | None = None) -> list[Column]:
     """The first `most` seeds, with their attributes if the graph has any."""
-    frame, seeds = result.to_frame()[:most], result.seeds[:most]
-    costs = result.settings.get("costs")
-    fee = costs.removeprefix("column:") if isinstance(costs, str) else ""
+    frame = result._seed_frame()[:most]
+    attributes = [] if graph is None else attribute_columns(seed_attributes(result, graph)[:most])
     return [
-        column("#", frame.index),
-        label_column("seed", seeds),
-        *(column(name, frame[name], exactly) for name in ("round", "cost") if name in frame),
+        *opening_columns(frame, result.seeds[:most]),
         amount_column("adds", frame["gain"]),
         amount_column("total", frame["spread"]),
-        *_attribute_columns(graph, seeds, {"cost", fee} if "cost" in frame else set()),
+        *attributes[:_LISTED_ATTRIBUTES],
     ]
 
 
-def _attribute_columns(graph: Graph | None, seeds: list, taken: set[str]) -> list[Column]:
-    if graph is None or not graph._attributes:
-        return []
-    vertices = graph._numbers(seeds, "the result's seeds").tolist()
-    names = [name for name in graph._attributes if name not in taken][:_LISTED_ATTRIBUTES]
-    columns = {name: [graph._attributes[name][vertex] for vertex in vertices] for name in names}
-    return [
-        column(name, [value.as_py() if isinstance(value, pa.Scalar) else value for value in values], _short)
-        for name, values in columns.items()
-    ]
+def opening_columns(frame: pd.DataFrame, seeds: list[Hashable]) -> list[Column]:
+    """The pick, the seed, and its round and cost where there are such."""
+    terms = [column(name, frame[name], exactly) for name in ("round", "cost") if name in frame]
+    return [column("#", frame.index), label_column("seed", seeds), *terms]
+
+
+def attribute_columns(attributes: pd.DataFrame) -> list[Column]:
+    return [column(name, values, _short) for name, values in attributes.items()]
 
 
 def _short(value: object) -> str:

@@ -82,7 +82,9 @@ def _reach(frame: pd.DataFrame) -> list[Column]:
 
 
 def _lift(result: ResultData, graph: Graph) -> str:
-    count, spread, (lift, low, high) = follow_ups.beside_the_best_connected(result, graph)
+    order, lift, low, high = follow_ups.best_connected(result, graph)
+    count = len(order)
+    spread = result.spread - lift
     terms = "under the same terms"
     if "target" in result.settings:
         terms = "for no more money" if "costs" in result.settings else "as many as here"

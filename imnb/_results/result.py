@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from imnb._results import result_file, spreadsheet, summary
 from imnb._results.result_data import ResultData
+from imnb._results.wording import decimals_for
 from imnb._runtime.files import atomic_write
+from imnb._settings.checks import flag
 
 if TYPE_CHECKING:
     import igraph
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
 
     from imnb._graph.graph import Graph
     from imnb._results.result_plots import ResultPlots
+
+_CSV_DECIMALS = 2  # or more, where gains are below 1
 
 
 class Result(ResultData):
@@ -98,25 +102,55 @@ class Result(ResultData):
 
         return follow_ups.explain(self, graph)
 
-    def to_csv(self, path: str | os.PathLike[str] | None = None) -> str | None:
-        """Write `to_frame()` for a spreadsheet, or return the text if there is no path.
+    def to_frame(self, *, attributes: bool = False, graph: Any = None) -> pd.DataFrame:
+        """A row for each seed: its gain, and the spread up to it with that spread's 95% interval.
 
-        A label that would be read as a formula, such as =1+1, gets a leading apostrophe.
+        Args:
+            attributes: Add the seeds' vertex attributes after those columns. One whose name is taken, such
+                as "round", gets the prefix "original_".
+            graph: After `Result.load`, the graph that has the attributes.
+
+        >>> import imnb
+        >>> people = [{"id": "ann", "age": 31}, {"id": "bo", "age": 47}]
+        >>> result = imnb.maximize([("ann", "bo", 1.0)], k=1, vertices=people)
+        >>> result.to_frame(attributes=True)[["seed", "age"]].values.tolist()
+        [['ann', 31]]
         """
-        return spreadsheet.write_csv(self.to_frame(), path)
+        from imnb._results.attributes import joined, seed_attributes
+
+        frame = self._seed_frame()
+        if not flag("attributes", attributes):
+            return frame
+        return joined(frame, seed_attributes(self, self._graph_or(graph)))
+
+    def to_csv(self, path: str | os.PathLike[str] | None = None, *, graph: Any = None) -> str | None:
+        """Write `to_frame(attributes=True)` for a spreadsheet, or return the text if there is no path.
+
+        The estimates are rounded. A label that would be read as a formula, such as =1+1, gets a leading
+        apostrophe.
+
+        Args:
+            graph: After `Result.load`, the graph that has the attributes. Without it they are left out.
+        """
+        frame = self.to_frame(attributes=graph is not None or self._graph is not None, graph=graph)
+        decimals = max(_CSV_DECIMALS, decimals_for(max(self.gains)))
+        rounded = frame.round(dict.fromkeys(("gain", "spread", "low", "high"), decimals))
+        return spreadsheet.write_csv(rounded, path)
 
     def to_igraph(self, graph: Any = None) -> igraph.Graph:
         """A copy of the graph whose vertices have `seed` (true or false) and `pick` (from 1, or 0)."""
         graph = self._graph_or(graph)
-        copy, picks = graph.to_igraph(), self._picks(graph)
-        copy.vs["pick"], copy.vs["seed"] = picks, [pick > 0 for pick in picks]
+        picks = self._picks_by_vertex(graph)
+        copy = graph.to_igraph()
+        copy.vs["pick"] = picks
+        copy.vs["seed"] = [pick > 0 for pick in picks]
         return copy
 
     def to_networkx(self, graph: Any = None) -> networkx.DiGraph:
         """The same as `to_igraph`, for networkx."""
         graph = self._graph_or(graph)
         copy = graph.to_networkx()
-        for label, pick in zip(graph._labels_of(range(graph.n)), self._picks(graph), strict=True):
+        for label, pick in zip(graph._labels_of(range(graph.n)), self._picks_by_vertex(graph), strict=True):
             copy.nodes[label].update(seed=pick > 0, pick=pick)
         return copy
 
@@ -158,7 +192,7 @@ class Result(ResultData):
 
         return str(card_html(self))
 
-    def _picks(self, graph: Graph) -> list[int]:
+    def _picks_by_vertex(self, graph: Graph) -> list[int]:
         picks = [0] * graph.n
         for place, vertex in enumerate(graph._numbers(self.seeds, "the result's seeds").tolist(), 1):
             picks[vertex] = picks[vertex] or place

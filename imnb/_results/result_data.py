@@ -66,8 +66,7 @@ class ResultData:
         shares = self.details.get("group_shares")
         return None if shares is None else min(share for share, _, _ in shares)
 
-    def to_frame(self) -> pd.DataFrame:
-        """A row for each seed: its gain, and the spread up to it with that spread's 95% interval."""
+    def _seed_frame(self) -> pd.DataFrame:
         import pandas as pd
 
         frame = pd.DataFrame(
@@ -79,8 +78,18 @@ class ResultData:
             frame["cost"] = self.details["seed_costs"]
         frame["spread"] = frame["gain"].cumsum()
         frame[["low", "high"]] = self.details["prefix_intervals"]
-        frame.index = pd.RangeIndex(1, len(frame) + 1, name="pick")
+        frame.index = self._picks()
         return frame
+
+    def _picks(self) -> pd.Index:
+        import pandas as pd
+
+        return pd.RangeIndex(1, len(self.seeds) + 1, name="pick")
+
+    def _groupings(self) -> list[Any]:
+        """The run's `groups` and its `fair`, each once."""
+        given = [self.settings[name] for name in ("groups", "fair") if name in self.settings]
+        return given[:1] if given[:1] == given[1:] else given
 
     def _notes_of(self, *kinds: NoteKind) -> list[str]:
         """Each once."""

@@ -67,7 +67,7 @@ class ResultPlots:
 
     def gains(self, *, ax: Axes | None = None) -> Figure:
         """Spread against the number of seeds, with its 95% band, and each seed's gain."""
-        return gains.draw_gains(self._result.to_frame(), self._unit, self._title, ax)
+        return gains.draw_gains(self._result._seed_frame(), self._unit, self._title, ax)
 
     def by_group(self, groups: Any = None, *, graph: Any = None, ax: Axes | None = None) -> Figure:
         """The share of each group that is reached, as in `Result.by_group`.

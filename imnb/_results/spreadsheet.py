@@ -18,7 +18,10 @@ ENCODING = "utf-8-sig"
 
 def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str] | None) -> str | None:
     """Write the frame, with its index if that has a name. Without a path, return the text."""
-    frame = frame.reset_index() if frame.index.name else frame
+    frame = frame.reset_index() if frame.index.name else frame.copy()
+    for name in frame.select_dtypes("float32"):
+        # By way of its shortest text, the float32 nearest to 0.1 is written as 0.1.
+        frame[name] = frame[name].astype(str).astype(float)
     rows = [frame.columns, *frame.astype(object).where(frame.notna(), None).itertuples(index=False)]
     text = "".join(",".join(map(_cell, row)) + "\n" for row in rows)
     if path is None:

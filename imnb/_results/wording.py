@@ -13,8 +13,21 @@ def amount(value: float) -> str:
 def aligned(values: Iterable[float]) -> Callable[[float], str]:
     """A wording with one number of decimals for a whole column: three digits for its largest value."""
     largest = max((abs(value) for value in values if math.isfinite(value)), default=0)
-    decimals = max(0, 2 - math.floor(math.log10(largest))) if largest else 0
+    return fixed(decimals_for(largest))
+
+
+def fixed(decimals: int) -> Callable[[float], str]:
     return f"{{:z,.{decimals}f}}".format
+
+
+def decimals_for(value: float, digits: int = 3) -> int:
+    """The decimals that show this many digits of the value."""
+    return max(0, digits - 1 - math.floor(math.log10(abs(value)))) if value else 0
+
+
+def decimals_known(margin: float, largest: float) -> int:
+    """For estimates that are good to ± `margin`: only the last digit is in doubt, and three are enough."""
+    return min(decimals_for(2 * margin, 1), decimals_for(largest)) if margin else decimals_for(largest)
 
 
 def exactly(value: float) -> str:

@@ -1,0 +1,89 @@
+"""The list that a field team works from: whom to ask, where to find them, and whom to ask instead."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from imnb._graph.graph import Graph
+from imnb._graph.per_vertex import vertex_categories
+from imnb._proof.concentration import Z_95
+from imnb._results import follow_ups
+from imnb._results.attributes import attribute_named, attributes_of, joined, seed_attributes
+from imnb._results.result_data import ResultData
+from imnb._results.wording import decimals_known
+
+ESTIMATES = ["adds", "alone", "loss", "loss_with_substitute"]
+
+
+class SeedList(NamedTuple):
+    """The frames have a row for each pick, in the order of the list."""
+
+    seeds: pd.DataFrame  # the seed, and its round and cost where there are such
+    groups: pd.DataFrame  # a column for each of the run's groupings
+    attributes: pd.DataFrame  # the others
+    substitutes: pd.Series
+    estimates: pd.DataFrame  # from one pool of samples, so that loss ≤ adds ≤ alone
+    margins: pd.DataFrame  # half their 95% intervals
+
+    @property
+    def decimals(self) -> int:
+        """As many as are known of the usual seed's gain."""
+        return decimals_known(self.margins["adds"].median(), self.estimates["alone"].max())
+
+
+def field_list(result: ResultData, source: Any = None) -> pd.DataFrame:
+    """The seeds with their groups, substitutes and attributes, sorted by group, for `spreadsheet.write_csv`.
+
+    The substitutes' attributes come last. `source` is the graph of a result that was loaded from a file.
+    """
+    graph = result._own_graph(source)
+    listed = seed_list(result, graph)
+    estimates = listed.estimates.round(listed.decimals) + 0.0  # without a minus on zero
+    own = [listed.seeds, listed.substitutes, estimates if listed.decimals else estimates.astype(int)]
+    table = joined(pd.concat(own, axis=1), pd.concat([listed.groups, listed.attributes], axis=1))
+    added = table.columns.drop([*listed.seeds, "substitute", *ESTIMATES])
+    groups, others = np.split(added.to_numpy(), [len(listed.groups.columns)])
+    table = table[[*listed.seeds, *groups, "substitute", *others, *ESTIMATES]]
+    theirs = attributes_of(graph, listed.substitutes.tolist()).set_axis(table.index)
+    return joined(table, theirs.add_prefix("substitute_"))
+
+
+def seed_list(result: ResultData, graph: Graph) -> SeedList:
+    seeds = result._seed_frame().filter(["seed", "round", "cost"])
+    groups, ranks = _groups(result, graph)
+    found = follow_ups.explanation(result, graph)
+    # The gains then add up to the spread that the result states, which rests on other samples.
+    scale = result.spread / found.gains.sum() if found.gains.any() else 1.0
+    values = np.column_stack([found.gains, found.alone, found.loss, found.loss_with_substitute])
+    # The last is a difference, whose error comes of the samples on both sides.
+    counted = np.column_stack([values[:, :3], 2 * found.loss - found.loss_with_substitute])
+    frames = (
+        seeds,
+        groups,
+        seed_attributes(result, graph).drop(columns=groups.columns, errors="ignore"),
+        follow_ups.substitutes_of(result, graph, found),
+        pd.DataFrame(scale * values, seeds.index, ESTIMATES),
+        pd.DataFrame(Z_95 * np.sqrt(found.sample_worth * counted), seeds.index, ESTIMATES),
+    )
+    order = np.lexsort([np.array(result._rounds), *ranks[::-1]])
+    return SeedList(*(frame.iloc[order] for frame in frames))
+
+
+def _groups(result: ResultData, graph: Graph) -> tuple[pd.DataFrame, list[np.ndarray]]:
+    """The seeds' groups, and their places in each grouping's order. Those with no group come last."""
+    vertices = graph._numbers(result.seeds, "the result's seeds")
+    frame = pd.DataFrame(index=result._picks())
+    ranks = []
+    for given in result._groupings():
+        codes, names = vertex_categories(graph, given, "groups", [])
+        places = codes[vertices] % (len(names) + 1)
+        name = attribute_named(graph, given) or _free_name([*graph._attributes, *frame])
+        frame[name] = pd.Series([*names, None], dtype=object).to_numpy()[places]
+        ranks.append(places)
+    return frame, ranks
+
+
+def _free_name(taken: list[str]) -> str:
+    names = ("group", *(f"group_{number}" for number in range(2, len(taken) + 2)))
+    return next(name for name in names if name not in taken)
