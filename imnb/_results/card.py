@@ -22,6 +22,7 @@ def card_html(result: ResultData, picture: Markup | None = None) -> Markup:
         "card.html",
         question=summary.question(result),
         answer=summary.answer(result),
+        shortfalls=summary.shortfalls(result),
         notes=summary.notes_that_matter(result),
         seeds=seed_columns(result, result._graph, _LISTED_SEEDS),
         count=len(result.seeds),

@@ -66,6 +66,10 @@ class ResultData:
         shares = self.details.get("group_shares")
         return None if shares is None else min(share for share, _, _ in shares)
 
+    @property
+    def _missed_goal(self) -> bool:
+        return self.certified < self.settings.get("certify", 0)
+
     def _seed_frame(self) -> pd.DataFrame:
         import pandas as pd
 

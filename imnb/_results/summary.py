@@ -42,7 +42,8 @@ def title(result: ResultData) -> str:
 
 
 def method(result: ResultData) -> str:
-    algorithm, selector = result.settings.get("algorithm", "your own choice"), result.settings.get("selector")
+    algorithm = result.settings.get("algorithm", "your own choice")
+    selector = result.settings.get("selector")
     return algorithm if selector in (None, "greedy") else f"{algorithm} with {selector}"
 
 
@@ -69,24 +70,33 @@ def question(result: ResultData) -> str:
     return ", ".join([asked, *_limits(settings)]) + f" ({model_named(settings['model']).title})?"
 
 
-def answer(result: ResultData) -> str:
+def answer(result: ResultData, unit: str | None = None) -> str:
+    """`unit` is the user's word for vertices."""
     count = len(result.seeds)
     these = "This seed" if count == 1 else f"These {count:,} seeds"
-    costs, reaches = ("costs", "reaches") if count == 1 else ("cost", "reach")
-    cost = "" if result.cost is None else f" {costs} {exactly(result.cost)} and"
-    reach = f"{these}{cost} {reaches} {amount(result.spread)} of {audience(result)} on average"
+    if result.cost is not None:
+        these += f" cost{'s' * (count == 1)} {exactly(result.cost)} and"
+    these_reach = f"{these} {'reaches' if count == 1 else 'reach'}"
+    total = f"{amount(result.spread)} of {audience(result, unit)} on average"
     if result.least_share is not None:
-        return _fair_answer(result, f"{these}{cost} {reaches}")
+        return _fair_answer(result, these_reach, total)
     if result.needed is None:
-        return f"{reach}, proved to be at least {percent_at_least(result.certified)} of the best possible."
+        return f"{these_reach} {total}, {_proved(result)}."
     if "costs" in result.settings:
         least = f"a cost of at least {exactly(math.floor(result.needed * 100) / 100)}"
     else:
         least = f"at least {counted(int(result.needed), 'seed')}"
-    return f"{reach}, and the target is proved to need {least}."
+    return f"{these_reach} {total}, and the target is proved to need {least}."
 
 
-def _fair_answer(result: ResultData, these_reach: str) -> str:
+def _proved(result: ResultData) -> str:
+    proved = f"proved to be at least {percent_at_least(result.certified)} of the best possible"
+    if not result._missed_goal:
+        return proved
+    return f"{proved}, which is short of the {100 * result.settings['certify']:.10g}% asked for"
+
+
+def _fair_answer(result: ResultData, these_reach: str, total: str) -> str:
     details = result.details
     if details.get("too_few_seeds"):
         least = "No seeds within these terms can reach every group."
@@ -94,29 +104,37 @@ def _fair_answer(result: ResultData, these_reach: str) -> str:
         shares = [share for share, _, _ in details["group_shares"]]
         name = details["group_names"][shares.index(min(shares))]
         least = (
-            f"{these_reach} {percent(min(shares))} of the least-reached group ({name}), proved to be at "
-            f"least {percent_at_least(result.certified)} of the best possible."
+            f"{these_reach} {percent(min(shares))} of the least-reached group ({name}), {_proved(result)}."
         )
-    total = f"The total is {amount(result.spread)} of {audience(result)} on average"
     if (plain := details.get("plain")) is None:
-        return f"{least} {total}."
+        return f"{least} The total is {total}."
     plain_least = min(share for share, _, _ in plain["group_shares"])
     if plain["group_shares"] == details["group_shares"]:
-        return f"{least} {total}, and no seeds with a larger one were found."
+        return f"{least} The total is {total}, and no seeds with a larger one were found."
     return (
-        f"{least} {total}. Seeds chosen for the total alone reach {amount(plain['spread'])}, and "
-        f"{percent(plain_least)} of their least-reached group."
+        f"{least} The total is {total}. Seeds chosen for the total alone reach {amount(plain['spread'])}, "
+        f"and {percent(plain_least)} of their least-reached group."
     )
 
 
-def audience(result: ResultData) -> str:
+def audience(result: ResultData, unit: str | None = None) -> str:
     given = result.settings.get("audience")
-    unit = "vertices" if given is None else "in value" if isinstance(given, dict) else "in the audience"
-    return f"{amount(result.details['audience_value'])} {unit}"
+    size = amount(result.details["audience_value"])
+    if given is None:
+        return f"{size} {unit or 'vertices'}"
+    if isinstance(given, dict):
+        return f"{size} in value"
+    return f"{size} {unit} in the audience" if unit else f"{size} in the audience"
+
+
+def shortfalls(result: ResultData) -> list[str]:
+    """The notes that belong beside the answer."""
+    return result._notes_of(NoteKind.SHORTFALL)
 
 
 def notes_that_matter(result: ResultData) -> list[str]:
-    return result._notes_of(*(kind for kind in NoteKind if kind is not NoteKind.ROUTINE))
+    """The others that stay in view."""
+    return result._notes_of(*set(NoteKind) - {NoteKind.ROUTINE, NoteKind.SHORTFALL})
 
 
 def details(result: ResultData) -> list[tuple[str, str]]:
@@ -145,8 +163,9 @@ def as_text(result: ResultData) -> str:
         seeds = [("Seeds", _listed(result.seeds))]
     else:
         seeds = [(f"Round {at}", _listed(chosen)) for at, chosen in enumerate(schedule[:_SHOWN_SEEDS], 1)]
-    notes = [("Note", note) for note in dict.fromkeys(result.notes)]
-    table = text_table(answer(result), [*seeds, *notes, *_measures(result)])
+    warnings = [("Warning", note) for note in shortfalls(result)]
+    notes = [("Note", note) for note in result._notes_of(*set(NoteKind) - {NoteKind.SHORTFALL})]
+    table = text_table(answer(result), [*warnings, *seeds, *notes, *_measures(result)])
     return "\n".join([*textwrap.wrap(printable(question(result)), 110), table])
 
 
@@ -223,7 +242,8 @@ def _listed(seeds: list) -> str:
 
 
 def _how(result: ResultData) -> str:
-    ranks, threads = result.details["ranks"], counted(result.details["threads"], "thread")
+    ranks = result.details["ranks"]
+    threads = counted(result.details["threads"], "thread")
     samples = f", {result.samples:,} samples" if result.samples else ""
     return f"{method(result)}{samples}, on {f'{ranks} ranks of {threads}' if ranks > 1 else threads}"
 

@@ -2,6 +2,8 @@ import dataclasses
 import re
 from unittest import mock
 
+import pytest
+
 import imnb
 
 
@@ -42,3 +44,18 @@ def test_the_seeds_come_with_their_own_attributes():
         ["1", "b", mock.ANY, mock.ANY, "–", "47"],
         ["2", "a", mock.ANY, "5.00", "&lt;i&gt;cook&lt;/i&gt;", "31"],
     ]
+
+
+@pytest.mark.parametrize("terms", [{}, {"fair": "club"}])
+def test_a_goal_that_was_missed_is_told_with_the_answer(terms):
+    result = imnb.maximize(imnb.datasets.karate(), 3, certify=0.9995, max_samples=2000, **terms)
+    card = result._repr_html_()
+    assert card.index("short of the 99.95% asked for") < card.index("Stopped by") < card.index("<table")
+    assert card.count("Stopped by") == 1
+    _, answer, warning = repr(result).splitlines()[:3]
+    assert "short of the 99.95%" in answer and warning.split()[:3] == ["Warning", "Stopped", "by"]
+
+
+def test_a_goal_that_was_met_brings_no_warning():
+    card = imnb.maximize(imnb.datasets.karate(), 3, certify=0.9)._repr_html_()
+    assert "short of" not in card and "imnb-warning" not in card
