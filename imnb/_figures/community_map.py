@@ -105,10 +105,10 @@ def _how_to_read(scene: Scene, discs: Discs, has_bands: bool) -> str:
         "Each disc is a community, with the share of it that is reached, and its members sorted by shade."
     ]
     words += ["The dotted one gathers the smallest."] * communities.has_rest
-    words += ["Bands join those with the most edges between them."] * has_bands
+    words += [f"Bands join those with the most {scene.edge_word} between them."] * has_bands
     if len(discs.vertices) < scene.graph.n:
         words.append(
-            f"Showing {len(discs.vertices):,} of {scene.graph.n:,} vertices: "
+            f"Showing {len(discs.vertices):,} of {scene.graph.n:,} {scene.vertex_word}: "
             f"{scene.seeds_among(discs.vertices)} and an even sample of the rest."
         )
     return " ".join([*words, scene.who_is_named()]).strip()

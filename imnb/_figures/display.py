@@ -28,7 +28,7 @@ class ShownFigure(Figure):
 
     def show(self, warn: bool = True) -> None:
         """Display the figure: in the notebook, or else in a window of pyplot's."""
-        if _notebook() is not None:
+        if notebook_shell() is not None:
             from IPython.display import display
 
             display(self)
@@ -68,7 +68,7 @@ def png_bytes(figure: Figure, dpi: float = SCREEN_DPI * _SHARPNESS) -> bytes:
 
 
 def show_by_end_of_cell(figure: ShownFigure) -> None:
-    if (shell := _notebook()) is None or threading.current_thread() is not threading.main_thread():
+    if (shell := notebook_shell()) is None or threading.current_thread() is not threading.main_thread():
         return
     # Registering a callback twice has no effect. Figures from widgets' callbacks belong to no cell.
     shell.events.register("pre_run_cell", _forget_unshown)
@@ -78,13 +78,13 @@ def show_by_end_of_cell(figure: ShownFigure) -> None:
 
 def show_once_under_pyplot(figure: Figure) -> None:
     """The inline backend would show the caller's own figure as the cell's value, and then again."""
-    if _notebook() is not None and "inline" in _backend():
+    if notebook_shell() is not None and "inline" in _backend():
         vars(figure).setdefault("_repr_mimebundle_", functools.partial(_close_if_value_of_cell, figure))
 
 
 def _close_if_value_of_cell(figure: Figure, **wanted: Any) -> None:
     # A kernel's hook holds a message only while it shows a cell's value.
-    if getattr(getattr(_notebook(), "displayhook", None), "msg", None) is not None:
+    if getattr(getattr(notebook_shell(), "displayhook", None), "msg", None) is not None:
         sys.modules["matplotlib.pyplot"].close(figure)
 
 
@@ -93,7 +93,7 @@ def _backend() -> str:
     return pyplot.get_backend() if pyplot and pyplot.get_fignums() else ""
 
 
-def _notebook() -> Any:
+def notebook_shell() -> Any:
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     return shell if hasattr(shell, "kernel") else None
 

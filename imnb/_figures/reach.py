@@ -57,12 +57,12 @@ def _what_is_shown(scene: Scene, excerpt: Excerpt) -> str:
     words = []
     if len(excerpt.vertices) < scene.graph.n:
         words.append(
-            f"Showing {len(excerpt.vertices):,} of {scene.graph.n:,} vertices: "
+            f"Showing {len(excerpt.vertices):,} of {scene.graph.n:,} {scene.vertex_word}: "
             f"{scene.seeds_among(excerpt.vertices)} and a sample of those they influence. "
-            "Chances are from the whole graph."
+            "Chances are from the whole network."
         )
     if excerpt.edges_left_out:
-        words.append(f"{excerpt.edges_left_out:,} weaker edges among these vertices are left out.")
+        words.append(f"{excerpt.edges_left_out:,} weaker {scene.edge_word} among them are left out.")
     return " ".join(words)
 
 

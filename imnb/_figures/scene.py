@@ -27,6 +27,8 @@ class Scene:
     seeds: np.ndarray
     reach: np.ndarray
     title: str
+    vertex_word: str = "vertices"
+    edge_word: str = "edges"
 
     def suits_communities(self) -> bool:
         """Whether its edges would make a hairball, and its communities are quick to find."""

@@ -11,7 +11,7 @@ from imnb._notebook.card import figure_html
 from imnb._notebook.runs import Run
 from imnb._results import markup, spreadsheet
 from imnb._results.card import card_html
-from imnb._results.report import Report
+from imnb._results.report.page import Report
 from imnb._results.result import Result
 from imnb._results.table import column
 from imnb._results.wording import amount, duration, percent_at_least
@@ -83,7 +83,7 @@ def _compare(run: Run, names: Names) -> Markup:
 def _report(run: Run, names: Names) -> Markup:
     report = Report(run.result, run.result._graph)
     link = _download("the whole report", "report.html", "text/html", report.page().encode())
-    return link + report.findings(lambda draw, height, name: figure_html(draw, (_WIDTH, height)))
+    return link + report.findings()
 
 
 def _code(run: Run, names: Names) -> Markup:

@@ -155,25 +155,35 @@ class Result(ResultData):
         return copy
 
     def report(
-        self, path: str | os.PathLike[str], *, graph: Any = None, groups: Any = None, title: str | None = None
+        self,
+        path: str | os.PathLike[str],
+        *,
+        graph: Any = None,
+        groups: Any = None,
+        title: str | None = None,
+        unit: str | None = None,
     ) -> None:
         """Write one HTML file for a reader who has no Python. It needs no network, and prints well.
 
-        It holds the question, the answer, the seeds and their substitutes, reach by group, the lift over
-        the best connected, what was assumed, and how to repeat the run.
+        It opens with the answer, its main assumption, and the seeds with their substitutes. Then come the
+        lift over the best connected, reach by group, and how to repeat the run. A notebook shows a link.
 
         Args:
             graph: After `Result.load`, the graph that the result came from. Without it, the report leaves
                 out what needs the graph, and says so.
-            groups: The groups whose reach is shown, as for `by_group`. By default the run's own, and the
-                first vertex attributes that take few values.
+            groups: The groups whose reach is shown, as for `by_group`, or a list of attributes. By default
+                the run's own, and the first vertex attributes that take few values.
             title: The page's heading.
+            unit: Your word for the vertices, in the plural, such as "households".
         """
-        from imnb._results.report import Report
+        from imnb._results.report.link import show_link
+        from imnb._results.report.page import Report
 
         with atomic_write(path) as file:
             known = None if graph is None and self._graph is None else self._graph_or(graph)
-            file.write(Report(self, known, groups).page(title).encode())
+            page = Report(self, known, groups, unit).page(title).encode()
+            file.write(page)
+        show_link(path, page)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write versioned JSON, all or nothing. The graph is not saved."""

@@ -37,6 +37,7 @@ class ResultData:
     _rounds: list[int]  # of each seed, from 0
     _note_kinds: dict[str, str] = field(default_factory=dict)  # of the notes that are no plain caution
     _graph: Graph | None = field(default=None, compare=False)
+    _saved_as_directed: bool = field(default=True, compare=False)  # what a file says of its graph
 
     @property
     def schedule(self) -> list[list[Hashable]]:
@@ -65,6 +66,10 @@ class ResultData:
         """Under `fair`, the share of the least-reached group that is reached."""
         shares = self.details.get("group_shares")
         return None if shares is None else min(share for share, _, _ in shares)
+
+    @property
+    def _directed(self) -> bool:
+        return self._saved_as_directed if self._graph is None else self._graph._directed
 
     @property
     def _missed_goal(self) -> bool:

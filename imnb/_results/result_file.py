@@ -1,7 +1,7 @@
 """A result's file: one JSON object with `format`, `version`, and the fields of `Result`.
 
 Version 2 added the settings of costs, budgets, targets, steps and groups.
-Version 3 added the kinds of the notes, and the settings of uptake and fair.
+Version 3 added the kinds of the notes, whether the graph is directed, and the settings of uptake and fair.
 """
 
 from __future__ import annotations
@@ -20,7 +20,8 @@ from imnb._version import __version__
 if TYPE_CHECKING:
     from imnb._results.result import Result
 
-FORMAT, VERSION = "imnb-result", 3
+FORMAT = "imnb-result"
+VERSION = 3
 
 # Settings that may hold labels. A mapping is saved as its keys, with its values beside the settings.
 _LABELLED = ("include", "exclude", "audience", "costs", "groups", "per_group", "uptake", "fair")
@@ -57,7 +58,7 @@ def as_json(result: Result) -> str:
                 encode_label(v) if name in _NAMING_GROUPS else v for v in table.values()
             ]
     header = {"format": FORMAT, "version": VERSION, "imnb": __version__}
-    private = {"seed_rounds": result._rounds, "note_kinds": result._note_kinds}
+    private = {"seed_rounds": result._rounds, "note_kinds": result._note_kinds, "directed": result._directed}
     return json.dumps(header | fields | private, allow_nan=False)
 
 
@@ -110,6 +111,7 @@ def _fields_of(saved: dict[str, Any]) -> dict[str, Any]:
         "settings": settings,
         "_rounds": saved["seed_rounds"],
         "_note_kinds": dict(kinds),
+        "_saved_as_directed": saved.get("directed", saved["source"]["load"].get("directed")) is not False,
     }
 
 

@@ -12,6 +12,7 @@ from imnb._figures.interactive import sigma_view
 from imnb._figures.reach import draw_reach
 from imnb._figures.scene import Scene
 from imnb._forward.cascades import plan_for, reach_within
+from imnb._graph.graph import Graph
 from imnb._results import follow_ups, summary
 from imnb._results.result_data import ResultData
 from imnb._results.wording import duration, percent_at_least
@@ -31,7 +32,8 @@ class ResultPlots:
 
     def __init__(self, result: ResultData) -> None:
         self._result = result
-        self._title, self._unit = summary.title(result), spread_unit(result.settings)
+        self._title = summary.title(result)
+        self._unit = spread_unit(result.settings)
 
     def __call__(self, *, ax: Axes | None = None) -> Figure:
         """The same as `gains`."""
@@ -111,10 +113,13 @@ class ResultPlots:
     def _scene(self, source: Any) -> Scene:
         if isinstance(source, Axes):
             raise ValueError("The first argument is the graph. Pass the panel as ax=.")
-        result = self._result
-        graph = result._own_graph(source)
-        schedule = [graph._numbers(seeds, "the result's seeds") for seeds in result.schedule]
-        campaign = follow_ups.question_of(result, graph, MEASURE).campaign
-        reach = reach_within(plan_for(graph._network, campaign, schedule, seed=0), _CASCADE_WORK)
-        seeds = graph._numbers(list(dict.fromkeys(result.seeds)), "the result's seeds")
-        return Scene(graph, seeds, reach, self._title)
+        return scene_of(self._result, self._result._own_graph(source))
+
+
+def scene_of(result: ResultData, graph: Graph, *words: str) -> Scene:
+    """`words` replace those of `Scene` for vertices and edges."""
+    schedule = [graph._numbers(seeds, "the result's seeds") for seeds in result.schedule]
+    campaign = follow_ups.question_of(result, graph, MEASURE).campaign
+    reach = reach_within(plan_for(graph._network, campaign, schedule, seed=0), _CASCADE_WORK)
+    seeds = graph._numbers(list(dict.fromkeys(result.seeds)), "the result's seeds")
+    return Scene(graph, seeds, reach, summary.title(result), *words)

@@ -62,7 +62,8 @@ def question(result: ResultData) -> str:
         count = settings.get("k", 0) if _k_decides(settings) else 0
         which = "seed" if count == 1 else f"{count:,} seeds" if count else "seeds"
         if "fair" in settings:
-            by = f" by {fair.removeprefix('column:')}" if isinstance(fair := settings["fair"], str) else ""
+            name = fair.removeprefix("column:") if isinstance(fair := settings["fair"], str) else "group"
+            by = "" if name.lower() == "group" else f" by {name}"
             does = "does" if count == 1 else "do"
             asked = f"Which {which} {does} the most for the least-reached group{by} {where}"
         else:
@@ -151,6 +152,10 @@ def probabilities(result: ResultData, graph: Graph | None) -> list[tuple[str, st
     return [] if weights is None else [("Probabilities", f"weights = {weights}")]
 
 
+def chance_of_uptake(uptake: Any) -> str:
+    return f"a chance of {100 * uptake:.4g}%" if isinstance(uptake, int | float) else "its own chance"
+
+
 def brief(value: Any) -> str:
     """A setting's value, or how many values it holds."""
     if isinstance(value, str | int | float):
@@ -202,8 +207,7 @@ def _limits(settings: Mapping[str, Any]) -> list[str]:
     if "exclude" in settings:
         limits.append(f"with {len(settings['exclude']):,} ruled out")
     if (uptake := settings.get("uptake")) is not None:
-        odds = f"a chance of {100 * uptake:.4g}%" if isinstance(uptake, int | float) else "its own chance"
-        limits.append(f"if each takes part with {odds}")
+        limits.append(f"if each takes part with {chance_of_uptake(uptake)}")
     return limits
 
 

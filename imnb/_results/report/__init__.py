@@ -1,0 +1,1 @@
+"""`Result.report`: one HTML file, for a reader who has no Python."""
