@@ -83,11 +83,13 @@ class Grid:
 
     def _pinned(self, point: Point) -> Point:
         pins: Point = {}
-        scaling, selector = "engines" in self.varied, chosen_selector(point, self.most_ranks)
+        scaling = "engines" in self.varied
+        selector = chosen_selector(point, self.most_ranks)
         if scaling and selector:
             pins["selector"] = selector
         if selector in OPTIONS["parts"].selectors and (scaling or "alpha" in self.varied):
-            pins["parts"] = default_parts(self.most_ranks, max(self.values_of("alpha", 1)))
+            # Fewer would starve the smallest α of candidates, which is not the trade that it stands for.
+            pins["parts"] = default_parts(self.most_ranks, min(self.values_of("alpha", 1)))
         elif scaling and point.get("algorithm") == "impart" and point.get("partitioner") != "grappolo":
             pins["parts"] = max(self.most_ranks, 4)
         if scaling and all(isinstance(engines, int | None) for engines in self.varied["engines"]):
@@ -103,7 +105,8 @@ class Grid:
 
 def _applicable(combination: Point) -> Point:
     """Without the keywords that its algorithm and selector have no use for."""
-    algorithm, selector = chosen_algorithm(combination), chosen_selector(combination, ranks=1)
+    algorithm = chosen_algorithm(combination)
+    selector = chosen_selector(combination, ranks=1)
     unused = {name for name, option in RUN_OPTIONS.items() if not option.applies(algorithm, selector)}
     if algorithm == "impart" and combination.get("partitioner") == "grappolo":
         unused.add("parts")

@@ -40,7 +40,7 @@ def sweep(graph: Any, k: Any = None, *, reuse: bool = True, **options: Any) -> S
     `Sweep.regret`. In a list of weights, None or "own" stands for the graph's own.
 
     Defaults that would move with a varied option are held fixed, and the sweep shows them. Over `alpha` that
-    is `parts`, at its default for the largest α. Over `engines` it is `selector`, `parts` and, for local
+    is `parts`, at its default for the smallest α. Over `engines` it is `selector`, `parts` and, for local
     engines, `threads`, so that every count does the same work.
 
     An interrupted sweep returns the points that it finished. If memory runs out or an engine is lost, the
@@ -57,7 +57,7 @@ def sweep(graph: Any, k: Any = None, *, reuse: bool = True, **options: Any) -> S
     >>> import imnb
     >>> points = imnb.sweep(imnb.datasets.karate(), k=4, epsilon=[0.5, 0.2], alpha=[1, 0.25])
     >>> points.to_frame()[["epsilon", "alpha", "parts"]].values.tolist()
-    [[0.5, 1.0, 4], [0.5, 0.25, 4], [0.2, 1.0, 4], [0.2, 0.25, 4]]
+    [[0.5, 1.0, 16], [0.5, 0.25, 16], [0.2, 1.0, 16], [0.2, 0.25, 16]]
     """
     return sweep_under(None, reader_of(graph), {"k": k, "reuse": reuse, **options})
 
@@ -99,7 +99,8 @@ def _graphs(read: Callable[..., Graph], grid: Grid) -> dict[Any, Graph]:
 
 class _Run:
     def __init__(self, grid: Grid, graphs: Mapping[Any, Graph], reuse: bool) -> None:
-        self.grid, self.reuse = grid, reuse
+        self.grid = grid
+        self.reuse = reuse
         terms = {name: value for name, value in grid.fixed.items() if name not in LOAD_OPTIONS}
         by_weights = {weights: Request(graph, terms) for weights, graph in graphs.items()}
         self.requests = [by_weights[point.get("weights")] for point in grid.points]
@@ -111,8 +112,10 @@ class _Run:
 
     def answer(self, places: list[int], control: Control) -> None:
         """Run one job, and keep what it finishes however it ends."""
-        request, points = self.requests[places[0]], [self.grid.points[at] for at in places]
-        network, engines = request.graph._network, points[0].get("engines")
+        request = self.requests[places[0]]
+        points = [self.grid.points[at] for at in places]
+        network = request.graph._network
+        engines = points[0].get("engines")
         self._warm_up(request, points, control)
         alike = [self.outcomes[at] for at in self.groups[self.group_of[places[0]]] if at in self.outcomes]
         scored = alike[0].fields["details"]["scoring_samples"] if alike else None
@@ -138,13 +141,12 @@ class _Run:
         """A tiny run for each method, so that no point is timed loading kernels and building tables."""
         for point in {(p.get("algorithm"), p.get("selector")): p for p in points}.values():
             if chosen_algorithm(point) in SAMPLING:
-                request, small = real, point | {"max_samples": _WARM_UP_SAMPLES}
+                request = real
+                small = point | {"max_samples": _WARM_UP_SAMPLES}
             else:
                 # These have no cheap setting, so they get a cheap graph.
-                request, small = (
-                    Request(_RING, {}),
-                    {n: v for n, v in point.items() if n != "parts"} | {"k": 1},
-                )
+                request = Request(_RING, {})
+                small = {n: v for n, v in point.items() if n != "parts"} | {"k": 1}
             arguments = [request.question(small)], _WARM_UP_SAMPLES
             run_job(
                 sweep_seeds, request.graph._network, arguments, engines=point.get("engines"), control=control
@@ -174,7 +176,8 @@ class _Named(Control):
 
     def __init__(self, outer: Control, name: str) -> None:
         super().__init__()
-        self._outer, self._name = outer, name
+        self._outer = outer
+        self._name = name
 
     @property
     def cancelled(self) -> bool:
@@ -187,7 +190,8 @@ class _Named(Control):
 class _Counting(_Named):
     def __init__(self, outer: Control, before: int, total: int) -> None:
         super().__init__(outer, f"point {before + 1} of {total}")
-        self._before, self._total = before, total
+        self._before = before
+        self._total = total
 
     def deliver(self, item: object) -> None:
         if isinstance(item, Outcome):  # a sweep keeps finished points only

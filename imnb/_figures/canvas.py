@@ -13,7 +13,7 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from imnb._figures.display import ShownFigure, show_by_end_of_cell, show_once_under_pyplot
-from imnb._figures.lettering import paragraph
+from imnb._figures.lettering import paragraph, plain
 from imnb._figures.palette import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, YELLOW  # noqa: F401
 
 TITLE, LABEL, SMALL = 11, 9.5, 8.5
@@ -37,9 +37,11 @@ def one_panel(ax: Axes | None, name: str, height: float) -> Axes:
     return new_figure(name, height).subplots() if ax is None else ax
 
 
-def panels_in_pairs(name: str, count: int, height: float, width: float = WIDTH) -> tuple[Figure, list[Axes]]:
-    """Panels of this height, two to a row, with room for a heading and a caption. Three share one row."""
-    columns = count if count <= 3 else 2
+def panels_in_rows(
+    name: str, count: int, height: float, width: float = WIDTH, most_rows: int = 2
+) -> tuple[Figure, list[Axes]]:
+    """Panels of this height, with room for a heading and a caption. They go in pairs where that is enough."""
+    columns = count if count <= 3 else max(2, -(-count // most_rows))
     rows = -(-count // columns)
     figure = new_figure(name, 0.9 + height * (1.3 if count == 1 else rows), width + 1.8 * (columns == 3))
     grid = figure.add_gridspec(rows, columns)
@@ -77,12 +79,17 @@ def inches(ax: Axes) -> np.ndarray:
 
 
 def style(ax: Axes, x: str = "", y: str = "", grid: Any = "y") -> None:
-    ax.set_xlabel(x, fontsize=LABEL)
-    ax.set_ylabel(y, fontsize=LABEL)
+    ax.set_xlabel("").set(**_lines(x), fontsize=LABEL)
+    ax.set_ylabel("").set(**_lines(y), fontsize=LABEL)
     ax.tick_params(labelsize=SMALL)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(axis=grid, color=GREY, alpha=0.3, linewidth=0.6)
     ax.set_axisbelow(True)
+
+
+def _lines(text: str) -> dict[str, Any]:
+    """`plain`, but for the line breaks. An axis's name can hold a user's word."""
+    return plain(text) | {"text": "\n".join(plain(line)["text"] for line in text.split("\n"))}
 
 
 def title(ax: Axes, text: str, size: float = TITLE) -> None:
@@ -96,6 +103,13 @@ def heading(figure: Figure, text: str) -> None:
 def caption(figure: Figure, sentences: Sequence[str]) -> None:
     words = paragraph(" ".join(sentences), figure.get_figwidth(), SMALL)
     figure.supxlabel("", x=0.01, ha="left", alpha=0.8).set(**words)
+
+
+def footnotes(figure: Figure, notes: Sequence[str]) -> None:
+    """A caption in which each note starts a line. The figure grows to hold them."""
+    text = "\n".join(paragraph(note, figure.get_figwidth(), SMALL)["text"] for note in notes)
+    figure.supxlabel(text, x=0.01, ha="left", alpha=0.8).set(**_lines(text), fontsize=SMALL)
+    figure.set_figheight(figure.get_figheight() + 1.2 * SMALL / 72 * max(text.count("\n") - 1, 0))
 
 
 def legend(owner: Axes | Figure | SubFigure, entries: Sequence[Artist] | None = None, **where: Any) -> None:

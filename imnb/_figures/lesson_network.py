@@ -25,13 +25,15 @@ def draw_network(graph: Graph) -> Figure:
 
 
 def draw_sample(graph: Graph, reached_from: Mapping[Hashable, Hashable | None]) -> Figure:
-    excerpt, steps = _whole(graph), _steps(graph, reached_from)
+    excerpt = _whole(graph)
+    steps = _steps(graph, reached_from)
     edges = np.column_stack([graph._network.sources, graph._network.targets()])
-    live, (source_steps, target_steps) = _live_edges(graph, reached_from, edges), steps[edges.T]
+    live = _live_edges(graph, reached_from, edges)
+    source_steps, target_steps = steps[edges.T]
     # The search ends with a step that finds no one. Of a long one, the first steps and that one are shown.
     last = steps.max() + 1
     shown = [*range(1, min(last, _MOST_STEPS)), last]
-    figure, panels = canvas.panels_in_pairs("one reverse sample growing", len(shown), 2.7)
+    figure, panels = canvas.panels_in_rows("one reverse sample growing", len(shown), 2.7, most_rows=3)
     old, new = canvas.tints(canvas.BLUE)(0.5), canvas.tints(canvas.ORANGE)(0.55)
     for ax, step in zip(panels, shown, strict=True):
         is_old, is_new = (steps >= 0) & (steps < step), steps == step

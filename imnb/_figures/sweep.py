@@ -36,7 +36,7 @@ def draw_sweep(
         figure, left_out = draw_lines(frame, x, varied, measures or usual, unit)
         notes = [*notes, *[f"{left_out:,} more lines are left out."] * (left_out > 0)]
     canvas.heading(figure, title)
-    canvas.caption(figure, notes)
+    canvas.footnotes(figure, notes)
     return canvas.finished(figure)
 
 
@@ -52,8 +52,11 @@ def _checked(show: str | Sequence[str], frame: pd.DataFrame) -> list[str]:
 
 
 def _usual_measures(frame: pd.DataFrame) -> list[str]:
-    """Two of quality and two of cost, unless one would be empty."""
+    """Two of quality and two of cost, unless one would be empty. Over α, also the two that it trades."""
     costs = [name for name in ("bytes", "samples") if frame[name].any()]
+    if "alpha" in frame and frame["streamed"].any():
+        promised = ["guarantee"] if frame["guarantee"].notna().any() else []
+        return ["spread", "certified", *promised, "streamed", *costs[:1], "seconds"]
     return ["spread", "certified", "seconds", *costs[:1]]
 
 

@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 from imnb._figures import canvas
 from imnb._figures.lettering import plain, width_in_points
 from imnb._figures.series import Series
-from imnb._figures.sweep_words import COSTS, MEASURES
+from imnb._figures.sweep_words import COSTS, TITLES
 
 _LEGEND_KEY = 36  # points
 
@@ -24,7 +24,7 @@ def draw_lines(
     entries = series.entries()
     widest = max((width_in_points(str(line.get_label()), canvas.SMALL) for line in entries), default=0)
     key_width = (widest + _LEGEND_KEY) / 72 if entries else 0
-    figure, panels = canvas.panels_in_pairs("sweep", len(measures), 2.2, canvas.WIDTH + key_width / 2)
+    figure, panels = canvas.panels_in_rows("sweep", len(measures), 2.2, canvas.WIDTH + key_width / 2)
     for ax, measure in zip(panels, measures, strict=True):
         if measure == "spread":
             _spread(ax, series, unit)
@@ -43,7 +43,7 @@ def draw_lines(
 
 def _spread(ax: Axes, series: Series, unit: str) -> None:
     series.draw(ax, "spread", bars=True)
-    series.label(ax, f"{MEASURES['spread'].format(unit=unit)},\nwith its 95% interval")
+    series.label(ax, f"{TITLES['spread'].format(unit=unit)},\nwith its 95% interval")
     # Equal spreads should look equal, not be magnified until their error bars fill the panel.
     low, high = ax.get_ylim()
     ax.set_ylim(max(0, min(low, 0.95 * high)), high + max(0, low - 0.95 * high) / 2)
@@ -52,7 +52,7 @@ def _spread(ax: Axes, series: Series, unit: str) -> None:
 
 def _share(ax: Axes, series: Series, column: str) -> None:
     series.draw(ax, column)
-    series.label(ax, MEASURES[column])
+    series.label(ax, TITLES[column])
     ax.set_ylim(max(0, min(ax.get_ylim()[0], 0.9)), 1)
     canvas.count_ticks(ax.yaxis)
     ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
@@ -78,7 +78,7 @@ def _cost(ax: Axes, series: Series, column: str) -> None:
     values = pd.concat([rows[column] for _, rows in series.lines])
     scale, unit = canvas.time_unit(values.max()) if column == "seconds" else (1, "")
     series.draw(ax, column, scale)
-    series.label(ax, MEASURES[column] + f" ({unit})" * bool(unit))
+    series.label(ax, TITLES[column] + f" ({unit})" * bool(unit))
     if values.max() > 20 * values.min() > 0:
         ax.set_yscale("log")
         ax.margins(y=0.12)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from imnb._figures import canvas
 from imnb._figures.heat_map import draw_heat_map
-from imnb._figures.sweep_words import COSTS, MEASURES, axis_name, described, value_name
+from imnb._figures.sweep_words import COSTS, TITLES, axis_name, described, value_name
 
 # The least that a scale spans, so that differences which do not matter look small.
 _LEAST_QUALITY_RATIO, _LEAST_COST_RATIO = 1.05, 2
@@ -19,16 +19,18 @@ def draw_maps(
 ) -> Figure:
     tables = [grid_of(frame, options, measure) for measure in measures]
     row_height = 0.3 if len(tables[0]) <= 8 else 0.2
-    figure, panels = canvas.panels_in_pairs("sweep", len(tables), 0.75 + row_height * max(len(tables[0]), 3))
+    figure, panels = canvas.panels_in_rows("sweep", len(tables), 0.75 + row_height * max(len(tables[0]), 3))
     for ax, measure, table in zip(panels, measures, tables, strict=True):
         word = (
-            canvas.short_number if measure in ("samples", "bytes") else wording.get(measure, "{:.3g}".format)
+            canvas.short_number
+            if measure in ("samples", "bytes", "streamed")
+            else wording.get(measure, "{:.3g}".format)
         )
         is_cost = measure in COSTS
         draw_heat_map(
             ax, table, word, canvas.ORANGE if is_cost else canvas.BLUE, _scale(frame[measure], is_cost)
         )
-        name = MEASURES[measure].format(unit=unit)
+        name = TITLES[measure].format(unit=unit)
         if measure == "spread":
             name += f", ± {canvas.short_number((frame['high'] - frame['low']).max() / 2, digits=2)}"
         ax.set_title(name, fontsize=canvas.LABEL, fontweight="bold")

@@ -13,7 +13,8 @@ MEASURES = {
     "samples": "Samples",
     "bytes": "Bytes sent",
 }
-COSTS = ("seconds", "samples", "bytes")
+TITLES = MEASURES | {"streamed": "Seeds received"}  # with those that cannot be asked for
+COSTS = ("seconds", "samples", "bytes", "streamed")
 _SYMBOLS = {"epsilon": "ε", "alpha": "α", "delta": "δ", "weights": "p"}
 _AXIS_NAMES = {
     "k": "Number of seeds k",

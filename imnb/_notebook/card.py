@@ -25,7 +25,9 @@ _FRAME = Markup(
 def card(answer: Result | Sweep, figure: str | None) -> dict[str, str]:
     """The output by MIME type. `figure` is one of `FIGURES`, or None for the one that suits the answer."""
     if isinstance(answer, Sweep):
-        content = ("" if figure == "none" else figure_html(answer.plot)) + Markup(answer._repr_html_())
+        content = Markup(answer._repr_html_())
+        if figure != "none":
+            content = figure_html(answer.plot) + Markup(answer._html_under_plot())
     else:
         name = figure or ("seeds" if answer.source["n"] <= _QUICK_TO_DRAW else "gains")
         size = _BESIDE_THE_TABLE.get(name)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from imnb._results import spreadsheet
+from imnb._results import spreadsheet, truncation
 from imnb._results.regret import Reach, Regret
 from imnb._results.result import Result
 from imnb._results.table import WORDING, Table
@@ -129,9 +129,8 @@ class Sweep:
         if show == "regret" or (self._reaches and x is None and show is None):
             return self._regret().plot(self._title())
         unit = spread_unit(self.results[0].settings)
-        return draw_sweep(
-            self.to_frame(), self.varied, x, unit, self._title(), self._caveats(), show, WORDING
-        )
+        frame = self.to_frame().assign(streamed=[truncation.seeds_streamed(result) for result in self])
+        return draw_sweep(frame, self.varied, x, unit, self._title(), self._caveats(), show, WORDING)
 
     def __len__(self) -> int:
         return len(self.results)
@@ -149,6 +148,11 @@ class Sweep:
     def _repr_html_(self) -> str:
         return self._table().as_html()
 
+    def _html_under_plot(self) -> str:
+        """The table, without the title and the caveats that `plot()` has."""
+        shown = [] if self._reaches else self._caveats()
+        return self._table()._replace(title="", notes=[n for n in self.notes if n not in shown]).as_html()
+
     def _settings(self, names: Sequence[str]) -> pd.DataFrame:
         import pandas as pd
 
@@ -164,7 +168,8 @@ class Sweep:
     def _regret(self) -> Regret:
         if self._lacks_regret():
             raise ValueError("This sweep was stopped before its regret was measured. Run it to its end.")
-        settings, seeds = self._settings(self.varied), [result.seeds for result in self]
+        settings = self._settings(self.varied)
+        seeds = [result.seeds for result in self]
         if self._reaches:
             return Regret(settings, seeds, self._groups, self._reaches)
         return Regret(settings, seeds, [0] * len(self), [Reach(np.array([r.spread for r in self]), None)])
@@ -193,12 +198,16 @@ class Sweep:
         if not self.complete:
             caveats.append(f"Interrupted: {len(self)} of {self.planned} points were finished.")
             caveats += ["Regret was not measured."] * bool(set(ASSUMPTIONS) & set(self.varied))
+        if missed := sum(result._missed_goal for result in self):
+            caveats.append(f"{missed} of the {len(self)} points fell short of what certify asks.")
         held = dict(self.held)
         streamed = [result.settings for result in self if "alpha" in result.settings]
         if streamed and "alpha" in self.varied and "parts" not in self.varied:
             held["parts"] = streamed[0]["parts"]
         if held:
             caveats.append(f"Held fixed: {', '.join(f'{name} = {value}' for name, value in held.items())}.")
+        if "alpha" in self.varied:
+            caveats += truncation.what_hides_the_trade(self.results)
         if self._crowding:
             caveats.append(
                 "Local engines (up to {}) outnumber the cores ({}), so they cannot scale.".format(
@@ -213,7 +222,8 @@ def _setting(result: Result, name: str) -> Any:
 
 
 def _measures(result: Result, one_pass: bool) -> dict[str, Any]:
-    cost, (low, high) = result.details["cost"], result.spread_interval
+    cost = result.details["cost"]
+    low, high = result.spread_interval
     return {
         "spread": result.spread,
         "low": low,

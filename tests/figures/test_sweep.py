@@ -17,9 +17,11 @@ def points(karate):
 def test_a_grid_is_heat_maps_of_quality_and_of_cost(points):
     frame, figure = points.to_frame(), drawn(points.plot())
     places = list(itertools.product(["0.1", "0.3"], ["0.25", "0.5", "1"]))
-    for ax, column in zip(figure.axes, ["spread", "certified", "seconds", "samples"], strict=True):
+    frame["received"] = [result.details["buckets"]["arrivals"][-1] for result in points]
+    columns = ["spread", "certified", "guarantee", "received", "samples", "seconds"]
+    for ax, column in zip(figure.axes, columns, strict=True):
         assert cells(ax) == dict(zip(places, frame[column], strict=True))
-    assert "parts = 4" in figure.get_supxlabel()
+    assert "parts = 16" in figure.get_supxlabel()
 
 
 def test_lines_along_an_option_come_on_request(points):

@@ -26,10 +26,10 @@ def test_points_come_in_the_order_given(grid):
 
 
 def test_parts_are_held_and_shown_over_alpha(graph, grid):
-    assert grid.to_frame()["parts"].tolist() == [4] * 4
-    assert grid[0].spread < grid[1].spread
+    assert grid.to_frame()["parts"].tolist() == [32] * 4
+    assert grid[0].spread > 0.99 * grid[1].spread
     given = imnb.sweep(graph, k=4, alpha=[1, 0.5], parts=7)
-    assert "parts = 4" in repr(grid) and "parts = 7" in given._repr_html_()
+    assert "parts = 32" in repr(grid) and "parts = 7" in given._repr_html_()
 
 
 def test_samples_are_drawn_once_and_no_point_has_too_few(graph, grid):
