@@ -10,14 +10,17 @@ from matplotlib.text import Text
 
 from imnb._figures import canvas
 from imnb._figures.communities import Communities
+from imnb._figures.disc_names import DiscNames, disc_names
 from imnb._figures.discs import Discs, lay_out_discs
 from imnb._figures.drawing import star_look
 from imnb._figures.excerpt import places_among
+from imnb._figures.lettering import plain
 from imnb._figures.names import Names
 from imnb._figures.scene import Scene, worth_naming
 
 _BANDS_PER_COMMUNITY = 1.5
 _WIDEST_BAND = 12  # points
+_LONGEST_NAME = 14  # letters
 _DOT = 0.88  # its diameter, in the layout's units
 
 
@@ -38,7 +41,8 @@ def draw_community_map(ax: Axes, scene: Scene, most: int) -> tuple[ScalarMappabl
     rims = ["solid"] * (len(discs.radii) - communities.has_rest) + ["dotted"] * communities.has_rest
     look = {"facecolors": [canvas.paper()], "edgecolors": canvas.GREY, "linewidths": 0.8, "linestyles": rims}
     _circles(ax, discs.centres, 2 * discs.radii, label="communities", **look)
-    shades, others = scene.shades(discs.vertices), ~np.isin(discs.vertices, scene.seeds)
+    shades = scene.shades(discs.vertices)
+    others = ~np.isin(discs.vertices, scene.seeds)
     look = {"cmap": shades.cmap, "norm": shades.norm, "edgecolors": canvas.GREY, "linewidths": unit / 40}
     dots = _circles(ax, discs.positions[others], _DOT, label="vertices", **look)
     dots.set_array(scene.reach[discs.vertices[others]])
@@ -47,10 +51,11 @@ def draw_community_map(ax: Axes, scene: Scene, most: int) -> tuple[ScalarMappabl
     stars = discs.positions[places_among(discs.vertices, seeds)]
     size = float(np.clip(2.6 * unit, 7, 20))
     ax.scatter(stars[:, 0], stars[:, 1], s=size**2, **star_look())
-    names = Names(ax, stars, np.full(len(stars), 0.42 * size), _shares(ax, scene, discs, unit))
+    named = disc_names(scene.graph, communities)
+    names = Names(ax, stars, np.full(len(stars), 0.42 * size), _plates(ax, scene, discs, named, unit))
     for place, label in enumerate(scene.graph._labels_of(worth_naming(seeds))):
         names.add(place, label, bold=True)
-    return shades, _how_to_read(scene, discs, has_bands)
+    return shades, _how_to_read(scene, discs, named, has_bands)
 
 
 def _circles(ax: Axes, centres: np.ndarray, diameters: np.ndarray | float, **look: Any) -> EllipseCollection:
@@ -74,9 +79,9 @@ def _bands(ax: Axes, communities: Communities, discs: Discs, unit: float) -> boo
     return bool(count)
 
 
-def _shares(ax: Axes, scene: Scene, discs: Discs, unit: float) -> list[Text]:
-    """On each disc's rim, how much of its community is reached."""
-    communities, texts = scene.communities(), []
+def _plates(ax: Axes, scene: Scene, discs: Discs, named: DiscNames | None, unit: float) -> list[Text]:
+    """On each disc's rim, its name and how much of its community is reached."""
+    communities = scene.communities()
     shares = np.bincount(communities.of_vertex, scene.reach) / communities.sizes
     plate = {
         "boxstyle": "round,pad=0.2,rounding_size=0.6",
@@ -84,26 +89,30 @@ def _shares(ax: Axes, scene: Scene, discs: Discs, unit: float) -> list[Text]:
         "ec": canvas.GREY,
         "lw": 0.5,
     }
-    for (x, y), radius, share, size in zip(
-        discs.centres, discs.radii, shares, communities.sizes, strict=True
-    ):
+    look: dict[str, Any] = {"fontsize": canvas.SMALL - 1.5, "bbox": plate, "zorder": 2.5, "in_layout": False}
+    texts = []
+    for disc, ((x, y), radius, share) in enumerate(zip(discs.centres, discs.radii, shares, strict=True)):
         words = f"{share:.0%}" if share >= 0.01 or share == 0 else "<1%"
-        words += f" of {size:,}" if radius * unit > 22 else ""
-        look: dict[str, Any] = {
-            "fontsize": canvas.SMALL - 1.5,
-            "bbox": plate,
-            "zorder": 2.5,
-            "in_layout": False,
-        }
-        texts.append(ax.text(x, y - radius, words, ha="center", va="center_baseline", **look))
+        name = named.names[disc] if named else None
+        if radius * unit > (22 if name is None else 44):
+            words += f" of {communities.sizes[disc]:,}"
+        text = ax.text(x, y - radius, words, ha="center", va="center_baseline", **look)
+        if name is not None:
+            lettered = plain(name, int(np.clip(radius * unit / 2, 6, _LONGEST_NAME)))
+            text.set(**lettered | {"text": f"{lettered['text']}: {words}"})
+        texts.append(text)
     return texts
 
 
-def _how_to_read(scene: Scene, discs: Discs, has_bands: bool) -> str:
+def _how_to_read(scene: Scene, discs: Discs, named: DiscNames | None, has_bands: bool) -> str:
     communities = scene.communities()
     words = [
         "Each disc is a community, with the share of it that is reached, and its members sorted by shade."
     ]
+    if named:
+        words.append(
+            f"It is named by the {named.attribute} that most members share, and may lack some of it."
+        )
     words += ["The dotted one gathers the smallest."] * communities.has_rest
     words += [f"Bands join those with the most {scene.edge_word} between them."] * has_bands
     if len(discs.vertices) < scene.graph.n:

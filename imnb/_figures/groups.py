@@ -10,16 +10,13 @@ from imnb._figures import canvas
 from imnb._figures.lettering import name_ticks
 
 _MOST_ROWS = 40
-
-
-def height_for(frame: pd.DataFrame) -> float:
-    return 1.5 + 0.26 * min(len(frame), _MOST_ROWS)
+_AT_EACH_END = 10  # of more groups
 
 
 def draw_groups(
     frame: pd.DataFrame, plain: pd.DataFrame | None, unit: str, title: str, ax: Axes | None
 ) -> Figure:
-    """Bars by falling share. Of too many groups, it keeps the best and the worst reached.
+    """Bars by falling share. Of too many groups, it keeps the most and the least reached.
 
     `plain` is the same table for the seeds with the largest total, if these are fair ones.
     """
@@ -27,12 +24,13 @@ def draw_groups(
     frame = frame[frame["size"] > 0].sort_values("share", ascending=False, kind="stable")
     overall = frame["reached"].sum() / frame["size"].sum()
     rows = frame
+    places = np.arange(len(frame))
     if len(frame) > _MOST_ROWS:
-        rows = frame.iloc[np.r_[: _MOST_ROWS // 2, -_MOST_ROWS // 2 : 0]]
-        kept = f"The {_MOST_ROWS // 2} best and worst reached of {len(frame):,} groups"
-        title = f"{title}. {kept}" if title else kept
-    ax = canvas.one_panel(ax, "reach by group", height_for(frame) + 0.3 * (plain is not None))
-    places = np.arange(len(rows))
+        rows = frame.iloc[np.r_[:_AT_EACH_END, -_AT_EACH_END:0]]
+        places = np.delete(np.arange(len(rows) + 1), _AT_EACH_END)
+    ax = canvas.one_panel(ax, "reach by group", 1.76 + 0.26 * places[-1] + 0.3 * (plain is not None))
+    if len(rows) < len(frame):
+        _count_the_rest(ax, frame["share"].iloc[_AT_EACH_END:-_AT_EACH_END])
     colours = np.where(rows["high"] < 0.95 * overall, canvas.ORANGE, canvas.SKY)
     if plain is None:
         ax.barh(places, rows["share"], 0.68, color=colours)
@@ -44,10 +42,10 @@ def draw_groups(
     errors = (rows[["low", "high"]].T - rows["share"]).abs().to_numpy()
     ax.errorbar(rows["share"], centres, xerr=errors, fmt="none", color=canvas.ink(), lw=1, capsize=2)
     ax.axvline(overall, color=canvas.ink(), lw=1, ls="--")
-    ax.set(xlim=(0, 1.04 * rows[["high", "plain"]].max().max() or 1), ylim=(len(rows) - 0.4, -0.6))
-    name_ticks(ax.yaxis, range(len(rows)), rows.index, 30)
+    ax.set(xlim=(0, 1.04 * rows[["high", "plain"]].max().max() or 1), ylim=(places[-1] + 0.6, -0.6))
+    name_ticks(ax.yaxis, places, rows.index, 30)
     ax.xaxis.set_major_formatter(PercentFormatter(1))
-    for place, (size, seeds, share) in enumerate(rows[["size", "seeds", "share"]].itertuples(index=False)):
+    for place, size, seeds, share in zip(places, rows["size"], rows["seeds"], rows["share"], strict=True):
         words = f"{share:.1%} of {size:,.10g}; {seeds:,} seed{'' if seeds == 1 else 's'}"
         where = {"xycoords": ax.get_yaxis_transform(), "textcoords": "offset points"}
         ax.annotate(words, (1, place), (6, 0), va="center", fontsize=canvas.SMALL, **where)  # type: ignore[arg-type]
@@ -58,3 +56,9 @@ def draw_groups(
     canvas.style(ax, meaning, grid="x")
     canvas.title(ax, title)
     return canvas.finished(ax)
+
+
+def _count_the_rest(ax: Axes, shares: pd.Series) -> None:
+    words = f"{len(shares):,} more groups, from {shares.max():.1%} to {shares.min():.1%}"
+    look = {"va": "center", "style": "italic", "fontsize": canvas.SMALL, "backgroundcolor": canvas.paper()}
+    ax.text(0.02, _AT_EACH_END, words, transform=ax.get_yaxis_transform()).set(**look)

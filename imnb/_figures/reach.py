@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from imnb._figures import canvas
 from imnb._figures.community_map import draw_community_map
@@ -74,6 +74,7 @@ def _key(ax: Axes, shades: ScalarMappable) -> None:
         shrink=0.6,
         fraction=0.04,
         pad=0.02,
+        ticks=MaxNLocator(5, steps=[1, 2, 5, 10]),
         format=PercentFormatter(1, 0),
     )
     bar.set_label("Chance of being reached", fontsize=canvas.LABEL)

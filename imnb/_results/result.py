@@ -42,7 +42,7 @@ class Result(ResultData):
         timings: Seconds by phase on rank 0.
         timeline: Rows of `rank`, `thread`, `phase`, `start`, `end` and the `seconds` of work between them.
         traffic: The `bytes`, `collectives` and point-to-point `messages` of all rounds of seed selection.
-        history: A row for each round of sampling, with `lower` and `upper` bounds on spread and optimum.
+        history: A row for each stage of sampling, with `lower` and `upper` bounds on spread and optimum.
         settings: The keywords that repeat the run.
         source: The graph's name, size and fingerprint, and under `load` the keywords that load it again.
         notes: What was assumed, dropped or rescaled.

@@ -81,10 +81,16 @@ class ResultPlots:
         return draw_groups(frame, plain, self._unit, self._title, ax)
 
     def convergence(self, *, ax: Axes | None = None) -> Figure:
-        """The proved share of the best, round by round, above the bounds. On `ax`, the share alone."""
-        history, goal = self._result.history, self._result.settings.get("certify")
-        unit = self._unit if self._result.least_share is None else None
-        return convergence.draw_convergence(history, goal, percent_at_least, unit, self._title, ax)
+        """The proved share of the best, stage by stage, above the bounds. On `ax`, the share alone.
+
+        A run of one stage is drawn as a bar beside the best possible.
+        """
+        result = self._result
+        goal = result.settings.get("certify")
+        unit = self._unit if result.least_share is None else None
+        return convergence.draw_convergence(
+            result.history, result.certified, goal, percent_at_least, unit, self._title, ax
+        )
 
     def breakdown(self, *, ax: Axes | None = None) -> Figure:
         """Time by phase and by rank, above the timeline. On `ax` it draws the first alone."""

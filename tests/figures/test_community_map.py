@@ -2,6 +2,7 @@ import random
 
 import networkx
 import numpy as np
+import pandas as pd
 import pytest
 from figures.reading import drawn, marks, texts
 
@@ -14,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 @pytest.fixture(scope="module")
 def planted():
     """Four blocks of 150, numbered in order, and ten vertices with no edge."""
-    graph = networkx.planted_partition_graph(4, 150, 0.1, 0.002, seed=1)
+    graph = networkx.Graph(networkx.planted_partition_graph(4, 150, 0.1, 0.002, seed=1).edges)
     graph.add_nodes_from(range(600, 610))
     return imnb.simulate(graph, [0, 1, 150], simulations=300)
 
@@ -55,3 +56,24 @@ def test_a_sample_of_the_vertices_is_as_well_reached_as_the_whole(planted):
 def test_any_graph_can_be_drawn_as_communities(edges, most):
     figure = drawn(imnb.simulate(edges, [1], simulations=5).plot.reach(communities=True, max_vertices=most))
     assert np.isfinite(marks(figure.axes[0])["seed"].get_offsets()).all()
+
+
+def test_discs_are_named_by_the_attribute_that_fits_them(planted):
+    teams = ["$a_$", "b", "c", None]
+    people = pd.DataFrame(
+        {
+            "common": ["yes"] * 590 + ["no"] * 10,
+            "random": np.arange(600) % 4,
+            "own": np.arange(600),
+            "lists": [[1]] * 600,
+            "team": np.repeat(teams, 150),
+        }
+    )
+
+    def names(columns):
+        graph = imnb.load(planted._graph, vertices=people[columns])
+        figure = drawn(imnb.simulate(graph, [0], simulations=10).plot.reach())
+        return {text.get_text().split(": ")[0] for text in figure.axes[0].texts if ": " in text.get_text()}
+
+    assert names(list(people)) == {"$a_$", "b", "c"}
+    assert names(["common", "random", "own", "lists"]) == set()

@@ -12,13 +12,18 @@ pytestmark = pytest.mark.slow
 NOTEBOOKS = sorted((Path(__file__).parents[2] / "notebooks").glob("*.ipynb"))
 # What a notebook's text says of its outputs, as code that runs after its last cell.
 CLAIMS = {
-    "1-start": "assert result.certified > result.guarantee and 'Valjean' in result.seeds",
+    "1-start": "assert result.certified > result.guarantee and 'Valjean' in result.seeds\n"
+    "assert len(imnb.maximize(novel, 4, certify='99.8%').history) > 1",
     "2-your-data": "assert imnb.maximize(influences, k=1).seeds == [1001] != imnb.maximize(cites, k=1).seeds",
     "3-lesson": "assert abs(ours - cascades.spread) < 0.5 and abs(spread([0]) - cascades.spread) < 0.5\n"
     "assert spread(greedy(club.labels, k)) > 0.99 * spread(result.seeds)\n"
+    "assert spread(streamed) > spread(next(iter(buckets_after(stream, k, 0.2).values())))\n"
+    "ends = [bucket[-1] for bucket in in_clubs.details['buckets']['covers']]\n"
+    "assert max(ends) > 1.1 * max(ends[0], ends[-1])\n"
     "assert upper_bound(small_pool, halves, 3)[0] == sum(any(p in s for p in picks) for s in small_pool)",
     "4-engines": "assert alone.seeds == result.seeds and result.details['ranks'] == 3\n"
-    "assert points[-1].spread < 0.98 * points[-4].spread\n"
+    "assert points[-1].spread > 0.99 * points[-4].spread\n"
+    "assert paper.to_frame()['bytes'][-4:].is_monotonic_decreasing\n"
     "assert paper[-4].traffic['bytes'] > points[-4].traffic['bytes']",
     "5-campaign": "assert comparison.to_frame()['lift_low']['elders'] > 0 and goal.needed <= goal.cost\n"
     "assert shares['plan']['newcomer'] < 0.6 * shares['plan']['long ago']\n"
