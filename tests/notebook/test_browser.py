@@ -181,3 +181,16 @@ def test_a_report_needs_no_network_and_its_labels_stay_text(browser, tmp_path):
         page.emulate_media(media="print")
         page.set_viewport_size({"width": 658, "height": 986})  # A4 within the margins
         assert page.evaluate("document.documentElement.scrollWidth") <= 658
+
+
+def test_a_notebook_links_to_its_report(lab, expect, tmp_path_factory):
+    elsewhere = tmp_path_factory.mktemp("elsewhere") / "plan.html"
+    write = "imnb.maximize(g, 2).report({!r}, title='The plan')"
+    lab.write("link.ipynb", SET_UP, write.format(str(elsewhere)), write.format("a <b> plan.html"))
+    lab.open("link.ipynb")
+    lab.run(0)
+    with lab.page.expect_download() as download:
+        lab.run(1).get_by_role("link").click()
+    assert download.value.path().read_bytes() == elsewhere.read_bytes()
+    lab.run(2).get_by_role("link", name="a <b> plan.html").click()
+    expect(lab.page.frame_locator(".jp-HTMLViewer iframe").locator("h1")).to_have_text("The plan")

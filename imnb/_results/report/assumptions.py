@@ -94,10 +94,10 @@ def _who_counts(result: ResultData, words: Words) -> str:
 
 
 def _taking_part(result: ResultData) -> str:
+    odds = summary.chance_of_uptake(result.settings["uptake"])
     return (
-        f"Each seed takes part with {summary.chance_of_uptake(result.settings['uptake'])}, whatever the others "
-        "do. The spread allows for that, and supposes that nobody is asked instead. One who declines can "
-        "still be reached by others, and then passes it on."
+        f"Each seed takes part with {odds}, whatever the others do. The spread allows for that, and supposes "
+        "that nobody is asked instead. One who declines can still be reached by others, and passes it on."
     )
 
 

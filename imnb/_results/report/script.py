@@ -96,9 +96,10 @@ def _built_in(
     others = {option: value for option, value in options.items() if option not in _WEIGHTING}
     # The weights may have been set before the other options, or with them.
     for first, later in ((weighting, others), ({}, options)):
+        further: dict[str, Any] = {"vertices": table} | later
         try:
             graph = getattr(datasets, name)(*arguments, **keywords, **first)
-            is_same = load(graph, **{"vertices": table} | later)._fingerprint == source["fingerprint"]
+            is_same = load(graph, **further)._fingerprint == source["fingerprint"]
         except (ValueError, TypeError):
             is_same = False
         if is_same:

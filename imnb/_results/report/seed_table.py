@@ -40,7 +40,7 @@ def whole(result: ResultData, listed: SeedList) -> SeedTable:
     ]
     estimates = _estimates(listed)
     room = _LETTERS_ON_PAPER - sum(map(_letters, [*names, *estimates]))
-    attributes = []
+    attributes: list[Column] = []
     for each in attribute_columns(listed.attributes):
         room -= _letters(each)
         # The first is often the name by which a seed is known.

@@ -60,9 +60,9 @@ def _what_is_proved(result: ResultData) -> str:
         return f"The proof says that the spread is at least {proved} of that of {best}."
     _, low, high = min(details["group_shares"])
     return (
-        f"The least-reached group's share lies between {percent(low)} and {percent(high)}. The proof is about "
-        f"that share, and not the total: it is at least {proved} of what {best} gives its own least-reached "
-        "group."
+        f"The least-reached group's share lies between {percent(low)} and {percent(high)}. The proof is "
+        f"about that share, and not the total: it is at least {proved} of what {best} gives its own "
+        "least-reached group."
     )
 
 
@@ -78,9 +78,10 @@ def _price_of_fairness(result: ResultData, words: Words) -> str:
     if price <= math.sqrt(2) * (high - low) / 2:
         return f"{gained} Its price in the total is too small to measure."
     wording = fixed(decimals_for(result.spread))
+    counted_in = words.spread if words.spread == words.vertices else "in value"
     return (
-        f"{gained} The total falls from {amount(plain['spread'])} to {amount(result.spread)}. So the price is "
-        f"{wording(price)} {_in(words)}, or {price / plain['spread']:.{int(price < 0.1 * plain['spread'])}%}."
+        f"{gained} The total falls from {amount(plain['spread'])} to {amount(result.spread)}. "
+        f"So the price is {wording(price)} {counted_in}, or {100 * price / plain['spread']:.2g}%."
     )
 
 
@@ -120,7 +121,3 @@ def _lift(result: ResultData, rival: follow_ups.Rival) -> str:
 
 def _rounded(spread: float) -> float:
     return round(spread, decimals_for(spread))
-
-
-def _in(words: Words) -> str:
-    return words.spread if words.spread == words.vertices else "in value"
