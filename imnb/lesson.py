@@ -11,7 +11,8 @@ from collections.abc import Collection, Hashable, Mapping, Sequence
 
 from matplotlib.figure import Figure
 
-from imnb._figures import lesson_cover, lesson_network
+from imnb._figures.lesson.cover import draw_cover, draw_prices
+from imnb._figures.lesson.network import draw_network, draw_sample
 from imnb._graph.graph import Graph
 
 __all__ = ["cover", "network", "prices", "sample"]
@@ -23,7 +24,7 @@ def __dir__() -> list[str]:
 
 def network(graph: Graph) -> Figure:
     """The graph, with its vertices named."""
-    return lesson_network.draw_network(graph)
+    return draw_network(graph)
 
 
 def sample(graph: Graph, reached_from: Mapping[Hashable, Hashable | None]) -> Figure:
@@ -33,12 +34,12 @@ def sample(graph: Graph, reached_from: Mapping[Hashable, Hashable | None]) -> Fi
         reached_from: For each member, in the order found, the member from which the search found it.
             The first is the root, and has None.
     """
-    return lesson_network.draw_sample(graph, reached_from)
+    return draw_sample(graph, reached_from)
 
 
 def cover(samples: Sequence[Collection[Hashable]], seeds: Sequence[Hashable]) -> Figure:
     """A panel for each of up to 6 seeds: the samples left to cover, and what each vertex would gain."""
-    return lesson_cover.draw_cover(samples, seeds)
+    return draw_cover(samples, seeds)
 
 
 def prices(
@@ -49,4 +50,4 @@ def prices(
     Args:
         prices: A number from 0 to 1 for each sample.
     """
-    return lesson_cover.draw_prices(samples, seeds, prices)
+    return draw_prices(samples, seeds, prices)

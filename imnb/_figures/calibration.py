@@ -35,7 +35,8 @@ def draw_calibration(
 
 def _rates(ax: Axes, groups: pd.DataFrame, names: Mapping[str, str]) -> None:
     rates = groups[["predicted", "observed"]]
-    least, most = rates[rates > 0].min().min() / 2, min(2 * rates.max().max(), 1.15)
+    least = rates[rates > 0].min().min() / 2
+    most = min(2 * rates.max().max(), 1.15)
     ax.plot([least, most], [least, most], color=canvas.ink(), ls=":", lw=1)
     for rank, (name, (colour, marker)) in enumerate(_LOOKS.items()):
         rows = groups.loc[[name]]

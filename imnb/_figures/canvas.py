@@ -16,7 +16,9 @@ from imnb._figures.display import ShownFigure, show_by_end_of_cell, show_once_un
 from imnb._figures.lettering import paragraph, plain
 from imnb._figures.palette import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, YELLOW  # noqa: F401
 
-TITLE, LABEL, SMALL = 11, 9.5, 8.5
+TITLE = 11
+LABEL = 9.5
+SMALL = 8.5
 WIDTH = 7.2
 Wording = Mapping[str, Callable[[Any], str]]  # how to write the numbers of each column
 
@@ -35,6 +37,19 @@ def one_panel(ax: Axes | None, name: str, height: float) -> Axes:
             f"ax must be one matplotlib Axes, such as plt.subplots()[1], not a {type(ax).__name__}."
         )
     return new_figure(name, height).subplots() if ax is None else ax
+
+
+def drawn_at(size: tuple[float, float], draw: Callable[..., Figure]) -> Figure:
+    """For a page that has its own heading and only so much room.
+
+    It is drawn at this size, not shrunk to it, so its text stays legible. Its title becomes its label.
+    """
+    width, height = size
+    ax = new_figure("", height, width).subplots()
+    figure = draw(ax=ax)
+    figure.set_label(" ".join(ax.get_title().split()))
+    ax.set_title("")
+    return figure
 
 
 def panels_in_rows(

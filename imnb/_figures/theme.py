@@ -51,7 +51,8 @@ def for_any_theme(image: Image.Image, name: str, width: int) -> Picture:
     if pixels[0, 0].min() < 255:
         return Picture(name, width, _encoded(pixels), None)
     marked = (pixels[..., 0] & pixels[..., 1] & pixels[..., 2]) < 255
-    picture, stencil = np.zeros((*marked.shape, 4), np.uint8), np.zeros((*marked.shape, 2), np.uint8)
+    picture = np.zeros((*marked.shape, 4), np.uint8)
+    stencil = np.zeros((*marked.shape, 2), np.uint8)
     colours, opacity, ink = _unmixed(pixels[marked].T / np.float32(255))
     # Fewer levels than 256 look the same, and compress far better.
     picture[marked] = 5 * np.rint(51 * np.vstack([colours, opacity]).T)
@@ -67,7 +68,8 @@ def _unmixed(rgb: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     rgb = np.ascontiguousarray(rgb)
     too_dark = np.maximum(_GREY - rgb.max(axis=0), 0)
     rgb = rgb + too_dark
-    black, not_white = 1 - rgb.max(axis=0), 1 - rgb.min(axis=0)
+    black = 1 - rgb.max(axis=0)
+    not_white = 1 - rgb.min(axis=0)
     # A light grey is thin grey, not thinner black, which would vanish on a dark page.
     opacity = np.minimum(not_white + black * (black / not_white) ** 2 * _GREY / (1 - _GREY), 1)
     return (1 - (1 - rgb) / opacity).clip(0, 1), opacity, too_dark / _GREY

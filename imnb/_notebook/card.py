@@ -37,8 +37,8 @@ def card(answer: Result | Sweep, figure: str | None) -> dict[str, str]:
 
 def figure_html(draw: Callable[..., Any], size: tuple[float, float] | None = None) -> Markup:
     """The picture, or a sentence on why there is none: a figure must never cost the user the answer."""
+    from imnb._figures.canvas import drawn_at
     from imnb._figures.display import picture_of
-    from imnb._figures.embedded import drawn_at
 
     try:
         return Markup(picture_of(drawn_at(size, draw) if size else draw()).html())

@@ -29,7 +29,7 @@ class Zoom:
             return
         self._button.disabled = True
         try:
-            from imnb._figures.interactive import STYLE
+            from imnb._figures.network.interactive import STYLE
 
             shown = [result.plot.interactive(), widgets.HTML(STYLE, layout={"display": "none"})]
         except Exception as error:

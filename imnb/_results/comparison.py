@@ -97,7 +97,7 @@ class Comparison:
     def plot(self, *, ax: Axes | None = None) -> Figure:
         """Bars of each candidate's spread, certified share, overlap and time; on `ax`, the spread alone."""
         from imnb._figures.canvas import spread_unit
-        from imnb._figures.comparison import draw_comparison
+        from imnb._figures.spread.comparison import draw_comparison
 
         unit = spread_unit(self.results[self.best].settings)
         return draw_comparison(self.to_frame(), WORDING, unit, self._title(), self._caveats(), ax)
@@ -136,7 +136,8 @@ def overlap(first: Sequence[Hashable], second: Sequence[Hashable], persistence: 
     for depth, item in enumerate(long):
         if item in depth_in_short:
             joining[max(depth, depth_in_short[item])] += 1
-    common, at_end_of_short = 0, sum(joining[: len(short)]) / len(short)
+    common = 0
+    at_end_of_short = sum(joining[: len(short)]) / len(short)
     shortfall = agreement = 0.0
     for depth, joined in enumerate(joining, 1):
         common += joined

@@ -45,7 +45,9 @@ class Regret(NamedTuple):
         return worst
 
     def verdicts(self) -> list[str]:
-        worst, names, sentences = self.worst_cases(), self._names(list(self.settings)), []
+        worst = self.worst_cases()
+        names = self._names(list(self.settings))
+        sentences = []
         for at in self._safest():
             sentences.append(
                 f"The seeds with the best worst case are those of results[{at}] ({names[at]}): "
@@ -67,7 +69,7 @@ class Regret(NamedTuple):
         ]
 
     def plot(self, title: str) -> Figure:
-        from imnb._figures.regret import draw_regret
+        from imnb._figures.sweep.regret import draw_regret
 
         notes = [f"{_MEANING}. The best worst case is framed.", *self._precision()]
         return draw_regret(self._blocks(), title, notes)
@@ -76,7 +78,8 @@ class Regret(NamedTuple):
         import pandas as pd
 
         asked = self._asked()
-        questions, names = self._names(asked), self._names([n for n in self.settings if n not in asked])
+        questions = self._names(asked)
+        names = self._names([n for n in self.settings if n not in asked])
         blocks = []
         for places in self._rivals():
             index = pd.Index([names[at] for at in places], name=questions[places[0]])
@@ -102,7 +105,7 @@ class Regret(NamedTuple):
         return [int(places[worst[places].argmax()]) for places in self._rivals()]
 
     def _names(self, options: list[str]) -> list[str]:
-        from imnb._figures.sweep_words import described
+        from imnb._figures.sweep.words import described
 
         return [described(row, options) for row in self.settings.to_dict("records")]
 

@@ -5,12 +5,13 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from imnb._figures import breakdown, buckets, convergence, gains
 from imnb._figures.canvas import spread_unit
-from imnb._figures.groups import draw_groups
-from imnb._figures.interactive import sigma_view
-from imnb._figures.reach import draw_reach
-from imnb._figures.scene import Scene
+from imnb._figures.network.interactive import sigma_view
+from imnb._figures.network.reach import draw_reach
+from imnb._figures.network.scene import Scene
+from imnb._figures.run import breakdown, buckets, convergence
+from imnb._figures.spread import gains
+from imnb._figures.spread.groups import draw_groups
 from imnb._forward.cascades import plan_for, reach_within
 from imnb._graph.graph import Graph
 from imnb._results import follow_ups, summary

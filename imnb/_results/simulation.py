@@ -42,8 +42,10 @@ class Simulation(SimulationData):
         """The spread's 95% interval by Student's t. It cannot allow for cascades too rare to be seen."""
         from scipy.special import stdtrit
 
-        count, spread = len(self.sizes), self.spread
-        least, most = min(self._worth(self._steps[0]), spread), max(self._worth(slice(None)), spread)
+        count = len(self.sizes)
+        spread = self.spread
+        least = min(self._worth(self._steps[0]), spread)
+        most = max(self._worth(slice(None)), spread)
         if count == 1:
             return least, most
         margin = float(stdtrit(count - 1, 0.975) * self.sizes.std(ddof=1) / math.sqrt(count))

@@ -35,7 +35,8 @@ class SimulationData:
         return float(self.sizes.mean())
 
     def _title(self) -> str:
-        count, seeds = len(self.sizes), len(self.seeds)
+        count = len(self.sizes)
+        seeds = len(self.seeds)
         rounds = f" over {len(self.schedule)} rounds" if len(self.schedule) > 1 else ""
         return (
             f"{count:,} cascade{'s' * (count != 1)} from {seeds:,} seed{'s' * (seeds != 1)}{rounds} in "

@@ -6,11 +6,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from imnb._figures.canvas import spread_unit
-from imnb._figures.cascade import Cascade, draw_step, draw_steps
-from imnb._figures.interactive import sigma_view
-from imnb._figures.reach import draw_reach
-from imnb._figures.scene import Scene
-from imnb._figures.sizes import draw_sizes
+from imnb._figures.network.cascade import Cascade, draw_step, draw_steps
+from imnb._figures.network.interactive import sigma_view
+from imnb._figures.network.reach import draw_reach
+from imnb._figures.network.scene import Scene
+from imnb._figures.spread.sizes import draw_sizes
 from imnb._results.simulation_data import SimulationData
 from imnb._results.wording import amount
 from imnb._settings.checks import whole

@@ -122,7 +122,7 @@ class Sweep:
             show: "regret", or any of "spread", "certified", "guarantee", "seconds", "samples" and "bytes".
         """
         from imnb._figures.canvas import spread_unit
-        from imnb._figures.sweep import draw_sweep
+        from imnb._figures.sweep.figure import draw_sweep
 
         if show == "regret" and x is not None:
             raise ValueError("x has no effect on the heat map of regret. Leave it out.")

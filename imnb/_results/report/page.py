@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
+from imnb._figures.canvas import drawn_at
 from imnb._figures.display import png_bytes
-from imnb._figures.embedded import drawn_at
-from imnb._figures.gains import draw_gains
-from imnb._figures.reach import draw_reach
+from imnb._figures.network.reach import draw_reach
+from imnb._figures.spread.gains import draw_gains
 from imnb._graph.graph import Graph
 from imnb._results import markup, summary
 from imnb._results.field_list import seed_list

@@ -6,14 +6,15 @@ import igraph
 import numpy as np
 from scipy.spatial import KDTree
 
-from imnb._figures.communities import Communities
-from imnb._figures.excerpt import first_seeds
+from imnb._figures.network.communities import Communities
+from imnb._figures.network.excerpt import first_seeds
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _ROOM_OF_A_SEED = 4  # in dots
 _PULL = 0.025  # towards the middle, at each step
 _ASPECT = 1.45
-_PACKING_STEPS, _SETTLING_STEPS = 300, 150
+_PACKING_STEPS = 300
+_SETTLING_STEPS = 150
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,9 @@ def lay_out_discs(communities: Communities, seeds: np.ndarray, reach: np.ndarray
     count = min(most - len(shown_seeds), len(others))
     others = others[((np.arange(count) + 0.5) * len(others) / max(count, 1)).astype(int)]
 
-    vertices, points, radii = [], [], []
+    vertices = []
+    points = []
+    radii = []
     for community in range(len(communities.sizes)):
         own_seeds, members = (v[communities.of_vertex[v] == community] for v in (shown_seeds, others))
         vertices.append(np.concatenate([own_seeds, members]))

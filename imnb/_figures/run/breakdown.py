@@ -33,8 +33,11 @@ _MOST_RANKS = 10
 
 def _last_selection(spans: pd.DataFrame) -> pd.DataFrame:
     """Of one rank. On a first run, compiling cuts its phases into pieces."""
-    phase, start = spans["phase"], spans["start"]
-    exchanging, selecting, compiling = phase == "all-to-all", phase.isin(_SELECTING), phase == "compiling"
+    phase = spans["phase"]
+    start = spans["start"]
+    exchanging = phase == "all-to-all"
+    selecting = phase.isin(_SELECTING)
+    compiling = phase == "compiling"
     stretch = (~exchanging & ~compiling).cumsum()
     first = start[exchanging & (stretch == stretch[exchanging].max())].min()
     return spans[(selecting | compiling) & start.between(first, start[selecting].max())]
@@ -147,7 +150,8 @@ def _timeline(ax: Axes, lanes: Lanes, spans: pd.DataFrame) -> None:
     enlarged = spans is not lanes.spans
     origin = spans["start"].min() if enlarged else 0
     scale, unit = canvas.time_unit(spans["end"].max() - origin)
-    starts, ends = (spans["start"] - origin) * scale, (spans["end"] - origin) * scale
+    starts = (spans["start"] - origin) * scale
+    ends = (spans["end"] - origin) * scale
     _blocks(ax, spans["lane"], starts, ends, spans["phase"].map(lanes.colours).tolist(), "timeline")
     ax.set_xlim(0, 1.01 * ends.max())
     lanes.label(ax, f"Time since the {'selection' if enlarged else 'run'} began ({unit})")

@@ -7,11 +7,12 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from imnb._figures import canvas
-from imnb._figures.heat_map import draw_heat_map
-from imnb._figures.sweep_words import COSTS, TITLES, axis_name, described, value_name
+from imnb._figures.sweep.heat_map import draw_heat_map
+from imnb._figures.sweep.words import COSTS, TITLES, axis_name, described, value_name
 
 # The least that a scale spans, so that differences which do not matter look small.
-_LEAST_QUALITY_RATIO, _LEAST_COST_RATIO = 1.05, 2
+_LEAST_QUALITY_RATIO = 1.05
+_LEAST_COST_RATIO = 2
 
 
 def draw_maps(

@@ -12,7 +12,9 @@ from imnb._figures import canvas
 from imnb._figures.lettering import name_ticks, paragraph
 
 Samples = Sequence[Collection[Hashable]]
-_MOST_SAMPLES, _MOST_SEEDS, _USUAL_ROWS = 40, 6, 8
+_MOST_SAMPLES = 40
+_MOST_SEEDS = 6
+_USUAL_ROWS = 8
 _DOT_AREA = 55  # square points
 _HOW_TO_READ = "Each column is a sample, with a dot for each of its members."
 
@@ -42,12 +44,14 @@ class _Pool:
         ax.scatter(x, y, _DOT_AREA * worth[x] ** 2, colours, linewidths=0, zorder=3)
         for row in chosen:
             ax.axhspan(rows.index(row) - 0.5, rows.index(row) + 0.5, color=canvas.ORANGE, alpha=0.2, lw=0)
-        names, sums = [self.vertices[row] for row in rows], [f"{s:.3g}" for s in self.holds[rows] @ worth]
+        names = [self.vertices[row] for row in rows]
+        sums = [f"{s:.3g}" for s in self.holds[rows] @ worth]
         if len(others := np.delete(self.holds, rows, axis=0)):
             for column in np.flatnonzero(counts := others.sum(axis=0)):
                 look = {"ha": "center", "va": "center", "fontsize": canvas.SMALL - 1.5}
                 ax.annotate(f"+{counts[column]}", (column, len(rows))).set(**look)
-            names, sums = [*names, "others"], [*sums, f"≤ {(others @ worth).max():.3g}"]
+            names = [*names, "others"]
+            sums = [*sums, f"≤ {(others @ worth).max():.3g}"]
         ax.set(xlim=(-0.6, len(worth) - 0.4), ylim=(len(names) - 0.5, -0.5))
         ax.set_xticks(range(len(worth)), [""] * len(worth))
         canvas.style(ax, y="Member", grid="x")
@@ -62,14 +66,16 @@ class _Pool:
 
 def draw_cover(samples: Samples, seeds: Sequence[Hashable]) -> Figure:
     pool = _Pool(samples, seeds)
-    rows, uncovered = pool.rows_with(pool.picks), np.ones(len(samples))
+    rows = pool.rows_with(pool.picks)
+    uncovered = np.ones(len(samples))
     figure = canvas.new_figure("seeds covering samples", 0.4 + len(seeds) * (0.55 + 0.16 * len(rows)))
     for turn, pick in enumerate(pool.picks, 1):
         ax = figure.add_subplot(len(seeds), 1, turn)
         pool.draw(ax, rows, uncovered, [pick], "Gain")
         for column in np.flatnonzero(uncovered == 0):
             ax.axvspan(column - 0.5, column + 0.5, color=canvas.GREY, alpha=0.2, lw=0)
-        gain, uncovered = pool.holds[pick] @ uncovered, uncovered * ~pool.holds[pick]
+        gain = pool.holds[pick] @ uncovered
+        uncovered = uncovered * ~pool.holds[pick]
         covered = f"{np.count_nonzero(uncovered == 0)} of {len(samples)}"
         words = f"Pick {turn}: member {pool.vertices[pick]} gains {gain:g}, so {covered} are covered"
         ax.set_title("").set(**paragraph(words, canvas.WIDTH, canvas.LABEL))
@@ -78,7 +84,8 @@ def draw_cover(samples: Samples, seeds: Sequence[Hashable]) -> Figure:
 
 
 def draw_prices(samples: Samples, seeds: Sequence[Hashable], prices: Sequence[float]) -> Figure:
-    pool, worth = _Pool(samples, seeds), np.array(prices, float)
+    pool = _Pool(samples, seeds)
+    worth = np.array(prices, float)
     if worth.shape != (len(samples),) or not ((worth >= 0) & (worth <= 1)).all():
         raise ValueError(f"prices must be {len(samples)} numbers from 0 to 1, one for each sample.")
     scores = pool.holds @ worth
@@ -90,7 +97,8 @@ def draw_prices(samples: Samples, seeds: Sequence[Hashable], prices: Sequence[fl
     pool.draw(table, rows, worth, top, "Score")
     table.set_xticks(range(len(worth)), [{0.5: "½"}.get(price, f"{price:.1g}") for price in worth.tolist()])
     table.set_xlabel("Price of each sample", fontsize=canvas.LABEL)
-    free, covered = (1 - worth).sum(), int(pool.holds[pool.picks].any(axis=0).sum())
+    free = (1 - worth).sum()
+    covered = int(pool.holds[pool.picks].any(axis=0).sum())
     _bound_and_cover(bars, free, scores[top], covered)
     bound = free + scores[top].sum()
     canvas.heading(figure, f"Any {len(seeds)} cover at most {bound:.4g}, and the seeds cover {covered}")

@@ -10,9 +10,9 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import FancyArrowPatch
 
 from imnb._figures import canvas
-from imnb._figures.excerpt import Excerpt
 from imnb._figures.lettering import plain
-from imnb._figures.names import Names
+from imnb._figures.network.excerpt import Excerpt
+from imnb._figures.network.names import Names
 
 MOST_ALL_NAMED = 80  # vertices
 _MOST_ARROWS = 150
@@ -32,7 +32,9 @@ class Drawing:
     """
 
     def __init__(self, ax: Axes, excerpt: Excerpt, labels: Mapping[int, Any]) -> None:
-        self.ax, self.excerpt, self._labels = ax, excerpt, labels
+        self.ax = ax
+        self.excerpt = excerpt
+        self._labels = labels
         spacing = 72 * np.sqrt(canvas.inches(ax).prod() / len(excerpt.vertices)) / (1 + 2 * _MARGIN)
         self._has_names_inside = (
             len(labels) == len(excerpt.vertices)
@@ -48,7 +50,8 @@ class Drawing:
 
     def graph_edges(self, faintness: float = 1.0) -> None:
         """Likelier edges are darker. Where there are few, those that run one way only are arrows."""
-        edges, chances = self.excerpt.edges, self.excerpt.probabilities
+        edges = self.excerpt.edges
+        chances = self.excerpt.probabilities
         if not len(edges):
             return
         # Long edges fade as they grow many, or they would bury the rest.
@@ -82,7 +85,8 @@ class Drawing:
 
     def seeds(self, places: np.ndarray) -> PathCollection:
         scale = max(1.4, min(2.8 - len(places) / 60, 22 / self.diameter))
-        self._is_seed[places], self._radii[places] = True, 0.42 * scale * self.diameter
+        self._is_seed[places] = True
+        self._radii[places] = 0.42 * scale * self.diameter
         return self.vertices(places, scale, **star_look())
 
     def names(self) -> None:

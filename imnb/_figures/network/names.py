@@ -29,7 +29,10 @@ class Names(Artist):
 
     def __init__(self, ax: Axes, points: np.ndarray, radii: np.ndarray, avoid: Sequence[Text] = ()) -> None:
         super().__init__()
-        self._ax, self._points, self._radii, self._avoid = ax, points, radii, avoid
+        self._ax = ax
+        self._points = points
+        self._radii = radii
+        self._avoid = avoid
         self._notes: list[tuple[int, Annotation]] = []
         self._leaders = LineCollection([], colors=canvas.ink(), linewidths=0.7, zorder=3.5, label="leaders")
         ax.add_collection(self._leaders, autolim=False)
@@ -66,13 +69,16 @@ class _Room:
     """What is free on a panel, in points. A box is (left, bottom, right, top)."""
 
     def __init__(self, centres: np.ndarray, radii: np.ndarray, panel: np.ndarray, boxes: list) -> None:
-        self._centres, self._radii, self._panel = centres, radii, panel
+        self._centres = centres
+        self._radii = radii
+        self._panel = panel
         self._boxes = np.reshape(boxes, (-1, 4))
         self.leaders: list[np.ndarray] = []
 
     def take(self, place: int, half: np.ndarray) -> np.ndarray | None:
         """The middle of the best box for a dot's name, whose size is twice `half`; None if none is free."""
-        centre, radius = self._centres[place], self._radii[place]
+        centre = self._centres[place]
+        radius = self._radii[place]
         others = np.arange(len(self._centres)) != place
         directions = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
         is_square = np.arange(len(directions)) < 4
@@ -97,7 +103,8 @@ class _Room:
         return None
 
     def _is_free(self, boxes: np.ndarray) -> np.ndarray:
-        low, high = boxes[:, None, :2], boxes[:, None, 2:]
+        low = boxes[:, None, :2]
+        high = boxes[:, None, 2:]
         overlaps: np.ndarray = (low < self._boxes[:, 2:]) & (high > self._boxes[:, :2])
         clashes = np.any(np.all(overlaps, axis=2), axis=1)
         return ~clashes & ((low >= self._panel[:2]) & (high <= self._panel[2:])).all(axis=(1, 2))

@@ -6,7 +6,7 @@ import numpy as np
 from imnb_adapters.columns import is_blank
 from imnb_adapters.numbering import plain_values
 
-from imnb._figures.communities import Communities
+from imnb._figures.network.communities import Communities
 from imnb._graph.graph import Graph
 
 _ATTRIBUTES_TRIED = 20

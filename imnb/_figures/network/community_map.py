@@ -9,14 +9,14 @@ from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.text import Text
 
 from imnb._figures import canvas
-from imnb._figures.communities import Communities
-from imnb._figures.disc_names import DiscNames, disc_names
-from imnb._figures.discs import Discs, lay_out_discs
-from imnb._figures.drawing import star_look
-from imnb._figures.excerpt import places_among
 from imnb._figures.lettering import plain
-from imnb._figures.names import Names
-from imnb._figures.scene import Scene, worth_naming
+from imnb._figures.network.communities import Communities
+from imnb._figures.network.disc_names import DiscNames, disc_names
+from imnb._figures.network.discs import Discs, lay_out_discs
+from imnb._figures.network.drawing import star_look
+from imnb._figures.network.excerpt import places_among
+from imnb._figures.network.names import Names
+from imnb._figures.network.scene import Scene, worth_naming
 
 _BANDS_PER_COMMUNITY = 1.5
 _WIDEST_BAND = 12  # points

@@ -7,15 +7,18 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import PowerNorm
 
 from imnb._figures import canvas
-from imnb._figures.communities import Communities, find_communities
-from imnb._figures.excerpt import Excerpt, around_seeds
+from imnb._figures.network.communities import Communities, find_communities
+from imnb._figures.network.excerpt import Excerpt, around_seeds
 from imnb._graph.graph import Graph
 from imnb._settings.checks import whole
 
 MOST_VERTICES = 3000  # the layout takes time and memory with the square of this
-_MOST_NAMED_SEEDS, _NAMED_OF_MANY = 20, 10
+_MOST_NAMED_SEEDS = 20
+_NAMED_OF_MANY = 10
 _BRIGHT_BLUE = "#0A7FDB"  # stands out from a white page and from a black one
-_FEW_VERTICES, _LEGIBLE_VERTICES, _LEGIBLE_EDGES = 100, 300, 3000
+_FEW_VERTICES = 100
+_LEGIBLE_VERTICES = 300
+_LEGIBLE_EDGES = 3000
 _MOST_EDGES_TO_CLUSTER = 1_000_000  # some seconds
 
 
@@ -32,7 +35,8 @@ class Scene:
 
     def suits_communities(self) -> bool:
         """Whether its edges would make a hairball, and its communities are quick to find."""
-        n, m = self.graph.n, self.graph.m
+        n = self.graph.n
+        m = self.graph.m
         is_legible = n <= _FEW_VERTICES or (n <= _LEGIBLE_VERTICES and m <= _LEGIBLE_EDGES)
         return not is_legible and max(n, m) <= _MOST_EDGES_TO_CLUSTER
 

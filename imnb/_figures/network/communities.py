@@ -24,7 +24,8 @@ class Communities:
 
 def find_communities(network: Network) -> Communities:
     """Direction and probabilities play no part. The same graph always gives the same communities."""
-    sources, targets = network.sources, network.targets()
+    sources = network.sources
+    targets = network.targets()
     graph = igraph.Graph(network.n)
     graph.add_edges(np.column_stack([sources, targets]))
     with seeded_igraph(0):

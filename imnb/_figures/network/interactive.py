@@ -7,11 +7,12 @@ import numpy as np
 from IPython.display import display
 
 from imnb._figures import canvas
-from imnb._figures.discs import lay_out_discs
-from imnb._figures.excerpt import Excerpt, at_positions
-from imnb._figures.scene import Scene, checked_size
+from imnb._figures.network.discs import lay_out_discs
+from imnb._figures.network.excerpt import Excerpt, at_positions
+from imnb._figures.network.scene import Scene, checked_size
 
-_WHOLE_GRAPH, _PART_OF_A_GRAPH = 2000, 1000  # vertices
+_WHOLE_GRAPH = 2000  # vertices
+_PART_OF_A_GRAPH = 1000
 # ipysigma's controls are black on white whatever the theme.
 STYLE = """<style>
 .ipysigma-widget.imnb-network { color: inherit; border: 1px solid #8886; }
@@ -29,7 +30,8 @@ STYLE = """<style>
 </style>"""
 # The graph is painted on a canvas, so its colours must suit a light page and a dark one alike.
 _LABEL_GREY = "#7a7a7a"
-_EDGE_GREY, _FAINT_EDGE_GREY = "#20202040", "#07070710"  # WebGL takes these as multiplied by their opacity
+_EDGE_GREY = "#20202040"  # WebGL takes these as multiplied by their opacity
+_FAINT_EDGE_GREY = "#07070710"
 _SHADES = ("#9aa0a6", "#7fa9cc", "#489be0", "#0070f0")
 
 

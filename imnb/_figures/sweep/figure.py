@@ -6,11 +6,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from imnb._figures import canvas
-from imnb._figures.sweep_lines import draw_lines
-from imnb._figures.sweep_maps import draw_maps, grid_of
-from imnb._figures.sweep_words import MEASURES
+from imnb._figures.sweep.lines import draw_lines
+from imnb._figures.sweep.maps import draw_maps, grid_of
+from imnb._figures.sweep.words import MEASURES
 
-_MOST_ROWS, _MOST_COLUMNS = 24, 16
+_MOST_ROWS = 24
+_MOST_COLUMNS = 16
 
 
 def draw_sweep(

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from imnb._figures import canvas
-from imnb._figures.heat_map import draw_heat_map
 from imnb._figures.lettering import width_in_points
+from imnb._figures.sweep.heat_map import draw_heat_map
 
 _MOST_POINTS = 40
 _LEAST_LOSS = 0.2  # that the scale spans, so that losses which do not matter look small

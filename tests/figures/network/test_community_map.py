@@ -7,7 +7,7 @@ import pytest
 from figures.reading import drawn, marks, texts
 
 import imnb
-from imnb._figures.communities import find_communities
+from imnb._figures.network.communities import find_communities
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from imnb._figures.layout import positions
+from imnb._figures.network.layout import positions
 from imnb._graph.network import Network
 
 _MOST_EDGES = 4000
@@ -43,9 +43,11 @@ def around_seeds(network: Network, seeds: np.ndarray, most: int) -> Excerpt:
     """The whole graph if it fits. Else the first seeds, and wave by wave a sample of those they influence."""
     if network.n <= most:
         return _laid_out(network, np.arange(network.n), seeds, None)
-    random, targets = np.random.default_rng(0), network.targets()
+    random = np.random.default_rng(0)
+    targets = network.targets()
     wave = first_seeds(seeds, most)
-    waves, causes = [wave], [wave]
+    waves = [wave]
+    causes = [wave]
     taken = np.zeros(network.n, bool)
     taken[seeds] = True
     while len(wave) and (room := most - sum(map(len, waves))):
@@ -118,7 +120,8 @@ def _edges_among(network: Network, vertices: np.ndarray) -> tuple[np.ndarray, np
     """As pairs of places in `vertices`, and their probabilities."""
     place = np.full(network.n, -1, np.int32)
     place[vertices] = np.arange(len(vertices))
-    sources, targets = place[network.sources], np.repeat(place, np.diff(network.offsets))
+    sources = place[network.sources]
+    targets = np.repeat(place, np.diff(network.offsets))
     inside = np.flatnonzero((sources >= 0) & (targets >= 0))
     return np.column_stack([sources[inside], targets[inside]]), network.probabilities[inside]
 

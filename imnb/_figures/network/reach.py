@@ -8,22 +8,25 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from imnb._figures import canvas
-from imnb._figures.community_map import draw_community_map
-from imnb._figures.drawing import MOST_ALL_NAMED, Drawing
-from imnb._figures.excerpt import Excerpt
 from imnb._figures.lettering import paragraph
-from imnb._figures.scene import Scene, checked_size, worth_naming
+from imnb._figures.network.community_map import draw_community_map
+from imnb._figures.network.drawing import MOST_ALL_NAMED, Drawing
+from imnb._figures.network.excerpt import Excerpt
+from imnb._figures.network.scene import Scene, checked_size, worth_naming
 
-_VERTICES_WITH_EDGES, _VERTICES_IN_COMMUNITIES = 400, 2000
+_VERTICES_WITH_EDGES = 400
+_VERTICES_IN_COMMUNITIES = 2000
 
 
 def draw_reach(scene: Scene, max_vertices: int | None, communities: bool | None, ax: Axes | None) -> Figure:
     if communities not in (True, False, None):
         raise ValueError(f"communities must be True, False or None, not {communities!r}.")
     if scene.suits_communities() if communities is None else communities:
-        draw, usual_size = draw_community_map, _VERTICES_IN_COMMUNITIES
+        draw = draw_community_map
+        usual_size = _VERTICES_IN_COMMUNITIES
     else:
-        draw, usual_size = _draw_with_edges, _VERTICES_WITH_EDGES
+        draw = _draw_with_edges
+        usual_size = _VERTICES_WITH_EDGES
     most = usual_size if max_vertices is None else checked_size(max_vertices)
     ax = canvas.one_panel(ax, "seeds on the network", 5.2)
     shades, how_to_read = draw(ax, scene, most)
@@ -37,7 +40,8 @@ def _draw_with_edges(ax: Axes, scene: Scene, most: int) -> tuple[ScalarMappable,
     excerpt = scene.excerpt(most)
     seeds = excerpt.places_of(scene.seeds)
     seeds = seeds[seeds >= 0]
-    chances, shades = scene.reach[excerpt.vertices], scene.shades(excerpt.vertices)
+    chances = scene.reach[excerpt.vertices]
+    shades = scene.shades(excerpt.vertices)
     others = np.setdiff1d(np.arange(len(chances)), seeds)
     others = others[chances[others].argsort(kind="stable")]
     small = len(chances) == scene.graph.n <= MOST_ALL_NAMED

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from imnb._figures import canvas
-from imnb._figures.drawing import MOST_ALL_NAMED, Drawing
-from imnb._figures.excerpt import Excerpt, along_cascade
 from imnb._figures.lettering import paragraph
-from imnb._figures.scene import checked_size
+from imnb._figures.network.drawing import MOST_ALL_NAMED, Drawing
+from imnb._figures.network.excerpt import Excerpt, along_cascade
+from imnb._figures.network.scene import checked_size
 from imnb._graph.graph import Graph
 
 _MOST_PANELS = 9
@@ -32,7 +32,8 @@ class Cascade:
         return along_cascade(self.graph._network, self.steps, self.causes, checked_size(max_vertices))
 
     def what_is_shown(self, excerpt: Excerpt) -> str:
-        shown, reached = len(excerpt.vertices), sum(map(len, self.steps))
+        shown = len(excerpt.vertices)
+        reached = sum(map(len, self.steps))
         if shown == self.graph.n:
             return ""
         which = f"the {reached:,}" if shown == reached else f"{shown:,} of the {reached:,}"
@@ -40,12 +41,14 @@ class Cascade:
 
 
 def draw_steps(cascade: Cascade, max_vertices: int, title: str) -> Figure:
-    excerpt, last = cascade.excerpt(max_vertices), len(cascade.steps) - 1
+    excerpt = cascade.excerpt(max_vertices)
+    last = len(cascade.steps) - 1
     # Most happens early, so a long cascade is shown at ever longer intervals.
     count = min(last + 1, _MOST_PANELS)
     shown = (np.arange(count) + (last + 1 - count) * np.linspace(0, 1, count) ** 4).round().astype(int)
     columns = 2 if count == 4 else min(count, 3)
-    rows, width = math.ceil(count / columns), 9.0 if columns == 3 else canvas.WIDTH
+    rows = math.ceil(count / columns)
+    width = 9.0 if columns == 3 else canvas.WIDTH
     figure = canvas.new_figure(
         "one cascade, step by step", 0.9 + rows * min(0.85 * width / columns, 4), width
     )
@@ -60,7 +63,8 @@ def draw_steps(cascade: Cascade, max_vertices: int, title: str) -> Figure:
 
 
 def draw_step(cascade: Cascade, step: int, max_vertices: int, ax: Axes | None) -> Figure:
-    ax, excerpt = canvas.one_panel(ax, f"step {step} of a cascade", 5.0), cascade.excerpt(max_vertices)
+    ax = canvas.one_panel(ax, f"step {step} of a cascade", 5.0)
+    excerpt = cascade.excerpt(max_vertices)
     _draw_step(ax, cascade, excerpt, range(step, step + 1), len(excerpt.vertices) <= MOST_ALL_NAMED)
     width = canvas.inches(ax)[0]
     words = paragraph(cascade.what_is_shown(excerpt), width, canvas.SMALL)["text"]
@@ -92,7 +96,8 @@ def _draw_step(ax: Axes, cascade: Cascade, excerpt: Excerpt, new: range, named: 
         drawing.vertices(targets[chosen], color=colour, label=name)
     drawing.seeds(seeds)
     drawing.names()
-    added, total = sum(len(steps[step]) for step in new), sum(map(len, steps[: new.stop]))
+    added = sum(len(steps[step]) for step in new)
+    total = sum(map(len, steps[: new.stop]))
     name = f"Step {new.start}" if len(new) == 1 else f"Steps {new.start} to {new[-1]}"
     news = f"{added:,} new, {total:,} in all" if new.start else f"{total:,} seed{'s' * (total != 1)}"
     ax.set_title(f"{name}: {news}", fontsize=canvas.LABEL)

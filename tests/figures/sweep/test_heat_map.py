@@ -4,7 +4,7 @@ import pytest
 from figures.reading import cells, drawn
 
 from imnb._figures import canvas
-from imnb._figures.heat_map import draw_heat_map
+from imnb._figures.sweep.heat_map import draw_heat_map
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

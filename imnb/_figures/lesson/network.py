@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from imnb._figures import canvas
-from imnb._figures.drawing import MOST_ALL_NAMED, Drawing
-from imnb._figures.excerpt import Excerpt, around_seeds
+from imnb._figures.network.drawing import MOST_ALL_NAMED, Drawing
+from imnb._figures.network.excerpt import Excerpt, around_seeds
 from imnb._graph.graph import Graph
 
 _MOST_STEPS = 6
@@ -34,9 +34,11 @@ def draw_sample(graph: Graph, reached_from: Mapping[Hashable, Hashable | None]) 
     last = steps.max() + 1
     shown = [*range(1, min(last, _MOST_STEPS)), last]
     figure, panels = canvas.panels_in_rows("one reverse sample growing", len(shown), 2.7, most_rows=3)
-    old, new = canvas.tints(canvas.BLUE)(0.5), canvas.tints(canvas.ORANGE)(0.55)
+    old = canvas.tints(canvas.BLUE)(0.5)
+    new = canvas.tints(canvas.ORANGE)(0.55)
     for ax, step in zip(panels, shown, strict=True):
-        is_old, is_new = (steps >= 0) & (steps < step), steps == step
+        is_old = (steps >= 0) & (steps < step)
+        is_new = steps == step
         drawing = _named(ax, graph, excerpt)
         drawing.graph_edges(faintness=3)
         failed = (target_steps == step - 1) & ((source_steps < 0) | (source_steps > step))

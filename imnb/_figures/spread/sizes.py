@@ -11,7 +11,9 @@ _MOST_BINS = 50
 
 def draw_sizes(sizes: np.ndarray, mean: str, unit: str, title: str, ax: Axes | None) -> Figure:
     ax = canvas.one_panel(ax, "cascade sizes", 3.6)
-    least, most, whole = sizes.min(), sizes.max(), sizes.dtype.kind == "i"
+    least = sizes.min()
+    most = sizes.max()
+    whole = sizes.dtype.kind == "i"
     # Bins of whole numbers must each span equally many, or the bars would show a false comb.
     count = int(np.clip(1.5 * np.sqrt(len(sizes)), 10, _MOST_BINS))
     width = int(most - least) // count + 1

@@ -1,0 +1,1 @@
+"""Pictures of the graph: its seeds, its communities and its cascades."""
