@@ -78,9 +78,10 @@ def test_the_field_list_is_sorted_by_group_and_has_the_substitutes(graph, terms)
     assert table["loss_with_substitute"].tolist() == pytest.approx([2, 2, 2], abs=0.3)
 
 
-def test_groups_that_are_no_attribute_get_a_column_and_those_without_one_come_last(graph):
-    table = field_list(imnb.maximize(graph, 3, groups={"east hub": 10, "north hub": 9}))
-    assert table["group"].tolist() == [9, 10, None]
+@pytest.mark.parametrize("names", [(9, 10), ("ward 9", "Ward 10")])
+def test_groups_that_are_no_attribute_get_a_column_and_those_without_one_come_last(graph, names):
+    table = field_list(imnb.maximize(graph, 3, groups={"north hub": names[0], "east hub": names[1]}))
+    assert table["group"].dropna().tolist() == list(names)
     assert table.index.tolist() == [3, 2, 1]
 
 

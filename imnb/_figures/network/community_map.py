@@ -110,9 +110,7 @@ def _how_to_read(scene: Scene, discs: Discs, named: DiscNames | None, has_bands:
         "Each disc is a community, with the share of it that is reached, and its members sorted by shade."
     ]
     if named:
-        words.append(
-            f"It is named by the {named.attribute} that most members share, and may lack some of it."
-        )
+        words.append(f"It is named by its members' usual {named.attribute}, but the share is the disc's own.")
     words += ["The dotted one gathers the smallest."] * communities.has_rest
     words += [f"Bands join those with the most {scene.edge_word} between them."] * has_bands
     if len(discs.vertices) < scene.graph.n:

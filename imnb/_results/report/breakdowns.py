@@ -75,7 +75,7 @@ def _breakdown(result: ResultData, graph: Graph, groups: Any, words: Words) -> B
     plain = follow_ups.beside_plain(result, groups, graph)
     has_plain = plain is not None and not plain["share"].equals(frame["share"])
     frame["plain"] = plain["share"].to_numpy() if plain is not None and has_plain else float("nan")
-    frame["is_rest"] = [name is follow_ups.NO_GROUP for name in frame.index.to_numpy()]
+    frame["is_rest"] = [name == follow_ups.NO_GROUP for name in map(str, frame.index)]
     frame = frame[frame["size"] > 0].sort_values(["is_rest", "share"], ascending=[True, False], kind="stable")
     rows = _rows(frame, is_fair=result.least_share is not None)
     count = len(rows) - frame["is_rest"].sum()

@@ -82,7 +82,7 @@ class Report:
         drawings: dict[str, tuple[Callable[..., Any], float]] = {}
         if len(self._result.seeds) > 1:
             draw = functools.partial(draw_gains, self._picks(), self._words.spread, "")
-            drawings["How the spread grows as seeds are added"] = draw, 2.6
+            drawings["How the spread grows as seeds are added"] = draw, 3.0
         if self._graph is not None:
             scene = scene_of(self._result, self._graph, self._words.vertices, self._words.edges)
             drawings["The seeds, and whom they reach"] = functools.partial(draw_reach, scene, None, None), 4.8

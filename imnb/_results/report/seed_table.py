@@ -10,6 +10,7 @@ from imnb._results.table import Column, column, label_column
 from imnb._results.wording import decimals_for, fixed
 
 _LETTERS_ON_PAPER = 92  # in a row. Attributes are shown as far as they fit.
+_WIDEST = 24  # letters. A longer cell takes several lines, as a heading can.
 _GAP = 2.5  # letters between two columns
 
 
@@ -57,6 +58,9 @@ def whole(result: ResultData, listed: SeedList) -> SeedTable:
 def _estimates(listed: SeedList) -> list[Column]:
     estimates = listed.estimates
     wording = fixed(listed.decimals)
+    substitutes = label_column("substitute", listed.substitutes)
+    if not listed.has_losses:
+        return [column("adds", estimates["adds"], wording), substitutes]
     # A single seed adds all that it reaches, and all of that is lost without it.
     names = ["adds", "alone", "loss"] if len(estimates) > 1 else ["loss"]
     exchange = column("loss with substitute", estimates["loss_with_substitute"], wording)
@@ -64,18 +68,22 @@ def _estimates(listed: SeedList) -> list[Column]:
     cells = ["≈ 0" if unsure else cell for cell, unsure in zip(exchange.cells, is_unsure, strict=True)]
     return [
         *(column(name, estimates[name], wording) for name in names),
-        label_column("substitute", listed.substitutes),
+        substitutes,
         exchange._replace(cells=cells),
     ]
 
 
 def _letters(each: Column) -> float:
-    """A heading can take several lines."""
-    return max(map(len, [*each.heading.split(), *each.cells])) + _GAP
+    return min(max(map(len, [*each.heading.split(), *each.cells])), _WIDEST) + _GAP
 
 
 def _on_estimates(result: ResultData, listed: SeedList) -> list[str]:
-    margin = listed.margins.max(axis=None)
+    if not listed.has_losses:
+        return [
+            "“Adds” is roughly what a seed adds to those with a lower #. Cascades are so large here that too",
+            "few could be followed to measure each seed by itself, so the substitutes are rough choices too.",
+        ]
+    margin = float(f"{listed.margins.max(axis=None):.1g}")
     decimals = max(decimals_for(margin, 1), listed.decimals)
     sentences = [
         "“Loss” is how many fewer are reached if that seed drops out and the others stay.",

@@ -78,10 +78,11 @@ def _price_of_fairness(result: ResultData, words: Words) -> str:
     if price <= math.sqrt(2) * (high - low) / 2:
         return f"{gained} Its price in the total is too small to measure."
     wording = fixed(decimals_for(result.spread))
+    part = f"{price / plain['spread']:.0%}" if price >= 0.01 * plain["spread"] else "less than 1%"
     counted_in = words.spread if words.spread == words.vertices else "in value"
     return (
         f"{gained} The total falls from {amount(plain['spread'])} to {amount(result.spread)}. "
-        f"So the price is {wording(price)} {counted_in}, or {100 * price / plain['spread']:.2g}%."
+        f"So the price is about {wording(price)} {counted_in}, or {part}."
     )
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import imnb
+from imnb._results.field_list import field_list
 
 from .reading import numbers, page_of, rows, section, words
 
@@ -136,7 +137,17 @@ def test_groups_may_be_a_list_of_attributes_or_a_group_for_each_vertex():
 
 def test_of_a_thousand_groups_the_ends_are_shown_and_the_rest_counted():
     result = imnb.evaluate([(0, v, v / 1000) for v in range(1, 1000)], [0])
-    groups = {v: f"ward {v}" for v in range(1000)}
+    groups = {v: f"ward {v}" for v in range(1000) if v != 999}
     names = [row["group"] for row in rows(page_of(result, groups=groups), "Who is reached, by group")]
-    ranked = result.by_group(groups)["share"].sort_values(ascending=False, kind="stable").index.tolist()
-    assert names[:5] + names[6:] == ranked[:5] + ranked[-5:] and names[5].startswith("990 more")
+    ranked = result.by_group(groups)["share"][:-1].sort_values(ascending=False, kind="stable").index.tolist()
+    assert names[:5] + names[6:] == [*ranked[:5], *ranked[-5:], "(no group)"]
+    assert names[5].startswith("989 more")
+
+
+def test_what_giant_cascades_leave_unmeasured_is_left_out():
+    result = imnb.maximize(imnb.datasets.barabasi_albert(5000, weights=0.4), 10, max_samples=20_000)
+    page = page_of(result)
+    listed = rows(page, "The list")
+    assert list(listed[0]) == ["#", "seed", "adds", "substitute"] and "rough choices" in page
+    assert [numbers(row["adds"])[0] for row in listed] == pytest.approx(result.gains, abs=0.5)
+    assert field_list(result)["loss"].isna().all()
