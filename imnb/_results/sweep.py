@@ -149,9 +149,8 @@ class Sweep:
         return self._table().as_html()
 
     def _html_under_plot(self) -> str:
-        """The table, without the title and the caveats that `plot()` has."""
-        shown = [] if self._reaches else self._caveats()
-        return self._table()._replace(title="", notes=[n for n in self.notes if n not in shown]).as_html()
+        """The table, without the title that `plot()` has."""
+        return self._table()._replace(title="").as_html()
 
     def _settings(self, names: Sequence[str]) -> pd.DataFrame:
         import pandas as pd

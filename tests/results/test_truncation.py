@@ -26,9 +26,7 @@ def test_pruning_is_blamed_only_where_it_shortens_the_streams(graph):
     assert "parts are too small" in small and "Pruning" not in small
 
 
-def test_a_card_says_each_thing_once(graph):
+def test_a_card_leaves_the_title_to_its_figure(graph):
     points = imnb.sweep(graph, 4, alpha=[1, 0.5], epsilon=0.5)
     with_figure, without = (card(points, figure)["text/html"] for figure in (None, "none"))
-    for words in ("Sweep of", "Held fixed"):
-        assert words in without and words not in with_figure
-    assert "same" in with_figure and "<table" in with_figure
+    assert "Sweep of" in without and "Sweep of" not in with_figure and "Held fixed" in with_figure
