@@ -31,6 +31,10 @@ class Network:
         for array in (self.offsets, self.sources, self.probabilities):
             array.flags.writeable = False
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is made anew, so that it too is read-only. It builds its own tables."""
+        return Network, (self.offsets, self.sources, self.probabilities, self.token)
+
     @property
     def n(self) -> int:
         return len(self.offsets) - 1
