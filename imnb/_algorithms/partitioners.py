@@ -1,17 +1,15 @@
 """IMpart's three ways to cut a network into parts. They ignore direction, and cut unlikely edges first."""
 
 import importlib.util
-import random
-import threading
 
 import numpy as np
 from scipy import sparse
 
 from imnb._graph.network import Network
+from imnb._runtime.seeded_igraph import seeded_igraph
 
 _STRENGTH_STEPS = 100  # METIS takes whole weights
 _QUICK_TO_CUT, _MOST_CUTS = 100_000, 6
-_using_igraphs_generator = threading.Lock()
 
 
 def require_libraries(partitioner: str) -> None:
@@ -60,12 +58,8 @@ def _communities(links: sparse.csr_array, seed: int) -> np.ndarray:
 
     pairs = sparse.triu(links, format="coo")
     graph = igraph.Graph(links.shape[0], np.column_stack([pairs.row, pairs.col]))
-    with _using_igraphs_generator:
-        igraph.set_random_number_generator(random.Random(seed))
-        try:
-            return np.array(graph.community_leiden("modularity", weights=pairs.data.tolist()).membership)
-        finally:
-            igraph.set_random_number_generator(random)
+    with seeded_igraph(seed):
+        return np.array(graph.community_leiden("modularity", weights=pairs.data.tolist()).membership)
 
 
 def _balanced_cut(links: sparse.csr_array, loads: np.ndarray, parts: int, seed: int) -> np.ndarray:
