@@ -13,6 +13,7 @@ from imnb._engines.launch.local import Launcher, Local, inherited_environment
 from imnb._engines.launch.mpi_library import counted, find_library
 from imnb._engines.launch.request import ENGINES_GO_HERE, Request
 from imnb._engines.launch.schedulers import SCHEDULERS, Scheduler, slurm_cores
+from imnb._engines.launch.words import split_words
 from imnb._engines.launch.workspace import Workspace
 from imnb._runtime.errors import EngineError
 
@@ -71,7 +72,7 @@ class _Scripted:
         asking = workspace.python("imnb._engines.launch.rank_command", json.dumps(wanted))
         starter = f"$({shlex.join(asking)})"
         if request.mpiexec:
-            starter = shlex.quote(shlex.join(counted(shlex.split(request.mpiexec), request.n)))
+            starter = shlex.quote(shlex.join(counted(split_words(request.mpiexec), request.n)))
         lines = [
             f"cd {shlex.quote(str(workspace.folder))} || exit",
             "exec >>engines.log 2>&1",

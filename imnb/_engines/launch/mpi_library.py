@@ -2,7 +2,6 @@
 
 import json
 import os
-import shlex
 import shutil
 import subprocess
 import sys
@@ -11,6 +10,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from imnb._engines.launch.words import split_words
 from imnb._runtime.errors import EngineError
 
 INSTALL_MPI = (
@@ -75,7 +75,7 @@ def find_mpiexec(library: Library, chosen: str | None = None, *, one_host: bool)
     scripts = sysconfig.get_path("scripts")  # a kernel's environment is often not activated
     path = os.environ.get("PATH", "").split(os.pathsep)
     if chosen := chosen or os.environ.get("IMNB_MPIEXEC"):
-        program, *arguments = shlex.split(chosen)
+        program, *arguments = split_words(chosen)
         if found := shutil.which(program, path=os.pathsep.join([*path, scripts])):
             return [os.path.abspath(found), *arguments]
         raise EngineError(f"There is no MPI launcher {program!r}. Give its full path.")

@@ -4,12 +4,12 @@ import ipaddress
 import math
 import os
 import re
-import shlex
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from imnb._engines.launch.words import split_words
 from imnb._settings import checks
 
 LAUNCHERS = ("local", "mpiexec", "slurm", "pbs", "sge", "lsf", "htcondor")
@@ -109,7 +109,7 @@ def _mebibytes(name: str, value: Any) -> int:
 
 def _words(name: str, value: Any) -> tuple[str, ...]:
     try:
-        words = shlex.split(value) if isinstance(value, str) else value
+        words = split_words(value) if isinstance(value, str) else value
     except ValueError as error:
         raise ValueError(f"{name} cannot be split into words: {error}.") from None
     if not isinstance(words, Sequence) or not all(isinstance(word, str) for word in words):

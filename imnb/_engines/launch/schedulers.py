@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from imnb._engines.launch.htcondor_environment import getenv
 from imnb._engines.launch.request import Request
 
 
@@ -151,7 +152,7 @@ def _htcondor(request: Request, script: Path, log: Path) -> list[str]:
     entries = {
         "executable": script,
         "should_transfer_files": "NO",
-        "getenv": "True",
+        "getenv": getenv(),
         "error": log,
         "request_cpus": request.slots,
         "request_memory": request.memory and request.n * request.memory,
