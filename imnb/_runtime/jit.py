@@ -1,8 +1,4 @@
-"""How kernels are compiled, and how the user hears of it.
-
-numba's cache watches only a kernel's own file. After changing an `inline` function, delete `__pycache__`
-beside the kernels that use it.
-"""
+"""How kernels are compiled, and how the user hears of it."""
 
 import contextlib
 import threading
@@ -13,6 +9,7 @@ import numba
 from numba.core import event
 
 from imnb._runtime.clock import phase
+from imnb._runtime.kernel_cache import cache_on_disk
 
 COMPILING = "compiling kernels (first use only)"
 
@@ -23,10 +20,10 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile on first call, release the GIL, and cache on disk wherever a folder is writable."""
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:
-        return numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS)(function)
+    if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
+        cache_on_disk(compiled)
+    return compiled
 
 
 def inline(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -10,6 +10,7 @@ Races: `vote` and `from_first_lane` write their shared word before one barrier a
 the next call's write cannot meet this call's read. A voter takes back only its own bit, atomically.
 """
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -18,6 +19,7 @@ from numba import cuda
 from numpy import int64
 
 from imnb._runtime import streams
+from imnb._runtime.kernel_cache import cache_on_disk
 from imnb._sampling.cuda import SIMULATED
 
 DeviceArray = Any
@@ -28,10 +30,10 @@ NONE = -1
 
 def kernel(function: Callable[..., None]) -> Any:
     """Compile on first launch, and cache on disk wherever a folder is writable."""
-    try:
-        return cuda.jit(cache=True)(function)
-    except RuntimeError:
-        return cuda.jit(function)
+    compiled = cuda.jit(function)
+    if not SIMULATED:
+        cache_on_disk(compiled, getattr(sys.modules.get("numba_cuda"), "__version__", ""))
+    return compiled
 
 
 def device(function: Callable[..., Any]) -> Callable[..., Any]:
