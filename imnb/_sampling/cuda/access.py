@@ -6,10 +6,12 @@ import importlib.util
 import socket
 from collections.abc import Iterator
 
+import numpy as np
+
 from imnb._sampling.cuda import SIMULATED
 from imnb._sampling.interface import NewSampler
 
-_INSTALL = 'Install it with pip install "numba-cuda[cu12]", or pass device="cpu".'
+_INSTALL = 'Install it with pip install "numba-cuda[cu12]<0.31" "numpy<2.5", or pass device="cpu".'
 
 
 @contextlib.contextmanager
@@ -30,6 +32,10 @@ def gpu_count() -> int:
     host = socket.gethostname()
     if importlib.util.find_spec("numba_cuda") is None:
         raise ValueError(f'device="cuda" needs numba-cuda, which is not installed on {host}. {_INSTALL}')
+    if not hasattr(np, "row_stack"):  # without it, numba-cuda compiles nothing
+        raise ValueError(
+            f'device="cuda" needs numba-cuda with a NumPy before 2.5, and {host} has {np.__version__}. {_INSTALL}'
+        )
     try:
         from numba import cuda
         from numba.cuda.cudadrv import nvvm

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import imnb
@@ -18,6 +19,13 @@ def test_without_numba_cuda(monkeypatch):
         imnb.maximize(EDGES, k=1, device="cuda")
     with pytest.raises(ValueError, match="needs numba-cuda"):
         imnb.evaluate(EDGES, [0], device="cuda")
+
+
+@pytest.mark.skipif(not importlib.util.find_spec("numba_cuda"), reason="needs the extra [cuda]")
+def test_with_a_numpy_that_is_too_new(monkeypatch):
+    monkeypatch.delattr(np, "row_stack")
+    with pytest.raises(ValueError, match=r'a NumPy before 2.5.*pip install .*"numpy<2.5"'):
+        imnb.maximize(EDGES, k=1, device="cuda")
 
 
 @pytest.mark.skipif(not importlib.util.find_spec("numba_cuda"), reason="needs the extra [cuda]")
