@@ -7,7 +7,6 @@ Each function also takes the `weights` and `weight_seed` of `imnb.load`. The def
 (34, 5000)
 """
 
-import numbers
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -16,13 +15,14 @@ from typing import Any
 import numpy as np
 from imnb_adapters import EdgeList, read_edges, read_table
 from imnb_adapters.errors import shown, suggestion
-from imnb_adapters.limits import check_size
+from imnb_adapters.limits import MAX_VERTICES, check_size
 from imnb_adapters.matching import vertex_test
 from imnb_adapters.vertex_tables import add_vertex_table
 
 from imnb._graph import generators
 from imnb._graph.graph import Graph
 from imnb._graph.load import load
+from imnb._runtime.ranges import SEEDS, Range
 
 __all__ = [
     "barabasi_albert",
@@ -40,6 +40,15 @@ __all__ = [
 
 _DATA = Path(__file__).parent / "_data"
 _Weights = str | float | None
+_RANGES = {
+    "n": Range(2, MAX_VERTICES, whole=True, advice="Those are the limits on a generated graph's vertices."),
+    "m": Range(0, whole=True),
+    "links": Range(1, MAX_VERTICES, whole=True),
+    "communities": Range(1, whole=True),
+    "degree": Range(0),
+    "mixing": Range(0, 1),
+    "seed": SEEDS,
+}
 
 
 def __dir__() -> list[str]:
@@ -103,7 +112,9 @@ def barabasi_albert(
     Vertices 0 to n - 1 arrive in order, and each picks `links` earlier ones in proportion to their degrees.
     Two picks of the same vertex make one edge.
     """
-    _check_whole(n=(n, 2), links=(links, 1), seed=(seed, 0))
+    n = _checked("n", n)
+    links = _checked("links", links)
+    seed = _checked("seed", seed)
     name = f"barabasi_albert({n}, {links}, seed={seed})"
     check_size(name, n, 2 * n * links)
     edges = _edges(name, n, generators.attachment_keys(n, links, np.random.default_rng(seed)), False)
@@ -124,8 +135,11 @@ def planted_communities(
 
     Of n * degree / 2 random edges, the share `mixing` run between communities. Repeats make one edge.
     """
-    _check_whole(n=(n, 2), communities=(communities, 1), seed=(seed, 0))
-    _check_range(communities=(communities, n), degree=(degree, n - 1), mixing=(mixing, 1))
+    n = _checked("n", n)
+    communities = _checked("communities", communities, most=n)
+    seed = _checked("seed", seed)
+    _checked("degree", degree, most=n - 1)
+    _checked("mixing", mixing)
     name = f"planted_communities({n}, {communities}, degree={degree}, mixing={mixing}, seed={seed})"
     check_size(name, n, round(n * degree))
     keys = generators.community_keys(n, communities, degree, mixing, np.random.default_rng(seed))
@@ -140,14 +154,13 @@ def rmat(
     The quadrants have Graph500's probabilities, 0.57, 0.19, 0.19 and 0.05, and the vertices are shuffled.
     At most a quarter of all pairs can be edges.
     """
-    _check_whole(n=(n, 2), seed=(seed, 0))
-    most = int(n) * (int(n) - 1) // 4
-    m = min(10 * n, most) if m is None else m
-    _check_whole(m=(m, 0))
-    _check_range(m=(m, most))
+    n = _checked("n", n)
+    seed = _checked("seed", seed)
+    most = n * (n - 1) // 4
+    m = min(10 * n, most) if m is None else _checked("m", m, most=most)
     name = f"rmat({n}, {m}, seed={seed})"
     check_size(name, n, m)
-    edges = _edges(name, n, generators.rmat_keys(int(n), m, np.random.default_rng(seed)), True)
+    edges = _edges(name, n, generators.rmat_keys(n, m, np.random.default_rng(seed)), True)
     return _loaded(edges, weights, weight_seed)
 
 
@@ -168,16 +181,9 @@ def _edges(name: str, n: int, keys: np.ndarray, directed: bool) -> EdgeList:
     return EdgeList(name, np.arange(n, dtype=np.int64), sources, targets, lambda row: name, directed=directed)
 
 
-def _check_whole(**values: tuple[Any, int]) -> None:
-    for name, (value, least) in values.items():
-        if not isinstance(value, numbers.Integral) or isinstance(value, bool) or int(value) < least:
-            raise ValueError(f"{name} must be a whole number of at least {least}, not {shown(value)}.")
-
-
-def _check_range(**values: tuple[Any, int]) -> None:
-    for name, (value, most) in values.items():
-        if not isinstance(value, numbers.Real) or not 0 <= float(value) <= most:
-            raise ValueError(f"{name} must be a number from 0 to {most:,}, not {shown(value)}.")
+def _checked(name: str, value: Any, most: int | None = None) -> Any:
+    """`most` is a limit that the other arguments set."""
+    return (_RANGES[name] if most is None else replace(_RANGES[name], high=most))(name, value)
 
 
 _FUNCTIONS = (

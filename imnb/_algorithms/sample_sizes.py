@@ -32,7 +32,7 @@ def _log_affordable_sets(campaign: Campaign, budget: Limit) -> float:
 
 
 def _log_sets_within(costs: np.ndarray, counts: np.ndarray, rounds: int, budget: float) -> float:
-    t = np.append(0, np.geomspace(1, 2**31, 128)) / (budget or 1)
+    t = np.append(0, np.geomspace(1, 2**31, 128)) / max(budget or 1, 1e-290)  # any finite t will do
     with np.errstate(over="ignore"):
         return float((t * budget + rounds * np.log1p(np.exp(-np.outer(t, costs))) @ counts).min())
 

@@ -16,7 +16,7 @@ def choose(run: Run, pool: Pool) -> Choice:
     error = settings.sketch_epsilon
     guesses = math.log(sizes.worst_case) / -math.log1p(-error)
     exponent = -math.log(settings.failure) + math.log(max(guesses, 1)) + campaign.picks * math.log(campaign.n)
-    sketched = 12 * exponent / (settings.covered_share * error**2)
+    sketched = 12 * exponent / settings.covered_share / error / error  # their product can round to 0
     growth = growth_for(run)
     halt = growth.to(pool, rounded_size(min(sizes.worst_case, sketched)))
     guide, redraw_halt = final_selection(growth, pool)

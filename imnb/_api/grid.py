@@ -131,8 +131,8 @@ def _is_list(value: Any) -> bool:
 
 def _values(name: str, values: Any) -> list[Any]:
     """Checked, and each once."""
-    if len(values) > _MOST_POINTS:
-        raise ValueError(f"{name} has {len(values):,} values. Keep to {_MOST_POINTS:,} points at most.")
+    if len(values[: _MOST_POINTS + 1] if isinstance(values, range) else values) > _MOST_POINTS:
+        raise ValueError(f"{name} has too many values. Keep to {_MOST_POINTS:,} points at most.")
     if name == "weights" and len(values) > MOST_WEIGHTINGS:
         raise ValueError(
             f"weights lists {len(values):,} values, each a probability for the whole graph. Keep to "

@@ -17,16 +17,19 @@ from imnb._learning.learner import Learned, learn_probabilities
 from imnb._learning.log import LOG_LAYOUTS, read_log
 from imnb._learning.logs.acts import Log
 from imnb._learning.logs.tables import Keys
-from imnb._learning.logs.window import checked_window
+from imnb._learning.logs.window import WINDOWS, checked_window
 from imnb._learning.scoring import calibration
 from imnb._models.ic import IC
 from imnb._models.models import model_named
 from imnb._results.fit import Fit
 from imnb._runtime.jit import announcing_compilation
+from imnb._runtime.ranges import SEEDS, Range
 from imnb._settings import checks
 from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.option import Option, by_name
 from imnb._settings.settings import checked
+
+_HOLDOUTS = Range(0, 1, open_high=True)
 
 
 def _checked_columns(name: str, value: Any) -> Keys:
@@ -48,7 +51,7 @@ def _checked_layout(name: str, value: Any) -> str:
 
 
 def _checked_holdout(name: str, value: Any) -> float:
-    return 0.0 if isinstance(value, numbers.Real) and value == 0 else checks.between(0, 1)(name, value)
+    return 0.0 if value is False else _HOLDOUTS(name, value)
 
 
 # fmt: off
@@ -62,10 +65,11 @@ LEARN_OPTIONS = options_named(["model"]) | by_name(
            "one cascade a line. By default the content decides.", LOG_LAYOUTS),
     Option("window", "text", None, checked_window,
            'The longest delay that still counts as influence: a number in the unit of the log\'s times, or '
-           'for dates a duration such as "3 days".'),
+           'for dates a duration such as "3 days".', numbers=WINDOWS),
     Option("holdout", "number", 0.2, _checked_holdout,
-           "The share of the cascades that is set aside to score the fit. 0 skips the scoring."),
-    Option("seed", "whole", 0, checks.whole(0), "The random seed that picks the cascades to set aside."),
+           "The share of the cascades that is set aside to score the fit. 0 skips the scoring.",
+           numbers=_HOLDOUTS),
+    Option("seed", "whole", 0, SEEDS, "The random seed that picks the cascades to set aside."),
     Option("dayfirst", "flag", None, checks.flag,
            "Whether 03/04/2024 is in April, for a log whose dates do not settle that."),
 ) | options_named(["progress", *LOAD_OPTIONS])

@@ -9,6 +9,7 @@ from imnb_adapters.notes import plain_notes
 
 from imnb._api.request import Request, options_named, takes
 from imnb._jobs.ranking import LEADERS, USUAL_PRECISION, Ranked, rank_vertices
+from imnb._runtime.ranges import Range
 from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.options import PLACEMENT, PRECISION
 from imnb._settings.settings import checked
@@ -21,6 +22,7 @@ RANKING_OPTIONS = options_named(
     dataclasses.replace(
         PRECISION,
         default=USUAL_PRECISION,
+        check=Range(0.001, 1, open_high=True),  # no cap on the work ends a run for a finer one
         help=f"The half-width of the 95% intervals of the top {LEADERS}, as a share of their spreads.",
     ),
 )

@@ -103,10 +103,7 @@ def takes(options: Mapping[str, Option]) -> Callable[[Function], Function]:
             inspect.Parameter(o.name, inspect.Parameter.KEYWORD_ONLY, default=o.default) for o in keywords
         ]
         function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-        entries = (
-            f"{o.name}: {o.help}{' One of ' + ', '.join(o.choices) + '.' if o.choices else ''}"
-            for o in keywords
-        )
+        entries = (f"{o.name}: {o.description}" for o in keywords)
         text = "\n".join(
             textwrap.fill(entry, 100, initial_indent=" " * 4, subsequent_indent=" " * 8) for entry in entries
         )

@@ -9,15 +9,14 @@ from imnb._jobs.simulate import Cascades, simulate_cascades
 from imnb._results.result import Result
 from imnb._results.simulation import Simulation
 from imnb._settings.campaign_options import MEASURE
-from imnb._settings.checks import whole
 from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.option import Option
-from imnb._settings.options import PLACEMENT
+from imnb._settings.options import PLACEMENT, SIMULATIONS
 from imnb._settings.settings import checked
 
 SIMULATION_OPTIONS = options_named(
     [*MEASURE, "seed", *PLACEMENT, *LOAD_OPTIONS],
-    Option("simulations", "whole", 1000, whole(1), "How many cascades to run."),
+    Option("simulations", "whole", 1000, SIMULATIONS, "How many cascades to run."),
 )
 
 

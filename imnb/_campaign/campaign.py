@@ -12,6 +12,7 @@ from imnb._models.ic import IC
 from imnb._models.model import Model
 
 NO_DEADLINE = 2**31 - 1  # more steps than any cascade takes
+_LEAST_SHARE = 1e-300  # of a target: tests divide by it
 
 
 def no_elements() -> np.ndarray:
@@ -105,7 +106,7 @@ class Campaign:
 
     @property
     def target_share(self) -> float:
-        return (self.target or 0) / self.total_value
+        return max(self.target / self.total_value, _LEAST_SHARE) if self.target else 0.0
 
     def is_reached_by(self, spread: Any) -> Any:
         return spread >= (self.target or 0) * (1 - 1e-12)

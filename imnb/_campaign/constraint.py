@@ -12,6 +12,7 @@ import numpy as np
 
 from imnb._runtime.arrays import is_among
 from imnb._runtime.jit import inline, kernel
+from imnb._runtime.ranges import LARGEST
 
 _ROUNDING = 1e-12  # so that three seeds at 0.1 fit a budget of 0.3
 
@@ -31,7 +32,8 @@ class Limit(NamedTuple):
 
 def budget_limit(budget: float, costs: np.ndarray | None) -> Limit:
     least = 0 if costs is None else float(costs.min())
-    return Limit(np.array([budget * (1 + _ROUNDING)]), costs=costs, each_round=False, least_cost=least)
+    capacity = min(float(budget) * (1 + _ROUNDING), LARGEST)
+    return Limit(np.array([capacity]), costs=costs, each_round=False, least_cost=least)
 
 
 class Uses(NamedTuple):

@@ -68,7 +68,7 @@ def _descend(
 ) -> Branched:
     constraint = problem.constraint
     uses = constraint.uses(candidates)
-    uses = uses._replace(left=uses.left + _ROUNDING * uses.left.max())
+    uses = uses._replace(left=uses.left * (1 + _ROUNDING))
     net_gains = index.gains - np.floor(uses.charges(problem.floors)).astype(np.int64)
     start = math.ceil((problem.floors * uses.left).sum())
     gap = bound - enough

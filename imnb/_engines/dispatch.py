@@ -16,6 +16,7 @@ from imnb._runtime.control import Control
 from imnb._runtime.jit import announcing_compilation
 from imnb._runtime.resources import usable_cores, usable_memory
 from imnb._runtime.site import Site
+from imnb._settings.options import ENGINE_COUNTS
 
 _attaching = threading.Lock()
 
@@ -24,8 +25,8 @@ def check_engines(engines: Any) -> int | None:
     """Refuse a value that `engines` cannot take; give the number of ranks if it is known. Starts nothing."""
     if engines is None:
         return 1
-    if isinstance(engines, numbers.Integral) and not isinstance(engines, bool) and int(engines) >= 1:
-        return int(engines)
+    if isinstance(engines, numbers.Integral) and not isinstance(engines, bool):
+        return ENGINE_COUNTS("engines", engines)
     if isinstance(engines, Engines):
         return engines.n
     if isinstance(engines, Followers):
@@ -35,7 +36,7 @@ def check_engines(engines: Any) -> int | None:
     if _is_a(engines, "ipyparallel", "Client"):
         return len(engines.ids) or None
     raise ValueError(
-        "engines must be a count of at least 1, an imnb.Engines, an ipyparallel Client or an mpi4py "
+        f"engines must be {ENGINE_COUNTS.in_words()}, an imnb.Engines, an ipyparallel Client or an mpi4py "
         f"communicator, not {engines!r}."
     )
 

@@ -13,6 +13,7 @@ from imnb._graph.graph import Graph
 from imnb._settings.checks import whole
 
 MOST_VERTICES = 3000  # the layout takes time and memory with the square of this
+PICTURE_SIZES = whole(1, MOST_VERTICES, "For more, export the graph with to_igraph() or to_networkx().")
 _MOST_NAMED_SEEDS, _NAMED_OF_MANY = 20, 10
 _BRIGHT_BLUE = "#0A7FDB"  # stands out from a white page and from a black one
 _FEW_VERTICES, _LEGIBLE_VERTICES, _LEGIBLE_EDGES = 100, 300, 3000
@@ -63,9 +64,4 @@ def worth_naming(seeds: np.ndarray) -> np.ndarray:
 
 
 def checked_size(max_vertices: int) -> int:
-    if (size := whole(1)("max_vertices", max_vertices)) > MOST_VERTICES:
-        raise ValueError(
-            f"max_vertices is {size:,}, but a picture has room for {MOST_VERTICES:,} at most. "
-            "For more, export the graph with to_igraph() or to_networkx()."
-        )
-    return size
+    return PICTURE_SIZES("max_vertices", max_vertices)

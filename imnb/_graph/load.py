@@ -26,6 +26,7 @@ from imnb._graph.labels import Labels
 from imnb._graph.saved import is_saved, open_graph
 from imnb._graph.schemes import Scheme, parse_scheme
 from imnb._graph.weight_columns import choose_weighting
+from imnb._runtime.ranges import SEEDS
 
 
 def load(
@@ -86,7 +87,7 @@ def load(
         "directed": _checked_direction(directed),
         "weights": weights if weights is None or isinstance(weights, str) else float(weights),
         "columns": None if columns is None else _checked_columns(columns),
-        "weight_seed": _checked_seed(weight_seed),
+        "weight_seed": SEEDS("weight_seed", weight_seed),
     }
     if layout is not None:
         options["layout"] = _checked_layout(layout)
@@ -160,12 +161,6 @@ def _checked_direction(directed: Any) -> bool | None:
 
 def _is_integer(value: Any) -> bool:
     return isinstance(value, numbers.Integral) and not isinstance(value, bool)
-
-
-def _checked_seed(seed: Any) -> int:
-    if not _is_integer(seed) or seed < 0:
-        raise ValueError(f"weight_seed must be a whole number of at least 0, not {shown(seed)}.")
-    return int(seed)
 
 
 def _checked_columns(columns: Any) -> list[Any]:

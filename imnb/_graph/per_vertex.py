@@ -16,6 +16,11 @@ from imnb_adapters.numbering import plain_values
 
 from imnb._graph.entries import Entries, Use, read_entries
 from imnb._graph.graph import Graph
+from imnb._runtime.ranges import Range
+
+# Sums of costs, and gains divided by costs, must stay within a float.
+COSTS = Range(1e-280, 1e300, other_forms=", or 0", advice="Give them in another unit.")
+WORTHS = Range(0)
 
 
 class Worth(NamedTuple):
@@ -77,21 +82,36 @@ def vertex_worth(graph: Graph, given: Any, what: str, notes: list[str]) -> Worth
         worth = Worth(_distinct(entries.vertices), None)
     else:
         worth = Worth(*_numbers(graph, entries, entries.column.truths(), what, notes))
-    if not 0 < (len(worth.vertices) if worth.values is None else worth.values.sum()) < np.inf:
+    with np.errstate(over="ignore"):
+        total = len(worth.vertices) if worth.values is None else worth.values.sum()
+    if not total:
         raise ValueError(f"{what} is empty or worth nothing. Name at least one vertex, with a value above 0.")
+    if total == np.inf:
+        raise ValueError(f"The values of {what} add up to more than a float holds. Use a larger unit.")
     return worth
 
 
 def vertex_numbers(graph: Graph, given: Any, what: str, notes: list[str]) -> np.ndarray:
     """A float64 from 0 up for each vertex, with NaN where it has none. One number stands for all."""
     if isinstance(given, numbers.Real) and not isinstance(given, bool):
-        given = np.full(graph.n, float(given))
+        given = np.full(graph.n, _checked_number(what, given))
     entries = read_entries(graph, given, Use.NUMBER, what, notes)
     assert entries.column is not None
     vertices, values = _numbers(graph, entries, entries.column.numbers(), what, [])
+    if len(positive := np.flatnonzero(values)):
+        for row in positive[[values[positive].argmin(), values[positive].argmax()]]:
+            _checked_number(what, float(values[row]), f" for {named(graph, vertices[[row]])}")
     result = np.full(graph.n, np.nan)
     result[vertices] = values
     return result
+
+
+def _checked_number(what: str, value: Any, whose: str = "") -> float:
+    return 0.0 if value == 0 else _range_of(what)(what + whose, value)
+
+
+def _range_of(what: str) -> Range:
+    return COSTS if what == "costs" else WORTHS
 
 
 def vertex_categories(graph: Graph, given: Any, what: str, notes: list[str]) -> Categories:
@@ -139,7 +159,7 @@ def _numbers(
         row = int(bad.argmax())
         raise ValueError(
             f"{what} gives {named(graph, vertices[[row]])} the value {shown(column.value(row))}. "
-            "Values are numbers from 0 up."
+            f"Values are numbers from 0 up to {_range_of(what).high:.2g}."
         )
     if blanks.any():
         count = counted(int(blanks.sum()), "vertex", "vertices")

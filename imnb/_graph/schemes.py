@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 from imnb_adapters.errors import shown, suggestion
 
+from imnb._runtime.ranges import Range
+
+PROBABILITIES = Range(0, 1, advice="Any other is not a probability.")
 _FORMS = {
     "wc": "wc",
     "uniform": "uniform:LO,HI",
@@ -81,9 +84,7 @@ def _floats(text: str) -> tuple[float, ...]:
 
 
 def _constant(value: Any) -> Scheme:
-    if not 0 <= value <= 1:
-        raise ValueError(f"weights={value} is not a probability: it must lie in [0, 1].")
-    return Scheme("constant", (float(value),))
+    return Scheme("constant", (PROBABILITIES("weights", value),))
 
 
 def _distribution(kind: str, pair: tuple[float, ...], weights: str) -> Scheme:

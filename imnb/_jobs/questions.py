@@ -39,7 +39,7 @@ def runs_for(network: Network, site: Site, questions: Sequence[Question]) -> Ite
 
         def run_for(campaign: Campaign, given: Settings) -> Run:
             settings = given.completed(network.n, site.comm.size)
-            return Run(network, campaign, settings, site.comm, workers, given.max_memory or usable, sampler)
+            return Run(network, campaign, settings, site.comm, workers, given.memory(usable), sampler)
 
         try:
             yield [run_for(*question) for question in questions]

@@ -38,7 +38,7 @@ def simulate_cascades(
     threads = settings.threads or site.cores
     need = BYTES_PER_EDGE * network.m + (48 + (BYTES_PER_VERTEX + 8) * threads) * network.n + 32 * count
     cure = "fewer simulations" if 64 * count > need else "fewer threads" if threads > 1 else ""
-    require_memory(need, settings.max_memory or site.memory, f"{count:,} cascades", cure)
+    require_memory(need, settings.memory(site.memory), f"{count:,} cascades", cure)
     plan = plan_for(network, campaign, schedule, settings.seed)
     sizes = np.zeros(count)
     with Workers(threads, site.control) as workers:

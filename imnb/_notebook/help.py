@@ -52,4 +52,4 @@ def influence_help() -> str:
 
 def _entry(option: Option) -> tuple[str, str]:
     name = option.name if option.default is None else f"{option.name} = {option.default!r}"
-    return name, option.help + (f" One of {', '.join(option.choices)}." if option.choices else "")
+    return name, option.description

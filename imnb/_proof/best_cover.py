@@ -56,7 +56,7 @@ def checked_selection(
     while True:
         selection = selection or select(run, pool)
         best_cover = greedy_bound(run, pool, selection.picks, steps)
-        allowed = selection.cover / selector_ratio(run)
+        allowed = selection.cover / max(selector_ratio(run), 1e-100)  # a tiny alpha's rounds to 0
         if best_cover > allowed and (steps or _usual_steps(pool)) != _FINE_STEPS:
             best_cover = min(best_cover, greedy_bound(run, pool, selection.picks, _FINE_STEPS))
         if best_cover <= allowed or not pool.stops.hide_samples or halt:

@@ -18,6 +18,7 @@ from imnb._results.wording import duration, percent_at_least
 from imnb._settings.campaign_options import MEASURE
 from imnb._settings.checks import whole
 
+ARRIVALS = whole(1)
 _CASCADE_WORK = 2**27  # edges tried: enough for shades, in about a second
 
 
@@ -105,7 +106,7 @@ class ResultPlots:
             )
         if after is None and ax is None:
             return buckets.draw_buckets(trace, self._title)
-        arrivals = trace["arrivals"][-1] if after is None else whole(1)("after", after)
+        arrivals = trace["arrivals"][-1] if after is None else ARRIVALS("after", after)
         return buckets.draw_buckets_after(trace, arrivals, ax)
 
     def _scene(self, source: Any) -> Scene:

@@ -60,7 +60,5 @@ class SimulationPlots:
 
     def step(self, number: int, *, max_vertices: int = 200, ax: Axes | None = None) -> Figure:
         """One step of that cascade, with the vertices' names. Step 0 is the seeds."""
-        last = len(self._cascade.steps) - 1
-        if (number := whole(0)("number", number)) > last:
-            raise ValueError(f"number is {number:,}, but this cascade's steps run from 0 to {last:,}.")
-        return draw_step(self._cascade, number, max_vertices, ax)
+        steps = whole(0, len(self._cascade.steps) - 1, "This cascade has no other steps.")
+        return draw_step(self._cascade, steps("number", number), max_vertices, ax)

@@ -5,6 +5,10 @@ class EngineError(RuntimeError):
     """Engines could not be started or reached, or one failed during a run."""
 
 
+class SystemLimit(MemoryError):
+    """The system refused threads or address space, which fewer samples would not cure."""
+
+
 class Cancelled(Exception):
     """The run was asked to stop."""
 

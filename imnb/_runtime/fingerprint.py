@@ -49,7 +49,7 @@ def _described(value: Any, seen: list[FunctionType]) -> Iterator[Any]:
     elif isinstance(value, FunctionType):
         yield from _function(value, seen)
     elif isinstance(value, enum.EnumType):
-        yield from _described({name: member.value for name, member in value.__members__.items()}, seen)
+        yield from _described(list(map(repr, value)), seen)
     elif isinstance(value, type) and hasattr(value, "_fields"):
         yield value.__qualname__, value._fields
         yield from _described(value.__new__.__defaults__, seen)

@@ -84,6 +84,5 @@ class _Entries:
 
 def _spelt_out(kind: Any) -> Any:
     """A type's name leaves out the fields of named tuples, whose order the compiled code relies on."""
-    if isinstance(kind, tuple | types.BaseTuple):
-        return str(kind), getattr(kind, "fields", ()), [_spelt_out(member) for member in kind]
-    return str(kind)
+    members: Any = kind if isinstance(kind, tuple | types.BaseTuple) else ()
+    return str(kind), tuple(getattr(kind, "fields", ())), list(map(_spelt_out, members))

@@ -1,21 +1,26 @@
 """A rank's threads. The calling thread is worker 0, so one thread means no pool at all."""
 
+import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Self, TypeVar
 
 from imnb._runtime.control import Control
+from imnb._runtime.errors import SystemLimit
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
+
+# Further workers take turns: their threads would gain nothing, and each takes megabytes of address space.
+_MOST_AT_ONCE = max(2 * (os.cpu_count() or 1), 16)
 
 
 class Workers:
     def __init__(self, count: int, control: Control) -> None:
         self.count = count
         self.control = control
-        self._executor = ThreadPoolExecutor(max(1, count - 1), thread_name_prefix="imnb")
+        self._executor = ThreadPoolExecutor(max(1, min(count - 1, _MOST_AT_ONCE)), thread_name_prefix="imnb")
         self._failed = threading.Event()
 
     def __enter__(self) -> Self:
@@ -29,8 +34,9 @@ class Workers:
         if not threaded or self.count == 1:
             return [work(worker) for worker in range(self.count)]
         self._failed.clear()
-        others = [self._executor.submit(self._guarded, work, worker) for worker in range(1, self.count)]
+        others: list[Future[Answer]] = []
         try:
+            others.extend(self._submitted(work, worker) for worker in range(1, self.count))
             return [work(0), *(other.result() for other in others)]
         except BaseException:
             self._failed.set()
@@ -63,6 +69,15 @@ class Workers:
     def abandoned(self) -> bool:
         """Whether another worker has failed or the run is cancelled, so that long work should return."""
         return self._failed.is_set() or self.control.cancelled
+
+    def _submitted(self, work: Callable[[int], Answer], worker: int) -> Future[Answer]:
+        try:
+            return self._executor.submit(self._guarded, work, worker)
+        except RuntimeError as error:
+            raise SystemLimit(
+                f"The system would not start another thread ({error}). Use fewer threads, or raise "
+                "its limits on processes and address space (ulimit -u, ulimit -v)."
+            ) from None
 
     def _guarded(self, work: Callable[[int], Answer], worker: int) -> Answer:
         try:

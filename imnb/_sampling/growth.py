@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from imnb._runtime.clock import current_clock
+from imnb._runtime.errors import SystemLimit
 from imnb._sampling.interface import DeviceFull
 from imnb._sampling.memory import WorkBytes, bytes_needed, too_large
 from imnb._sampling.pool import Pool
@@ -128,7 +129,7 @@ class Growth:
                 pool.grow(reached)
                 if pool.size < goal:
                     self.on_step(pool)
-        except DeviceFull:
+        except (DeviceFull, SystemLimit):
             raise
         except MemoryError:
             raise too_large(self.run, pool, goal, self.work_bytes) from None

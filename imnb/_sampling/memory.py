@@ -35,7 +35,8 @@ def too_large(run: Run, pool: Pool, size: int, work_bytes: WorkBytes) -> MemoryE
     need = max(bytes_needed(run, pool, size, work_bytes), run.memory + 1)
     fixed = bytes_needed(run, pool, 0, work_bytes)
     fitting_part = (run.memory - fixed) / (need - fixed) if run.memory > fixed else 0
-    cures = [*_fewer_samples(run, size, fitting_part), "more engines on more hosts"]
+    fewer_rounds = ["fewer rounds"] if run.campaign.rounds > 1 else []
+    cures = [*_fewer_samples(run, size, fitting_part), *fewer_rounds, "more engines on more hosts"]
     return MemoryError(
         f"This run needs about {readable(need)} on a rank, for {size:,} samples, but max_memory is "
         f"{readable(run.memory)}. What would fit: {', '.join(cures)} or a larger max_memory."

@@ -2,6 +2,8 @@
 
 from imnb_adapters.request import LAYOUTS
 
+from imnb._graph.schemes import PROBABILITIES
+from imnb._runtime.ranges import SEEDS
 from imnb._settings.checks import checked_later
 from imnb._settings.option import Option, by_name
 
@@ -11,7 +13,8 @@ LOAD_OPTIONS = by_name(
            "False makes every edge work both ways. By default the source decides, else edges are directed."),
     Option("weights", "text", None, checked_later,
            'Edge probabilities: "wc", a number, "uniform:LO,HI", "normal:MEAN,SD", "trivalency", '
-           '"column:NAME" or "share:NAME". By default the source\'s own, else "wc".'),
+           '"column:NAME" or "share:NAME". By default the source\'s own, else "wc".',
+           numbers=PROBABILITIES),
     Option("columns", "labels", None, checked_later,
            "The two columns that hold an edge's ends, by name or by position from 1."),
     Option("layout", "text", None, checked_later,
@@ -19,7 +22,7 @@ LOAD_OPTIONS = by_name(
            "neighbours. By default the content decides.", LAYOUTS),
     Option("where", "text", None, checked_later,
            "The column that says which rows are ties. Rows with 0, false, no or nothing give no edge."),
-    Option("weight_seed", "whole", 0, checked_later, "The random seed of drawn probabilities."),
+    Option("weight_seed", "whole", 0, SEEDS, "The random seed of drawn probabilities."),
     Option("vertices", "text", None, checked_later,
            "A table or file with a row for each vertex: its id, then its attributes."),
     Option("labels", "text", None, checked_later,

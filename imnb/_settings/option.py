@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from imnb._runtime.ranges import Range
 from imnb._settings import checks
 
 ON_EPSILON = ("imm", "opim", "sketch")
@@ -28,6 +29,21 @@ class Option:
     choices: tuple[str, ...] = ()
     algorithms: tuple[str, ...] = ALGORITHMS
     selectors: tuple[str, ...] = SELECTORS
+    numbers: Range | None = None  # for an option that takes other things too, so that `check` is no range
+
+    @property
+    def range(self) -> Range | None:
+        """The numbers that it takes, if any."""
+        return self.check if isinstance(self.check, Range) else self.numbers
+
+    @property
+    def description(self) -> str:
+        """`help`, and the values that it takes."""
+        if self.choices:
+            return f"{self.help} One of {', '.join(self.choices)}."
+        if isinstance(self.check, Range) and not self.check.read:
+            return f"{self.help} {self.check.in_words().capitalize()}."
+        return self.help
 
     def applies(self, algorithm: str, selector: str | None) -> bool:
         return algorithm in self.algorithms and (algorithm not in SAMPLING or selector in self.selectors)

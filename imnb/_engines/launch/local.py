@@ -6,7 +6,10 @@ import subprocess
 from pathlib import Path
 from typing import Protocol
 
+import psutil
+
 from imnb._engines.launch.mpi_library import OPEN_MPI, counted, find_library, matching_mpiexec
+from imnb._engines.launch.request import LEAST_MEMORY
 from imnb._engines.launch.workspace import Workspace
 
 # What an outer launcher left for the kernel itself, and would mislead the ranks of a new world.
@@ -47,6 +50,12 @@ class Local:
     folder: Path | None = None
 
     def __init__(self, count: int, mpiexec: str | None) -> None:
+        # They start all at once, so too many would bring the machine down before any could fail.
+        if count > (most := psutil.virtual_memory().total // LEAST_MEMORY):
+            raise MemoryError(
+                f"{count:,} engines cannot start on this machine, whose memory holds {most:,} at most. "
+                'Ask for no more than it has cores, or start them with a launcher such as "slurm".'
+            )
         self._count, self._mpiexec = count, mpiexec
         self._process: subprocess.Popen[bytes]
 

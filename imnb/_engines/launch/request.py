@@ -5,19 +5,21 @@ import math
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from imnb._engines.launch.words import split_words
+from imnb._runtime.ranges import Range
 from imnb._settings import checks
+from imnb._settings.options import ENGINE_COUNTS
 
 LAUNCHERS = ("local", "mpiexec", "slurm", "pbs", "sge", "lsf", "htcondor")
 ENGINES_GO_HERE = "{engines}"
 
 _CLOCK = re.compile(r"(?:(\d+)-)?(\d+):([0-5]\d):([0-5]\d)")
 _NAME = re.compile(r"\w[\w.@:,/+=-]*")
-_LEAST_MEMORY = 100 * 10**6
+LEAST_MEMORY = 100 * 10**6  # bytes, for one engine
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ def checked(keywords: Mapping[str, Any]) -> Request:
 
 
 def seconds(name: str, value: Any) -> float:
-    return math.inf if value == math.inf else checks.between(0, math.inf)(name, value)
+    return RANGES["timeout"](name, value)
 
 
 def text(name: str, value: Any) -> str:
@@ -88,23 +90,19 @@ def _name(name: str, value: Any) -> str:
     return value
 
 
+def _minutes_in(text: str) -> float | None:
+    if not (clock := _CLOCK.fullmatch(text.strip())):
+        return None
+    days, hours, minutes, rest = (float(part or 0) for part in clock.groups())
+    return (days * 24 + hours) * 60 + minutes + bool(rest)
+
+
 def _minutes(name: str, value: Any) -> int:
-    if not isinstance(value, str):
-        return math.ceil(checks.between(0, math.inf)(name, value))
-    if clock := _CLOCK.fullmatch(value.strip()):
-        days, hours, minutes, rest = (int(part or 0) for part in clock.groups())
-        if total := (days * 24 + hours) * 60 + minutes + bool(rest):
-            return total
-    raise ValueError(f'{name} must be a number of minutes or a time as "HH:MM:SS", not {value!r}.')
+    return math.ceil(RANGES[name](name, value))
 
 
 def _mebibytes(name: str, value: Any) -> int:
-    size = checks.byte_count(name, value)
-    if size < _LEAST_MEMORY:
-        raise ValueError(
-            f'{name} is {size:,} bytes, in which no engine can start. Give a size such as "8GB".'
-        )
-    return math.ceil(size / 2**20)
+    return math.ceil(RANGES[name](name, value) / 2**20)
 
 
 def _words(name: str, value: Any) -> tuple[str, ...]:
@@ -137,8 +135,14 @@ def _address(name: str, value: Any) -> str:
         raise ValueError(f"{name} must be one of this host's IPv4 addresses, not {value!r}.") from None
 
 
+RANGES = {
+    **dict.fromkeys(("n", "nodes", "cores"), ENGINE_COUNTS),
+    "memory": replace(checks.byte_count(LEAST_MEMORY, "An engine cannot start in less."), high=10**18),
+    "walltime": Range(0, open_low=True, read=_minutes_in, other_forms=' in minutes, or a time as "HH:MM:SS"'),
+    "timeout": Range(0, math.inf, open_low=True),
+}
 _CHECKS: dict[str, Callable[[str, Any], Any]] = {
-    **dict.fromkeys(("n", "nodes", "cores"), checks.whole(1)),
+    **RANGES,
     **dict.fromkeys(("queue", "account", "qos"), _name),
     "launcher": checks.one_of(LAUNCHERS),
     "memory": _mebibytes,

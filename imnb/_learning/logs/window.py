@@ -2,18 +2,21 @@
 
 import contextlib
 import datetime
-import numbers
+import math
 import re
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from imnb_adapters.errors import shown
 
 from imnb._learning.logs.dates import DAY
+from imnb._runtime.ranges import Range
 
 Window: TypeAlias = float | datetime.timedelta
 _UNITS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": DAY, "weeks": 7 * DAY}
+WINDOWS = Range(
+    0, math.inf, open_low=True, other_forms=f', or a duration in {", ".join(_UNITS)} such as "3 days"'
+)
 _PANDAS_UNITS = {
     "seconds": "s",
     "minutes": "min",
@@ -39,12 +42,7 @@ def checked_window(name: str, value: Any) -> Window:
             window = _duration(value.strip().lower())
     if isinstance(window, datetime.timedelta) and window > datetime.timedelta(0):
         return window
-    if isinstance(window, numbers.Real) and not isinstance(window, bool | np.timedelta64) and window > 0:  # type: ignore[operator]
-        return float(window)
-    raise ValueError(
-        f'{name} must be a number above 0, or a duration in {", ".join(_UNITS)} such as "3 days", not '
-        f"{shown(value)}."
-    )
+    return WINDOWS(name, value)
 
 
 def _duration(text: str) -> datetime.timedelta | None:

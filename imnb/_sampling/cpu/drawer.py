@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from imnb._models.model import InEdges
+from imnb._runtime.errors import SystemLimit
 from imnb._runtime.jit import kernel
 from imnb._runtime.workers import Workers
 from imnb._sampling.cpu.kernel import LANES, UNDER_WAY, Lanes, Output, Recipe, Scratch, Watch, draw_samples
@@ -54,7 +55,13 @@ def _chunks(numbers: range, threads: int) -> list[range]:
 
 def _on_demand(length: int, dtype: type[np.generic]) -> np.ndarray:
     """Zeros that take memory only where they are touched; NumPy's own would take it in huge pages."""
-    return np.frombuffer(mmap.mmap(-1, length * np.dtype(dtype).itemsize, access=mmap.ACCESS_COPY), dtype)
+    try:
+        return np.frombuffer(mmap.mmap(-1, length * np.dtype(dtype).itemsize, access=mmap.ACCESS_COPY), dtype)
+    except OSError as error:
+        raise SystemLimit(
+            f"The system gave no space for a thread's samples ({error.strerror}). Use fewer rounds or "
+            "threads, or raise its limit on address space (ulimit -v)."
+        ) from None
 
 
 def _cursors(length: int) -> Cursors:

@@ -34,7 +34,8 @@ def gpu_count() -> int:
         raise ValueError(f'device="cuda" needs numba-cuda, which is not installed on {host}. {_INSTALL}')
     if not hasattr(np, "row_stack"):  # without it, numba-cuda compiles nothing
         raise ValueError(
-            f'device="cuda" needs numba-cuda with a NumPy before 2.5, and {host} has {np.__version__}. {_INSTALL}'
+            f'device="cuda" needs numba-cuda with a NumPy before 2.5, and {host} has {np.__version__}. '
+            + _INSTALL
         )
     try:
         from numba import cuda

@@ -13,7 +13,7 @@ import imnb
         ({"queue": "debug"}, "queue cannot be used with local engines"),
         ({"timeout": -1}, "timeout must be"),
         ({"launcher": "slurm", "walltime": "1:30"}, "HH:MM:SS"),
-        ({"launcher": "slurm", "memory": 8}, "8 bytes"),
+        ({"launcher": "slurm", "memory": 8}, "100,000,000 to .* in bytes.* not 8"),
         ({"launcher": "slurm", "nodes": 3}, "multiple of nodes"),
         ({"launcher": "slurm", "queue": "a\nb"}, "without spaces"),
         ({"launcher": "slurm", "template": "job.sh"}, "{engines}"),
