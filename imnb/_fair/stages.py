@@ -31,6 +31,8 @@ _LEAST_GROWTH = 2  # of a stage that is worth its time
 _GROUPS_FOR_USUAL_WORK = 4  # more groups get more, by their root
 _SEARCH = 1.0  # times the work, for each of choosing and the bound
 _LEAST_PROGRESS = 0.15  # of the gap to the goal, in a stage; sampling error would shrink by half
+_BEYOND_A_HALT = 2  # times the work on a pool that a limit stopped
+_LEAST_WORK = 2**17
 _MANY_SAMPLES = 10_000  # of each group
 _EDGES_PER_WORK = 4  # that forward cascades look at, to measure an answer's shares
 _BYTES_PER_MEMBER = 48  # in the pool, the rows and the table
@@ -63,6 +65,8 @@ def in_stages(
         number = len(found)
         stage = run.risking(1 / (number * (number + 1)))
         halt = _grow(run, pool, found[-1].weights, work)
+        if halt:
+            work = min(max(_BEYOND_A_HALT * int(pool.works.sum()), _LEAST_WORK), work)
         slots = _SEARCH * SLOTS_PER_VISIT * work
         found.append(choose_fairly(stage.risking(CEILING_PART), pool, found, slots))
         order = _chosen(run, pool, found[-1], plain, work) if given is None else given

@@ -20,9 +20,9 @@ CLAIMS = {
     "4-engines": "assert alone.seeds == result.seeds and result.details['ranks'] == 3\n"
     "assert points[-1].spread < 0.98 * points[-4].spread\n"
     "assert paper[-4].traffic['bytes'] > points[-4].traffic['bytes']",
-    "5-campaign": "assert comparison.to_frame()['lift_low']['elders'] > 0 and goal.needed <= goal.cost\n"
-    "assert shares['plan']['newcomer'] < 0.6 * shares['plan']['long ago']\n"
-    "assert shares['fairer']['newcomer'] > 1.2 * shares['plan']['newcomer']",
+    "5-campaign": "assert comparison.to_frame()['lift_low']['best alone'] > 0\n"
+    "assert shares['fair'].min() > 1.1 * max(shares['most'].min(), shares['two each'].min())\n"
+    "assert fair.spread < plan.spread and goal.needed <= len(goal.seeds)",
     "6-hpc-portal": "assert saved.seeds == result.seeds and result.details['ranks'] == 2",
     "7-from-a-log": "assert reach['learned'] > 0.95 * reach['true'] > 1.2 * reach['weighted cascade']\n"
     "assert fit.scores['log_loss'].idxmin() == 'learned' and points.regret().min(axis=None) < 0.9",

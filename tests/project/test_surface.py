@@ -16,6 +16,7 @@ FUNCTIONS = {
     "load",
     "load_ipython_extension",
     "maximize",
+    "ranking",
     "simulate",
     "sweep",
 }
