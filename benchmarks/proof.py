@@ -1,17 +1,18 @@
-"""What the certificate proves and what it costs, beside an earlier release.
+"""What is proved on the eight workloads and what it costs, beside an earlier release.
 
-mkdir RELEASE && git archive 1043373 | tar -x -C RELEASE
+mkdir RELEASE && git archive 4ad3fe4 | tar -x -C RELEASE
 python benchmarks/proof.py FOLDER_OF_GRAPHS --release RELEASE
 """
 
 import argparse
+import itertools
 import statistics
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from measuring import print_table
-from release import HERE, by_turns, process_of
+from release import HERE, by_turns, mean_spreads, process_of
 from workloads import WORKLOADS
 
 import imnb
@@ -20,41 +21,33 @@ Row = dict[str, Any]
 
 
 def beside_the_release(how: argparse.Namespace) -> Iterator[Row]:
-    rows = []
+    """IMM and OPIM take the workload's ε, and the default call takes none."""
+    variants: dict[str, dict[str, Any]] = {
+        "Default": {"epsilon": None},
+        "IMM": {"algorithm": "imm"},
+        "`certify=0.95`": {"certify": 0.95, "epsilon": None},
+        "OPIM": {"algorithm": "opim"},
+    }
+    ratios: dict[str, list[float]] = {variant: [] for variant in variants}
     with process_of(how.release) as old, process_of(HERE) as new:
-        calls: dict[str, Any] = {
-            "old": (old, {}),
-            "new": (new, {}),
-            "0.95": (new, {"certify": 0.95, "epsilon": None}),
-            "old opim": (old, {"algorithm": "opim"}),
-            "opim": (new, {"algorithm": "opim"}),
-        }
-        for name in how.workloads:
-            runs = by_turns(how.folder, name, calls, how.repeats)
-            ratios = {
-                "Time ÷ release": runs["new"].seconds / runs["old"].seconds,
-                "Memory ÷ release": runs["new"].peak_bytes / runs["old"].peak_bytes,
-                "`certify=0.95` ÷ release's default": runs["0.95"].seconds / runs["old"].seconds,
-                "OPIM ÷ release's": runs["opim"].seconds / runs["old opim"].seconds,
-            }
-            rows.append(ratios)
+        for name, (variant, options) in itertools.product(how.workloads, variants.items()):
+            workload = WORKLOADS[name]
+            runs = by_turns(how.folder, workload, {"old": (old, options), "new": (new, options)}, how.repeats)
+            ratios[variant].append(runs["new"].seconds / runs["old"].seconds)
+            spreads = mean_spreads(how.folder, workload, runs) if variant == "Default" else None
             yield {
                 "Workload": name,
-                "Release certifies": runs["old"].certified,
+                "Call": variant,
                 "Certified": runs["new"].certified,
+                "The release's": runs["old"].certified,
                 "Seconds": runs["new"].seconds,
-                **ratios,
-                "OPIM certifies": runs["opim"].certified,
+                "Time ÷ release's": ratios[variant][-1],
+                "MB": runs["new"].peak_bytes / 1e6,
+                "The release's MB": runs["old"].peak_bytes / 1e6,
+                "Spread ÷ release's": spreads and f"{spreads['new'] / spreads['old']:.4f}",
             }
-    means = {name: statistics.geometric_mean(row[name] for row in rows) for name in rows[0]}
-    yield {
-        "Workload": "Geometric mean",
-        "Release certifies": None,
-        "Certified": None,
-        "Seconds": None,
-        **means,
-        "OPIM certifies": None,
-    }
+    for variant, each in ratios.items():
+        print(f"{variant}: {statistics.geometric_mean(each):.2f} of the release's time, in geometric mean")
 
 
 def close_to_the_best(how: argparse.Namespace) -> Iterator[Row]:

@@ -87,7 +87,7 @@ def measure(name: str, how: argparse.Namespace) -> Row:
     peer = None if how.no_peer else run_peer(name, edges, how.peer_python)
     spreads, simulated = {}, {}
     if not how.no_judge:
-        finest = imnb.maximize(graph, **workload.changed(epsilon=min(workload.epsilon / 4, 0.05)))
+        finest = imnb.maximize(graph, **workload.changed(epsilon=min((workload.epsilon or 1) / 4, 0.05)))
         seeds = {"best": graph._numbers(finest.seeds, "seeds").tolist(), "imm": imm.vertices}
         seeds |= {"opim": opim.vertices, "peer": peer and peer.vertices}
         judge = Judge(edges, workload.model)
