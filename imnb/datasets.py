@@ -22,6 +22,7 @@ from imnb_adapters.vertex_tables import add_vertex_table
 from imnb._graph import generators
 from imnb._graph.graph import Graph
 from imnb._graph.load import load
+from imnb._runtime.interrupts import interruptible
 from imnb._runtime.ranges import SEEDS, Range
 
 __all__ = [
@@ -164,6 +165,7 @@ def rmat(
     return _loaded(edges, weights, weight_seed)
 
 
+@interruptible
 def _classic(name: str, maker: str, weights: _Weights, weight_seed: int) -> Graph:
     import networkx
 

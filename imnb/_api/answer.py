@@ -12,6 +12,7 @@ from imnb._results.result import Result
 from imnb._results.sweep import Sweep
 from imnb._runtime.control import Control
 from imnb._runtime.errors import Cancelled
+from imnb._runtime.interrupts import interruptible
 from imnb._settings import checks
 from imnb._settings.flags import with_labels
 from imnb._settings.load_options import LOAD_OPTIONS
@@ -43,6 +44,7 @@ def check_options(options: Mapping[str, Any]) -> None:
         check_engines(options.get("engines"))
 
 
+@interruptible
 def find_answer(load: Callable[..., Graph], options: Mapping[str, Any], control: Control) -> Answer:
     """`load` takes the keywords of `imnb.load` and gives the graph."""
     check_options(options)

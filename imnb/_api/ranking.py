@@ -60,6 +60,6 @@ def ranking(graph: Any, **options: Any) -> pd.DataFrame:
         warnings.warn(
             f"Some of the top {LEADERS} reach so little that their intervals are wider than precision asks: "
             "narrower ones would take very long.",
-            stacklevel=2,
+            stacklevel=3,
         )
     return frame

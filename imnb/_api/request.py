@@ -5,7 +5,7 @@ import math
 import textwrap
 import time
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from imnb_adapters.errors import listed
@@ -21,6 +21,7 @@ from imnb._jobs.outcome import Outcome
 from imnb._jobs.questions import Question
 from imnb._results.result import Result
 from imnb._runtime.control import Control
+from imnb._runtime.interrupts import interruptible
 from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.option import Option
 from imnb._settings.options import OPTIONS
@@ -108,6 +109,6 @@ def takes(options: Mapping[str, Option]) -> Callable[[Function], Function]:
             textwrap.fill(entry, 100, initial_indent=" " * 4, subsequent_indent=" " * 8) for entry in entries
         )
         function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("    {options}", text)
-        return function
+        return cast(Function, interruptible(function))
 
     return describe

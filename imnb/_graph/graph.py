@@ -22,6 +22,7 @@ from imnb._graph.labels import Labels, numbers_of, text_arrays
 from imnb._graph.rows import ranked_network
 from imnb._graph.saved import save_graph
 from imnb._graph.schemes import Scheme
+from imnb._runtime.interrupts import interruptible
 
 if TYPE_CHECKING:
     import igraph
@@ -66,6 +67,7 @@ class Graph(Contents):
         """With their kinds."""
         return [*self._notes, *self._weight_notes]
 
+    @interruptible
     def edges(self) -> "pandas.DataFrame":
         """A new frame with the `source`, `target` and probability `p` of each directed edge.
 
@@ -121,6 +123,7 @@ class Graph(Contents):
         """Write a binary file, by custom named *.imnb, that `imnb.load` maps into memory without parsing."""
         save_graph(self, path)
 
+    @interruptible
     def to_igraph(self) -> "igraph.Graph":
         """A directed igraph graph, with the labels in `vs["name"]` and the probabilities in `es["p"]`.
 
@@ -138,6 +141,7 @@ class Graph(Contents):
         graph.es["p"] = probabilities.tolist()
         return graph
 
+    @interruptible
     def to_networkx(self) -> "networkx.DiGraph":
         """A networkx DiGraph on the labels and their attributes, with probabilities in the attribute "p"."""
         import networkx

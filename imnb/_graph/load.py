@@ -26,9 +26,11 @@ from imnb._graph.labels import Labels
 from imnb._graph.saved import is_saved, open_graph
 from imnb._graph.schemes import Scheme, parse_scheme
 from imnb._graph.weight_columns import choose_weighting
+from imnb._runtime.interrupts import interruptible
 from imnb._runtime.ranges import SEEDS
 
 
+@interruptible
 def load(
     source: Any,
     *,

@@ -11,6 +11,7 @@ from imnb._results import spreadsheet
 from imnb._results.result import Result
 from imnb._results.table import WORDING, Table
 from imnb._results.wording import network_name
+from imnb._runtime.interrupts import interruptible
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,6 +47,7 @@ class Comparison:
         """How to read the table, and what was assumed."""
         return [*self._caveats(), *dict.fromkeys(n for result in self.results.values() for n in result.notes)]
 
+    @interruptible
     def to_frame(self) -> pd.DataFrame:
         """A row for each candidate, indexed by name.
 
@@ -94,6 +96,7 @@ class Comparison:
         """Write `to_frame()` for a spreadsheet, or return the text if there is no path."""
         return spreadsheet.write_csv(self.to_frame(), path)
 
+    @interruptible
     def plot(self, *, ax: Axes | None = None) -> Figure:
         """Bars of each candidate's spread, certified share, overlap and time; on `ax`, the spread alone."""
         from imnb._figures.canvas import spread_unit

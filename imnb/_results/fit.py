@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from imnb._graph.graph import Graph
 from imnb._results.table import Table
+from imnb._runtime.interrupts import interruptible
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,6 +47,7 @@ class Fit:
     _log_name: str
     _facts: list[str]
 
+    @interruptible
     def plot(self, ax: Axes | None = None) -> Figure:
         """Predicted against observed rates in the cascades set aside, with the log losses beside them.
 

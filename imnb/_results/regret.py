@@ -8,6 +8,7 @@ import numpy as np
 from imnb_adapters.errors import listed
 
 from imnb._results.table import Table
+from imnb._runtime.interrupts import interruptible
 from imnb._settings.campaign_options import CAMPAIGN_OPTIONS
 from imnb._settings.options import ASSUMPTIONS
 
@@ -32,6 +33,7 @@ class Regret(NamedTuple):
     groups: list[int]  # each point's place in `reaches`
     reaches: list[Reach]
 
+    @interruptible
     def to_frame(self) -> pd.DataFrame:
         import pandas as pd
 
@@ -66,6 +68,7 @@ class Regret(NamedTuple):
             if len(block) <= _MOST_PRINTED
         ]
 
+    @interruptible
     def plot(self, title: str) -> Figure:
         from imnb._figures.regret import draw_regret
 

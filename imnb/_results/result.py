@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from imnb._results import result_file, spreadsheet, summary
 from imnb._results.result_data import ResultData
 from imnb._runtime.files import atomic_write
+from imnb._runtime.interrupts import interruptible
 
 if TYPE_CHECKING:
     import igraph
@@ -51,12 +52,14 @@ class Result(ResultData):
     """
 
     @property
+    @interruptible
     def plot(self) -> ResultPlots:
         """Figures: `plot.seeds()`, `plot.gains()`, `plot.by_group()`, `plot.convergence()` and more."""
         from imnb._results.result_plots import ResultPlots
 
         return ResultPlots(self)
 
+    @interruptible
     def by_group(self, groups: Any = None, *, graph: Any = None) -> pd.DataFrame:
         """Who is reached and who is left out: a row for each group, and "(no group)" for the rest.
 
@@ -77,6 +80,7 @@ class Result(ResultData):
 
         return follow_ups.by_group(self, groups, graph)
 
+    @interruptible
     def explain(self, *, graph: Any = None) -> pd.DataFrame:
         """Why each `seed`, and whom to ask if that one declines.
 
@@ -120,6 +124,7 @@ class Result(ResultData):
             copy.nodes[label].update(seed=pick > 0, pick=pick)
         return copy
 
+    @interruptible
     def report(
         self, path: str | os.PathLike[str], *, graph: Any = None, groups: Any = None, title: str | None = None
     ) -> None:

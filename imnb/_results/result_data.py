@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from imnb_adapters.notes import NoteKind
 
+from imnb._runtime.interrupts import interruptible
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -66,6 +68,7 @@ class ResultData:
         shares = self.details.get("group_shares")
         return None if shares is None else min(share for share, _, _ in shares)
 
+    @interruptible
     def to_frame(self) -> pd.DataFrame:
         """A row for each seed: its gain, and the spread up to it with that spread's 95% interval."""
         import pandas as pd

@@ -11,6 +11,7 @@ import numpy as np
 from imnb._results import summary
 from imnb._results.simulation_data import SimulationData
 from imnb._results.wording import amount, duration, text_table
+from imnb._runtime.interrupts import interruptible
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,6 +39,7 @@ class Simulation(SimulationData):
     """
 
     @property
+    @interruptible
     def spread_interval(self) -> tuple[float, float]:
         """The spread's 95% interval by Student's t. It cannot allow for cascades too rare to be seen."""
         from scipy.special import stdtrit
@@ -50,6 +52,7 @@ class Simulation(SimulationData):
         return max(spread - margin, least), min(spread + margin, most)
 
     @property
+    @interruptible
     def reach(self) -> pd.Series:
         """Each vertex's chance of being reached, by label."""
         import pandas as pd
@@ -66,12 +69,14 @@ class Simulation(SimulationData):
         return [self._graph._labels_of(vertices) for vertices in self._steps]
 
     @property
+    @interruptible
     def plot(self) -> SimulationPlots:
         """Figures of the sizes, the reach and the steps."""
         from imnb._results.simulation_plots import SimulationPlots
 
         return SimulationPlots(self)
 
+    @interruptible
     def to_frame(self) -> pd.DataFrame:
         """A row a vertex, likeliest first: its `reach`, whether it is a `seed`, and its `step`."""
         import pandas as pd

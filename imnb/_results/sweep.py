@@ -14,6 +14,7 @@ from imnb._results.regret import Reach, Regret
 from imnb._results.result import Result
 from imnb._results.table import WORDING, Table
 from imnb._results.wording import exactly, network_name
+from imnb._runtime.interrupts import interruptible
 from imnb._settings.options import ASSUMPTIONS, OPTIONS
 
 if TYPE_CHECKING:
@@ -73,6 +74,7 @@ class Sweep:
             notes.append(f"results[i].notes has more to say on {count} of the points.")
         return notes
 
+    @interruptible
     def to_frame(self) -> pd.DataFrame:
         """A row for each of `results`: its settings, quality and cost.
 
@@ -112,6 +114,7 @@ class Sweep:
         """Write `to_frame()` for a spreadsheet, or return the text if there is no path."""
         return spreadsheet.write_csv(self.to_frame(), path)
 
+    @interruptible
     def plot(self, x: str | None = None, show: str | Sequence[str] | None = None) -> Figure:
         """Quality and cost over the varied options; over `engines`, strong scaling; over `weights` or
         `model`, the heat map of `regret()`.

@@ -9,6 +9,7 @@ import numba
 from numba.core import event
 
 from imnb._runtime.clock import phase
+from imnb._runtime.interrupts import uninterrupted
 from imnb._runtime.kernel_cache import cache_on_disk
 
 COMPILING = "compiling kernels (first use only)"
@@ -22,8 +23,14 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile on first call, release the GIL, and cache on disk wherever a folder is writable."""
     compiled = numba.njit(**_OPTIONS)(function)
     if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
-        cache_on_disk(compiled)
+        prepare(compiled)
     return compiled
+
+
+def prepare(compiled: Any, *tools: str) -> None:
+    """Cache a kernel, and let no interrupt into numba while it compiles or loads it."""
+    cache_on_disk(compiled, *tools)
+    compiled._compile_for_args = uninterrupted()(compiled._compile_for_args)
 
 
 def inline(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -13,6 +13,7 @@ from mpi4py import MPI
 
 from imnb._engines.mpi.wire import STOP, Wire
 from imnb._runtime.control import Control
+from imnb._runtime.interrupts import unguarded
 
 _LOOK_EVERY = 0.01  # seconds
 
@@ -75,7 +76,7 @@ class _Interruption(threading.Event):
 @contextlib.contextmanager
 def deferred_interrupt(control: Control) -> Iterator[threading.Event]:
     """Turn Ctrl-C into a cancellation, since an exception at an arbitrary point could lose a message."""
-    handler, interrupted = signal.getsignal(signal.SIGINT), _Interruption(control)
+    handler, interrupted = unguarded(signal.getsignal(signal.SIGINT)), _Interruption(control)
     with _handling(signal.SIGINT, interrupted, signal.default_int_handler):
         yield handler if isinstance(handler, _Interruption) else interrupted
 
@@ -93,11 +94,12 @@ def termination_as_interrupt() -> contextlib.AbstractContextManager[None]:
 @contextlib.contextmanager
 def _handling(number: int, handler: Any, usual: Any) -> Iterator[None]:
     """Use `handler` in place of the `usual` one. A program's own handler stays."""
-    ours = threading.current_thread() is threading.main_thread() and signal.getsignal(number) is usual
+    earlier = signal.getsignal(number)
+    ours = threading.current_thread() is threading.main_thread() and unguarded(earlier) is usual
     if ours:
         signal.signal(number, handler)
     try:
         yield
     finally:
         if ours:
-            signal.signal(number, usual)
+            signal.signal(number, earlier)

@@ -19,7 +19,7 @@ from numba import cuda
 from numpy import int64
 
 from imnb._runtime import streams
-from imnb._runtime.kernel_cache import cache_on_disk
+from imnb._runtime.jit import prepare
 from imnb._sampling.cuda import SIMULATED
 
 DeviceArray = Any
@@ -32,7 +32,7 @@ def kernel(function: Callable[..., None]) -> Any:
     """Compile on first launch, and cache on disk wherever a folder is writable."""
     compiled = cuda.jit(function)
     if not SIMULATED:
-        cache_on_disk(compiled, getattr(sys.modules.get("numba_cuda"), "__version__", ""))
+        prepare(compiled, getattr(sys.modules.get("numba_cuda"), "__version__", ""))
     return compiled
 
 
