@@ -18,7 +18,15 @@ Value = TypeVar("Value")
 
 _RETRY_AFTER = 0.02  # seconds
 # Their Python code takes and frees locks, and stopping it halfway can leave another thread waiting for ever.
-_BOOKKEEPERS = ("threading", "concurrent.futures", "contextlib", __name__)
+_BOOKKEEPERS = (
+    "threading",
+    "concurrent.futures._base",
+    "concurrent.futures.thread",
+    "contextlib",
+    "signal",
+    "enum",
+    __name__,
+)
 _LONG_WAITS = ("wait", "join", "_wait_for_tstate_lock")
 
 
@@ -65,7 +73,7 @@ def interruptible(function: Callable[Arguments, Value]) -> Callable[Arguments, V
 def _is_bookkeeping(frame: FrameType | None) -> bool:
     if frame is None or frame.f_code.co_name in _LONG_WAITS:
         return False
-    return frame.f_globals.get("__name__", "").startswith(_BOOKKEEPERS)
+    return frame.f_globals.get("__name__") in _BOOKKEEPERS
 
 
 def unguarded(handler: Any) -> Any:

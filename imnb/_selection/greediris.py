@@ -13,6 +13,7 @@ import numpy as np
 from imnb._runtime.arrays import is_among
 from imnb._runtime.clock import current_clock, phase
 from imnb._runtime.communicator import Communicator
+from imnb._runtime.interrupts import uninterrupted
 from imnb._sampling.pool import Pool
 from imnb._sampling.run import Run
 from imnb._selection import pruning
@@ -87,10 +88,16 @@ def _filled_buckets(
 ) -> tuple[Buckets, Arrivals]:
     most_picks = run.settings.parts * _quota(run) + run.campaign.constraint.most  # with the best part's
     arrivals = Arrivals(min(shortlist.ids, most_picks * shortlist.largest))
-    buckets = Buckets(
-        run.campaign.constraint.most, run.settings.delta, samples, run.workers.count - 1, current_clock()
-    )
-    with contextlib.closing(buckets):
+    with contextlib.ExitStack() as stack:
+        with uninterrupted():  # their threads wait until they are closed
+            buckets = Buckets(
+                run.campaign.constraint.most,
+                run.settings.delta,
+                samples,
+                run.workers.count - 1,
+                current_clock(),
+            )
+            stack.callback(buckets.close)
         for batch in map(arrivals.add, stream):
             buckets.offer(
                 batch.lists, pool.bases.of(batch.lists.elements), batch.gains if shortlist.pruned else None

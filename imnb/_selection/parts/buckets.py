@@ -14,6 +14,7 @@ import numpy as np
 from numpy import uint64
 
 from imnb._runtime.clock import Clock
+from imnb._runtime.interrupts import uninterrupted
 from imnb._runtime.jit import inline, kernel
 from imnb._sampling.interface import Lists
 from imnb._selection.parts.lists import lengths_of
@@ -75,6 +76,7 @@ class Buckets:
             self._insert(batch, np.arange(len(self._covered)), self._clock)
         self.arrivals += len(lists.elements)
 
+    @uninterrupted()
     def close(self) -> None:
         for inbox in self._inboxes:
             inbox.put(None)
