@@ -17,15 +17,10 @@ Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
 
 _RETRY_AFTER = 0.02  # seconds
-# Their Python code takes and frees locks, and stopping it halfway can leave another thread waiting for ever.
+# Stopped halfway, their Python code can leave a lock held or a handler in place, or drop the interrupt.
 _BOOKKEEPERS = (
-    "threading",
-    "concurrent.futures._base",
-    "concurrent.futures.thread",
-    "contextlib",
-    "signal",
-    "enum",
-    __name__,
+    *("threading", "concurrent.futures._base", "concurrent.futures.thread", "contextlib"),
+    *("signal", "enum", "weakref", "_weakrefset", __name__),
 )
 _LONG_WAITS = ("wait", "join", "_wait_for_tstate_lock")
 
@@ -73,7 +68,7 @@ def interruptible(function: Callable[Arguments, Value]) -> Callable[Arguments, V
 def _is_bookkeeping(frame: FrameType | None) -> bool:
     if frame is None or frame.f_code.co_name in _LONG_WAITS:
         return False
-    return frame.f_globals.get("__name__") in _BOOKKEEPERS
+    return frame.f_globals.get("__name__") in _BOOKKEEPERS or frame.f_code.co_name == "__del__"
 
 
 def unguarded(handler: Any) -> Any:

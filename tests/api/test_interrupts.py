@@ -60,13 +60,9 @@ def interrupt_at(moment, call):
     calls = itertools.count()
 
     def count(frame, event, _):
-        # As with a real signal, Python would drop an exception in a finalizer or a generator's end.
-        is_dropped = frame.f_code.co_flags & inspect.CO_GENERATOR or frame.f_code.co_name in (
-            "__del__",
-            "remove",
-            "_remove",
-        )
-        if event == "call" and not is_dropped and next(calls) == moment:
+        # A generator is also resumed when it is collected, where no real signal is handled.
+        is_generator = frame.f_code.co_flags & inspect.CO_GENERATOR
+        if event == "call" and not is_generator and next(calls) == moment:
             signal.getsignal(signal.SIGINT)(signal.SIGINT, frame)
 
     try:
@@ -98,6 +94,15 @@ def test_an_interrupt_stops_the_call_and_spoils_nothing(name, tmp_path, monkeypa
     assert any(stops)
     assert not [one for one in set(threading.enumerate()) - before[1] if one.name.startswith("imnb")]
     assert not list(tmp_path.glob(".*.part"))
+
+
+def test_an_interrupt_at_either_end_of_a_call_leaves_the_handler_as_it_was():
+    before = signal.getsignal(signal.SIGINT)
+    call = interruptible(lambda: None)
+    length, _ = interrupt_at(None, call)
+    for moment in range(length):
+        assert interrupt_at(moment, call)[1], moment
+        assert signal.getsignal(signal.SIGINT) is before, moment
 
 
 FIRST_CALL = """
