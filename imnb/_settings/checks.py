@@ -25,7 +25,7 @@ def between(low: float, high: float, *, closed: bool = False) -> Range:
 
 
 def byte_count(least: int, advice: str = "") -> Range:
-    return Range(least, read=_bytes_in, other_forms=' in bytes, or a size such as "8GB"', advice=advice)
+    return Range(least, read=_bytes_in, other_forms=' in bytes, or a size such as "2GB"', advice=advice)
 
 
 def _bytes_in(text: str) -> float | None:
