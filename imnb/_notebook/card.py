@@ -25,7 +25,9 @@ _FRAME = Markup(
 def card(answer: Result | Sweep, figure: str | None) -> dict[str, str]:
     """The output by MIME type. `figure` is one of `FIGURES`, or None for the one that suits the answer."""
     if isinstance(answer, Sweep):
-        content = ("" if figure == "none" else figure_html(answer.plot)) + Markup(answer._repr_html_())
+        content = Markup(answer._repr_html_())
+        if figure != "none":
+            content = figure_html(answer.plot) + Markup(answer._html_under_plot())
     else:
         name = figure or ("seeds" if answer.source["n"] <= _QUICK_TO_DRAW else "gains")
         size = _BESIDE_THE_TABLE.get(name)
@@ -35,8 +37,8 @@ def card(answer: Result | Sweep, figure: str | None) -> dict[str, str]:
 
 def figure_html(draw: Callable[..., Any], size: tuple[float, float] | None = None) -> Markup:
     """The picture, or a sentence on why there is none: a figure must never cost the user the answer."""
+    from imnb._figures.canvas import drawn_at
     from imnb._figures.display import picture_of
-    from imnb._figures.embedded import drawn_at
 
     try:
         return Markup(picture_of(drawn_at(size, draw) if size else draw()).html())

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from imnb._results import result_file, spreadsheet, summary
 from imnb._results.result_data import ResultData
+from imnb._results.wording import decimals_for
 from imnb._runtime.files import atomic_write
 from imnb._runtime.interrupts import interruptible
+from imnb._settings.checks import flag
 
 if TYPE_CHECKING:
     import igraph
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
 
     from imnb._graph.graph import Graph
     from imnb._results.result_plots import ResultPlots
+
+_CSV_DECIMALS = 2  # or more, where gains are below 1
 
 
 class Result(ResultData):
@@ -39,7 +43,7 @@ class Result(ResultData):
         timings: Seconds by phase on rank 0.
         timeline: Rows of `rank`, `thread`, `phase`, `start`, `end` and the `seconds` of work between them.
         traffic: The `bytes`, `collectives` and point-to-point `messages` of all rounds of seed selection.
-        history: A row for each round of sampling, with `lower` and `upper` bounds on spread and optimum.
+        history: A row for each stage of sampling, with `lower` and `upper` bounds on spread and optimum.
         settings: The keywords that repeat the run.
         source: The graph's name, size and fingerprint, and under `load` the keywords that load it again.
         notes: What was assumed, dropped or rescaled.
@@ -102,49 +106,90 @@ class Result(ResultData):
 
         return follow_ups.explain(self, graph)
 
-    def to_csv(self, path: str | os.PathLike[str] | None = None) -> str | None:
-        """Write `to_frame()` for a spreadsheet, or return the text if there is no path.
+    @interruptible
+    def to_frame(self, *, attributes: bool = False, graph: Any = None) -> pd.DataFrame:
+        """A row for each seed: its gain, and the spread up to it with that spread's 95% interval.
 
-        A label that would be read as a formula, such as =1+1, gets a leading apostrophe.
+        Args:
+            attributes: Add the seeds' vertex attributes after those columns. One whose name is taken, such
+                as "round", gets the prefix "original_".
+            graph: After `Result.load`, the graph that has the attributes.
+
+        >>> import imnb
+        >>> people = [{"id": "ann", "age": 31}, {"id": "bo", "age": 47}]
+        >>> result = imnb.maximize([("ann", "bo", 1.0)], k=1, vertices=people)
+        >>> result.to_frame(attributes=True)[["seed", "age"]].values.tolist()
+        [['ann', 31]]
         """
-        return spreadsheet.write_csv(self.to_frame(), path)
+        from imnb._results.attributes import joined, seed_attributes
+
+        frame = self._seed_frame()
+        if not flag("attributes", attributes):
+            return frame
+        return joined(frame, seed_attributes(self, self._graph_or(graph)))
+
+    def to_csv(self, path: str | os.PathLike[str] | None = None, *, graph: Any = None) -> str | None:
+        """Write `to_frame(attributes=True)` for a spreadsheet, or return the text if there is no path.
+
+        The estimates are rounded. A label that would be read as a formula, such as =1+1, gets a leading
+        apostrophe.
+
+        Args:
+            graph: After `Result.load`, the graph that has the attributes. Without it they are left out.
+        """
+        frame = self.to_frame(attributes=graph is not None or self._graph is not None, graph=graph)
+        decimals = max(_CSV_DECIMALS, decimals_for(max(self.gains)))
+        rounded = frame.round(dict.fromkeys(("gain", "spread", "low", "high"), decimals))
+        return spreadsheet.write_csv(rounded, path)
 
     def to_igraph(self, graph: Any = None) -> igraph.Graph:
         """A copy of the graph whose vertices have `seed` (true or false) and `pick` (from 1, or 0)."""
         graph = self._graph_or(graph)
-        copy, picks = graph.to_igraph(), self._picks(graph)
-        copy.vs["pick"], copy.vs["seed"] = picks, [pick > 0 for pick in picks]
+        picks = self._picks_by_vertex(graph)
+        copy = graph.to_igraph()
+        copy.vs["pick"] = picks
+        copy.vs["seed"] = [pick > 0 for pick in picks]
         return copy
 
     def to_networkx(self, graph: Any = None) -> networkx.DiGraph:
         """The same as `to_igraph`, for networkx."""
         graph = self._graph_or(graph)
         copy = graph.to_networkx()
-        for label, pick in zip(graph._labels_of(range(graph.n)), self._picks(graph), strict=True):
+        for label, pick in zip(graph._labels_of(range(graph.n)), self._picks_by_vertex(graph), strict=True):
             copy.nodes[label].update(seed=pick > 0, pick=pick)
         return copy
 
     @interruptible
     def report(
-        self, path: str | os.PathLike[str], *, graph: Any = None, groups: Any = None, title: str | None = None
+        self,
+        path: str | os.PathLike[str],
+        *,
+        graph: Any = None,
+        groups: Any = None,
+        title: str | None = None,
+        unit: str | None = None,
     ) -> None:
         """Write one HTML file for a reader who has no Python. It needs no network, and prints well.
 
-        It holds the question, the answer, the seeds and their substitutes, reach by group, the lift over
-        the best connected, what was assumed, and how to repeat the run.
+        It opens with the answer, its main assumption, and the seeds with their substitutes. Then come the
+        lift over the best connected, reach by group, and how to repeat the run. A notebook shows a link.
 
         Args:
             graph: After `Result.load`, the graph that the result came from. Without it, the report leaves
                 out what needs the graph, and says so.
-            groups: The groups whose reach is shown, as for `by_group`. By default the run's own, and the
-                first vertex attributes that take few values.
+            groups: The groups whose reach is shown, as for `by_group`, or a list of attributes. By default
+                the run's own, and the first vertex attributes that take few values.
             title: The page's heading.
+            unit: Your word for the vertices, in the plural, such as "households".
         """
-        from imnb._results.report import Report
+        from imnb._results.report.link import show_link
+        from imnb._results.report.page import Report
 
         with atomic_write(path) as file:
             known = None if graph is None and self._graph is None else self._graph_or(graph)
-            file.write(Report(self, known, groups).page(title).encode())
+            page = Report(self, known, groups, unit).page(title).encode()
+            file.write(page)
+        show_link(path, page)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write versioned JSON, all or nothing. The graph is not saved."""
@@ -163,7 +208,7 @@ class Result(ResultData):
 
         return str(card_html(self))
 
-    def _picks(self, graph: Graph) -> list[int]:
+    def _picks_by_vertex(self, graph: Graph) -> list[int]:
         picks = [0] * graph.n
         for place, vertex in enumerate(graph._numbers(self.seeds, "the result's seeds").tolist(), 1):
             picks[vertex] = picks[vertex] or place

@@ -8,8 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from imnb_adapters.notes import NoteKind
 
-from imnb._runtime.interrupts import interruptible
-
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -39,6 +37,7 @@ class ResultData:
     _rounds: list[int]  # of each seed, from 0
     _note_kinds: dict[str, str] = field(default_factory=dict)  # of the notes that are no plain caution
     _graph: Graph | None = field(default=None, compare=False)
+    _saved_as_directed: bool = field(default=True, compare=False)  # what a file says of its graph
 
     @property
     def schedule(self) -> list[list[Hashable]]:
@@ -68,9 +67,15 @@ class ResultData:
         shares = self.details.get("group_shares")
         return None if shares is None else min(share for share, _, _ in shares)
 
-    @interruptible
-    def to_frame(self) -> pd.DataFrame:
-        """A row for each seed: its gain, and the spread up to it with that spread's 95% interval."""
+    @property
+    def _directed(self) -> bool:
+        return self._saved_as_directed if self._graph is None else self._graph._directed
+
+    @property
+    def _missed_goal(self) -> bool:
+        return self.certified < self.settings.get("certify", 0)
+
+    def _seed_frame(self) -> pd.DataFrame:
         import pandas as pd
 
         frame = pd.DataFrame(
@@ -82,8 +87,18 @@ class ResultData:
             frame["cost"] = self.details["seed_costs"]
         frame["spread"] = frame["gain"].cumsum()
         frame[["low", "high"]] = self.details["prefix_intervals"]
-        frame.index = pd.RangeIndex(1, len(frame) + 1, name="pick")
+        frame.index = self._picks()
         return frame
+
+    def _picks(self) -> pd.Index:
+        import pandas as pd
+
+        return pd.RangeIndex(1, len(self.seeds) + 1, name="pick")
+
+    def _groupings(self) -> list[Any]:
+        """The run's `groups` and its `fair`, each once."""
+        given = [self.settings[name] for name in ("groups", "fair") if name in self.settings]
+        return given[:1] if given[:1] == given[1:] else given
 
     def _notes_of(self, *kinds: NoteKind) -> list[str]:
         """Each once."""

@@ -5,13 +5,15 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from imnb._figures import breakdown, buckets, convergence, gains
 from imnb._figures.canvas import spread_unit
-from imnb._figures.groups import draw_groups
-from imnb._figures.interactive import sigma_view
-from imnb._figures.reach import draw_reach
-from imnb._figures.scene import Scene
+from imnb._figures.network.interactive import sigma_view
+from imnb._figures.network.reach import draw_reach
+from imnb._figures.network.scene import Scene
+from imnb._figures.run import breakdown, buckets, convergence
+from imnb._figures.spread import gains
+from imnb._figures.spread.groups import draw_groups
 from imnb._forward.cascades import plan_for, reach_within
+from imnb._graph.graph import Graph
 from imnb._results import follow_ups, summary
 from imnb._results.result_data import ResultData
 from imnb._results.wording import duration, percent_at_least
@@ -32,7 +34,8 @@ class ResultPlots:
 
     def __init__(self, result: ResultData) -> None:
         self._result = result
-        self._title, self._unit = summary.title(result), spread_unit(result.settings)
+        self._title = summary.title(result)
+        self._unit = spread_unit(result.settings)
 
     def __call__(self, *, ax: Axes | None = None) -> Figure:
         """The same as `gains`."""
@@ -68,7 +71,7 @@ class ResultPlots:
 
     def gains(self, *, ax: Axes | None = None) -> Figure:
         """Spread against the number of seeds, with its 95% band, and each seed's gain."""
-        return gains.draw_gains(self._result.to_frame(), self._unit, self._title, ax)
+        return gains.draw_gains(self._result._seed_frame(), self._unit, self._title, ax)
 
     def by_group(self, groups: Any = None, *, graph: Any = None, ax: Axes | None = None) -> Figure:
         """The share of each group that is reached, as in `Result.by_group`.
@@ -80,10 +83,16 @@ class ResultPlots:
         return draw_groups(frame, plain, self._unit, self._title, ax)
 
     def convergence(self, *, ax: Axes | None = None) -> Figure:
-        """The proved share of the best, round by round, above the bounds. On `ax`, the share alone."""
-        history, goal = self._result.history, self._result.settings.get("certify")
-        unit = self._unit if self._result.least_share is None else None
-        return convergence.draw_convergence(history, goal, percent_at_least, unit, self._title, ax)
+        """The proved share of the best, stage by stage, above the bounds. On `ax`, the share alone.
+
+        A run of one stage is drawn as a bar beside the best possible.
+        """
+        result = self._result
+        goal = result.settings.get("certify")
+        unit = self._unit if result.least_share is None else None
+        return convergence.draw_convergence(
+            result.history, result.certified, goal, percent_at_least, unit, self._title, ax
+        )
 
     def breakdown(self, *, ax: Axes | None = None) -> Figure:
         """Time by phase and by rank, above the timeline. On `ax` it draws the first alone."""
@@ -112,10 +121,13 @@ class ResultPlots:
     def _scene(self, source: Any) -> Scene:
         if isinstance(source, Axes):
             raise ValueError("The first argument is the graph. Pass the panel as ax=.")
-        result = self._result
-        graph = result._own_graph(source)
-        schedule = [graph._numbers(seeds, "the result's seeds") for seeds in result.schedule]
-        campaign = follow_ups.question_of(result, graph, MEASURE).campaign
-        reach = reach_within(plan_for(graph._network, campaign, schedule, seed=0), _CASCADE_WORK)
-        seeds = graph._numbers(list(dict.fromkeys(result.seeds)), "the result's seeds")
-        return Scene(graph, seeds, reach, self._title)
+        return scene_of(self._result, self._result._own_graph(source))
+
+
+def scene_of(result: ResultData, graph: Graph, *words: str) -> Scene:
+    """`words` replace those of `Scene` for vertices and edges."""
+    schedule = [graph._numbers(seeds, "the result's seeds") for seeds in result.schedule]
+    campaign = follow_ups.question_of(result, graph, MEASURE).campaign
+    reach = reach_within(plan_for(graph._network, campaign, schedule, seed=0), _CASCADE_WORK)
+    seeds = graph._numbers(list(dict.fromkeys(result.seeds)), "the result's seeds")
+    return Scene(graph, seeds, reach, summary.title(result), *words)
