@@ -12,6 +12,7 @@ from imnb._runtime.clock import Clock
 from imnb._sampling.cpu import wanted
 from imnb._selection import greedy
 from imnb._selection.parts.buckets import Buckets
+from imnb._selection.parts.gains import Gains
 from imnb._selection.parts.lists import from_lengths, taken
 from imnb._selection.selectors import select
 
@@ -129,4 +130,24 @@ def test_selectors_start_from_the_bases(options, weights):
             picks.append(min(gains, key=lambda element: (-gains[element], element)))
             cover += gains[picks[-1]]
     assert (selection.picks.tolist(), selection.cover) == (picks, cover)
-    assert 149 not in picks or weights == 0.002
+
+
+def test_a_sentinel_that_gains_little_is_not_picked():
+    edges = [(hub, (hub, leaf), 1.0) for hub, size in enumerate((30, 20, 3)) for leaf in range(size)]
+    graph = imnb.load(edges)
+    large, middling, small = graph._numbers([0, 1, 2], "seeds").tolist()
+    with pool_of(graph, 500, k=2) as (run, pool):
+        pool.add_sentinel(large)
+        pool.add_sentinel(small)
+        pool.grow(2000)
+        assert select(run, pool).picks.tolist() == [large, middling]
+
+
+@pytest.mark.parametrize("least", [1, 150, 300, 500, 700])
+def test_a_wide_search_finds_every_gain_down_to_the_least_that_is_asked(least):
+    """The streaming selectors widen their search until it does, so they would never end."""
+    with pool_of(imnb.datasets.karate(), 4000, skip_lone=True, k=4) as (run, pool):
+        gains = gains_with_bases(pool, samples_in(pool), [])
+        found = Gains(run, pool, pool.bases).leading(run.campaign.constraint, 1000, least)
+    assert found.bound == least - 1
+    assert found.elements.tolist() == [element for element, gain in gains.items() if gain >= least]

@@ -45,11 +45,13 @@ class Gains:
         """The `width` largest gains and their ties, or at least half as many; and none below `least`."""
         counter = self._counter(constraint)
         lone = self._bases.largest_lone
-        found = counter.leading(width, max(least - lone, 1))
+        least_stored = max(least - lone, 1)
+        found = counter.leading(width, least_stored)
         gains = self._with_bases(found, self._bases.holders, constraint)
         if lone:
             # One that was left out may still win by its base.
-            enough = min(width, len(gains.counts)) if found.bound > 0 else width
+            is_cut_off = found.bound >= least_stored
+            enough = min(width, len(gains.counts)) if is_cut_off else width
             least = max(least, nth_largest(gains.counts, max(enough, 1)))
             gains = self._at_least(counter, constraint, least)
         return gains.above(gains.bound).largest(width)
