@@ -45,6 +45,7 @@ class Bound(NamedTuple):
     rival: np.ndarray  # the best allowed elements that were found, if any were sought
     rival_cover: float | None
     work: int
+    lower_floors: np.ndarray | None = None  # if nothing but the floors keeps it above the rival's cover
 
 
 def likely_floors(constraint: Constraint, picks: np.ndarray, gains: np.ndarray) -> np.ndarray:
@@ -71,6 +72,16 @@ def best_cover_at_most(
     problem_above: Callable[[np.ndarray], Problem], floors: np.ndarray, guide: np.ndarray, effort: Effort
 ) -> Bound:
     """`problem_above(floors)` has the elements of `guide`, a good answer, among its candidates."""
+    bound = _bound_above(problem_above, floors, guide, effort)
+    if bound.lower_floors is None:
+        return bound
+    again = _bound_above(problem_above, bound.lower_floors, guide, effort)
+    return min(again, bound, key=lambda each: each.cover)._replace(work=bound.work + again.work)
+
+
+def _bound_above(
+    problem_above: Callable[[np.ndarray], Problem], floors: np.ndarray, guide: np.ndarray, effort: Effort
+) -> Bound:
     searches: list[_Priced] = []
     work = 0
     while True:
@@ -165,12 +176,12 @@ def _with_rival_and_branching(
         return bound
     branched = branch(problem, search.dual, enough, effort.branch_work - bound.work // _SLOTS_PER_UPDATE)
     cover = min(bound.cover, branched.bound)
-    rival_cover = cover if branched.is_exact else bound.rival_cover
-    return Bound(
-        cover,
-        bound.dual,
-        branched.is_exact,
-        bound.rival,
-        rival_cover,
-        bound.work + _SLOTS_PER_UPDATE * branched.work,
-    )
+    rival = max(rival, branched.best, key=lambda found: found.cover)
+    work += _SLOTS_PER_UPDATE * branched.work
+    bound = Bound(cover, bound.dual, branched.is_exact, rival.picks, rival.cover, work)
+    # What a set leaves of a budget is credited at the floors' toll, though it may buy nobody.
+    credit = cover - max(enough, rival.cover)
+    if branched.is_exact and credit > effort.tolerance and problem.floors.any():
+        lower_floors = problem.floors * effort.tolerance / (2 * credit)
+        return bound._replace(is_final=False, lower_floors=lower_floors)
+    return bound

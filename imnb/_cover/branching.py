@@ -19,6 +19,7 @@ from imnb._cover.indexed import Index, choose, gathered
 from imnb._cover.problem import Problem
 from imnb._runtime.jit import inline, kernel
 from imnb._selection.parts.heap import replace_top
+from imnb._selection.parts.lazy import NOTHING, Selection
 
 MOST_SEEDS = 12  # beyond this it seldom proves more than the relaxation
 _SLOT_BITS = 14  # a key is a net gain, and below it a slot
@@ -32,7 +33,8 @@ _ROUNDING = 1e-12  # an account may come out of many uses and returns a little l
 class Branched(NamedTuple):
     bound: float
     work: int
-    is_exact: bool = False  # the search went through
+    is_exact: bool = False  # the search went through, so only lower floors could lower the bound
+    best: Selection = NOTHING  # the set that set the bound, or came nearest, if any passed a threshold
 
 
 class _Path(NamedTuple):
@@ -45,6 +47,7 @@ class _Path(NamedTuple):
     covers: np.ndarray
     seeds_in: np.ndarray  # by row
     state: np.ndarray  # the depth, or −1 at the end; and the threshold, which rises to any cover above it
+    best: np.ndarray  # the slots that last raised it, and then −1
 
 
 def branch(problem: Problem, dual: Dual, enough: float, work: int) -> Branched:
@@ -56,11 +59,12 @@ def branch(problem: Problem, dual: Dual, enough: float, work: int) -> Branched:
     kept = np.flatnonzero(dual.cover_with_each_at_most(constraint) > enough)
     if constraint.most > MOST_SEEDS or len(kept) > _SLOT + 1 or _GATHERING * problem.size > work:
         return Branched(bound, 0)
-    message = np.array([bound, 0.0, 0.0])
+    message = np.empty(0)
     if index := gathered(problem, kept, merge=True):
-        message = np.array(_descend(problem, index, problem.candidates[kept], bound, enough, work), float)
-    bound, spent, is_exact = problem.run.comm.broadcast(message).tolist()
-    return Branched(bound, int(spent), bool(is_exact))
+        *figures, best = _descend(problem, index, problem.candidates[kept], bound, enough, work)
+        message = np.array([*figures, best.cover, *best.picks], float)
+    bound, spent, is_exact, cover, *picks = problem.run.comm.broadcast(message).tolist()
+    return Branched(bound, int(spent), bool(is_exact), Selection(np.array(picks, np.int64), int(cover)))
 
 
 def _descend(
@@ -68,24 +72,26 @@ def _descend(
 ) -> Branched:
     constraint = problem.constraint
     uses = constraint.uses(candidates)
-    uses = uses._replace(left=uses.left + _ROUNDING * uses.left.max())
-    net_gains = index.gains - np.floor(uses.charges(problem.floors)).astype(np.int64)
+    uses = uses._replace(left=uses.left * (1 + _ROUNDING))
+    charges = np.floor(uses.charges(problem.floors)).astype(np.int64)
     start = math.ceil((problem.floors * uses.left).sum())
     gap = bound - enough
     spent = _GATHERING * problem.size
     for rung in _RUNGS:
         threshold = math.floor(enough + rung * gap)
-        path = _new_path(index, net_gains, constraint.most, start, threshold)
+        path = _new_path(index, index.gains - charges, constraint.most, start, threshold)
         unused = uses._replace(left=uses.left.copy())
-        while path.state[0] >= 0:
-            if spent >= work:
-                return Branched(bound, spent)
+        while path.state[0] >= 0 and spent < work:
             problem.run.control.check()
             spent += _search(index, unused, path, min(_WORK_PER_CALL, work - spent))
-        bound = min(bound, float(path.state[1]))
-        if path.state[1] > threshold:  # some set does cover that much
+        went_through = bool(path.state[0] < 0)
+        if went_through:
+            bound = min(bound, float(path.state[1]))
+        if not went_through or path.state[1] > threshold:
             break
-    return Branched(bound, spent, True)
+    slots = path.best[path.best >= 0]
+    cover = int(path.state[1] - start + charges[slots].sum()) if len(slots) else 0
+    return Branched(bound, spent, went_through, Selection(candidates[slots], cover))
 
 
 def _new_path(index: Index, net_gains: np.ndarray, most: int, start: int, threshold: int) -> _Path:
@@ -97,7 +103,8 @@ def _new_path(index: Index, net_gains: np.ndarray, most: int, start: int, thresh
     counts[0] = len(gaining)
     covers[0] = start
     state = np.array([0, max(threshold, start)])
-    return _Path(gains, keys, counts, places, covers, np.zeros(len(index.weights), np.int32), state)
+    seeds_in = np.zeros(len(index.weights), np.int32)
+    return _Path(gains, keys, counts, places, covers, seeds_in, state, np.full(most, -1))
 
 
 @kernel
@@ -122,7 +129,9 @@ def _search(index: Index, uses: Uses, path: _Path, budget: int) -> int:
         if not slot_fits(uses, slot):
             path.places[depth] += 1
             continue
-        threshold = max(threshold, cover)
+        if cover > threshold:
+            threshold = cover
+            _note_best(path, depth)
         if len(hopefuls) > 1:
             path.covers[depth + 1] = cover
             work += _go_down(index, uses, path, depth)
@@ -131,6 +140,12 @@ def _search(index: Index, uses: Uses, path: _Path, budget: int) -> int:
             path.places[depth] += 1
     path.state[0], path.state[1] = depth, threshold
     return work
+
+
+@inline
+def _note_best(path: _Path, depth: int) -> None:
+    for above in range(len(path.best)):
+        path.best[above] = path.keys[above, path.places[above]] & _SLOT if above <= depth else -1
 
 
 @inline
