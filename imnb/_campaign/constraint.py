@@ -143,12 +143,14 @@ class Constraint:
 
     def tolls(self, elements: np.ndarray, scores: np.ndarray, start: np.ndarray | None = None) -> np.ndarray:
         """For each account, the toll for a unit at which it is just used up. Limits take turns."""
-        if len(self.left) == 1:
+        tolls = np.zeros(len(self.left))
+        # With one place, whatever fits by itself is allowed, so no other limit is worth a toll.
+        if len(self.left) == 1 or (self.rounds == 1 and self.left[0] == 1):
             losers = len(scores) - int(self.left[0])
-            best_loser = np.partition(scores, losers - 1)[losers - 1] if losers > 0 else 0
-            return np.array([max(best_loser, 0)], float)
+            tolls[0] = max(np.partition(scores, losers - 1)[losers - 1], 0) if losers > 0 else 0
+            return tolls
         uses = self.uses(elements)
-        tolls = np.zeros(len(self.left)) if start is None else start.copy()
+        tolls = tolls if start is None else start.copy()
         for limit in reversed(range(len(self.limits))):
             tolls[uses.accounts[limit]] = 0
             surplus = scores - uses.charges(tolls)

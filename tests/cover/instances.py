@@ -23,6 +23,7 @@ N = 9
 SAMPLES = 150
 TERMS = {
     "one": {"k": 1},
+    "one within a budget": {"k": 1, "budget": 4},
     "k": {"k": 3},
     "lt": {"k": 3, "model": "lt"},
     "include": {"k": 3, "include": [4]},
