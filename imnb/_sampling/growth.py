@@ -123,9 +123,9 @@ class Growth:
         size = min(goal, self._next_size(pool))
         self._require_memory(pool, size, goal)
         try:
-            for reached in self._pauses(pool, size):
+            for pause, reached in enumerate(self._pauses(pool, size)):
                 self.run.control.report("sampling", pool.size, shown_goal)
-                pool.grow(reached)
+                pool.grow(reached, resumes=pause > 0)
                 if pool.size < goal:
                     self.on_step(pool)
         except DeviceFull:

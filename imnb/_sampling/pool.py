@@ -58,6 +58,16 @@ class Profile(NamedTuple):
         return {"sentinels": sentinels, "members": self.members, "work": self.visits}
 
 
+class _Step(NamedTuple):
+    """A pool's figures as they were when its last step began."""
+
+    size: int
+    visits: int
+    repeats: int
+    work: int
+    whole_sample_work: float
+
+
 class Pool:
     """The first `size` samples of a stream: those that are stored, and a base count for each element.
 
@@ -72,7 +82,9 @@ class Pool:
         self.most_sentinels = run.campaign.elements  # it falls if they prove to be in the way
         self.sample_seconds = 0.0  # on this rank, in the last step
         self.visits = 0
-        self.work = 0
+        self._repeats = 0
+        self._drawn = 0  # samples, with those that were forgotten
+        self._step = _Step(0, 0, 0, 0, whole_sample_work)
         self.work_per_visit = 1.0  # in the last step
         self._memory = run.memory
         self._remembered: dict[Hashable, Any] = {}
@@ -94,6 +106,12 @@ class Pool:
     @property
     def cut(self) -> int:
         return int(self._cut_at_seeds.sum()) + self._cut_at_lookouts
+
+    @property
+    def work(self) -> int:
+        """From totals, so that it is the same whatever the steps."""
+        skips = self._drawn if self.stream.sampler.skips_lone else 0
+        return self.visits + self._repeats // _REPEATS_PER_VISIT + skips // _SKIPS_PER_VISIT
 
     @property
     def met_by_included(self) -> int:
@@ -123,7 +141,10 @@ class Pool:
         return Profile(self.size, self.members, self.cut, self.visits, self.work, self.stops, *sample_works)
 
     @phase("sampling")
-    def grow(self, size: int) -> None:
+    def grow(self, size: int, *, resumes: bool = False) -> None:
+        """If it `resumes` a step after a pause, the figures are as if there had been none."""
+        if not resumes:
+            self._step = _Step(self.size, self.visits, self._repeats, self.work, self.whole_sample_work)
         started = current_clock().working_seconds()
         count = max(size - self.size, 1)
         drawn = self.store.extend(own_numbers(self.stream.comm, self.size, size), self.stops.elements)
@@ -131,18 +152,12 @@ class Pool:
         seeds = len(self._cut_at_seeds)
         self._cut_at_seeds += np.array(cut[:seeds], np.int64)
         self._cut_at_lookouts += sum(cut[seeds:])
-        work = visits + repeats // _REPEATS_PER_VISIT
-        self.work_per_visit = max(work / max(visits, 1), 1)
-        work += self.stream.sampler.skips_lone * count // _SKIPS_PER_VISIT
-        self._sample_work = max(work / count, 1 / _SKIPS_PER_VISIT)
         self.sample_seconds = (current_clock().working_seconds() - started) / count
         self.visits += visits
-        if not self.stops.hide_samples:
-            self.whole_sample_work = max(
-                (self.whole_sample_work * self.size + work) / max(size, 1), self._sample_work / 4
-            )
-        self.work += work
+        self._repeats += repeats
+        self._drawn += size - self.size
         self.size = size
+        self._measure_step()
 
     def add_sentinel(self, element: int) -> None:
         cut = self._cut_stored(np.array([element]))
@@ -172,6 +187,16 @@ class Pool:
         if key not in self._remembered:
             self._remembered[key] = build()
         return self._remembered[key]
+
+    def _measure_step(self) -> None:
+        step = self._step
+        work = self.work - step.work
+        visits = self.visits - step.visits
+        self.work_per_visit = 1 + (self._repeats - step.repeats) // _REPEATS_PER_VISIT / max(visits, 1)
+        self._sample_work = max(work / max(self.size - step.size, 1), 1 / _SKIPS_PER_VISIT)
+        if not self.stops.hide_samples:
+            on_average = (step.whole_sample_work * step.size + work) / max(self.size, 1)
+            self.whole_sample_work = max(on_average, self._sample_work / 4)
 
     def _cut_stored(self, elements: np.ndarray) -> int:
         before = self.stored

@@ -3,10 +3,11 @@ import pytest
 from pools import pool_of
 
 import imnb
-from imnb._algorithms import imm
+from imnb._algorithms import auto, imm
 from imnb._proof.certificate import prove
 from imnb._proof.fresh import draw_fresh
 from imnb._proof.guide import Guide
+from imnb._sampling import growth
 from imnb._sampling.growth import Growth
 
 
@@ -27,3 +28,22 @@ def test_seeds_that_break_the_limits_are_never_certified(order):
         guide = Guide(np.array(order), 0.5, pool.profile)
         with pytest.raises(RuntimeError, match="break their own limits"):
             prove(run, draw_fresh(run, guide, 100), guide.order, guide)
+
+
+@pytest.mark.parametrize(("weights", "options"), [("wc", {}), (0.2, {}), (0.1, {"certify": 0.98})], ids=str)
+def test_the_answer_does_not_depend_on_where_sampling_pauses(weights, options, monkeypatch):
+    """More threads or ranks pause less often."""
+    monkeypatch.setattr(growth, "_WORK_PER_STEP", 2**16)
+    monkeypatch.setattr(auto, "ALLOWANCE", 4e6)
+    graph = imnb.datasets.barabasi_albert(1000, weights=weights)
+    one, three = (imnb.maximize(graph, 10, threads=threads, **options) for threads in (1, 3))
+    assert (one.seeds, one.certified, one.samples) == (three.seeds, three.certified, three.samples)
+
+
+def test_the_work_on_a_pool_does_not_depend_on_its_steps():
+    """A fresh pool takes longer ones where memory is ample, and its work decides the next stage's size."""
+    works = set()
+    for sizes in ([9000], range(225, 9001, 225)):
+        with pool_of(imnb.datasets.karate(), *sizes, skip_lone=True) as (_, pool):
+            works.add((pool.size, pool.work))
+    assert len(works) == 1
