@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,14 @@ class Halt(enum.StrEnum):
     MAX_SAMPLES = "max_samples"
     TIME_LIMIT = "time_limit"
     MAX_MEMORY = "max_memory"
+
+
+class _Offers(NamedTuple):
+    """Ranks may differ in memory and threads, and must agree on the steps."""
+
+    least_memory: int
+    least_threads: int
+    most_threads: int
 
 
 @dataclass(frozen=True)
@@ -82,20 +91,21 @@ class Growth:
         """How many samples like the present ones fit this part of every rank's memory."""
         if not pool.size:
             return _FIRST_STEP
-        fixed = bytes_needed(self.run, pool, 0, self.work_bytes)
-        now = bytes_needed(self.run, pool, pool.size, self.work_bytes)
+        threads = self._offers.most_threads
+        fixed = bytes_needed(self.run, pool, 0, self.work_bytes, threads)
+        now = bytes_needed(self.run, pool, pool.size, self.work_bytes, threads)
         spare = part * self.least_memory - fixed
         return int(min(0.9 * pool.size * spare / max(now - fixed, 1), MOST_SAMPLES))
 
     @cached_property
-    def _least_offers(self) -> list[int]:
-        """Ranks may differ in memory and threads, and must agree on the steps."""
+    def _offers(self) -> _Offers:
         offers = self.run.comm.gather_all(np.array([self.run.memory, self.run.workers.count], np.int64))
-        return offers.values.reshape(-1, 2).min(axis=0).tolist()
+        memory, threads = offers.values.reshape(-1, 2).T
+        return _Offers(int(memory.min()), int(threads.min()), int(threads.max()))
 
     @property
     def least_memory(self) -> int:
-        return self._least_offers[0]
+        return self._offers.least_memory
 
     def _next_size(self, pool: Pool) -> int:
         """A power of two, whatever the ranks and threads, so that the sentinels do not depend on them."""
@@ -145,7 +155,7 @@ class Growth:
         """The sizes on the way at which to report."""
         if not pool.size:
             return [size]
-        threads = self._least_offers[1] * self.run.comm.size
+        threads = self._offers.least_threads * self.run.comm.size
         stride = _WORK_PER_STEP * threads / pool.profile.sample_work
         count = math.ceil((size - pool.size) / max(stride, 1))
         return [pool.size + (size - pool.size) * step // count for step in range(1, count + 1)]

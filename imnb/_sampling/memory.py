@@ -14,14 +14,17 @@ WorkBytes = Callable[[Run, float, float], float]
 _MOST_STORED = 2**31 - 1  # sample ids and counts are 32-bit
 
 
-def bytes_needed(run: Run, pool: Pool, size: int, work_bytes: WorkBytes) -> float:
-    """The busiest rank's peak while working on `size` samples like the present ones."""
+def bytes_needed(run: Run, pool: Pool, size: int, work_bytes: WorkBytes, threads: int = 0) -> float:
+    """The busiest rank's peak while working on `size` samples like the present ones.
+
+    It has this rank's threads, unless others are given.
+    """
     factor = size / max(pool.size, 1)
     member_bytes = 4 * pool.members * factor
     samples = pool.stored * factor
     if samples > _MOST_STORED:
         return max(member_bytes, run.memory * samples / _MOST_STORED)
-    fixed = pool.elements * (16 * run.workers.count + 8)
+    fixed = pool.elements * (16 * (threads or run.workers.count) + 8)
     return fixed + (member_bytes + 5 * samples) / run.comm.size + work_bytes(run, member_bytes, samples)
 
 

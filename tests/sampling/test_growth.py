@@ -1,14 +1,20 @@
 import numpy as np
 import pytest
+from engines import rank_jobs
 from pools import pool_of
 
 import imnb
 from imnb._algorithms import auto, imm
+from imnb._campaign.campaign import Campaign
+from imnb._jobs.questions import Question, runs_for
 from imnb._proof.certificate import prove
-from imnb._proof.fresh import draw_fresh
+from imnb._proof.fresh import draw_fresh, proof_bytes
 from imnb._proof.guide import Guide
 from imnb._sampling import growth
 from imnb._sampling.growth import Growth
+from imnb._sampling.pool import Pool
+from imnb._sampling.stream import Stream
+from imnb._settings.options import Settings
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -47,3 +53,18 @@ def test_the_work_on_a_pool_does_not_depend_on_its_steps():
         with pool_of(imnb.datasets.karate(), *sizes, skip_lone=True) as (_, pool):
             works.add((pool.size, pool.work))
     assert len(works) == 1
+
+
+def fitting_on_unequal_threads(network, site):
+    question = Question(Campaign(network.n, 5), Settings(threads=1 + site.comm.rank, max_memory=10**6))
+    with runs_for(network, site, [question]) as [run]:
+        pool = Pool(run, Stream.of(run, "selection"))
+        pool.grow(1000)
+        return rank_jobs.from_all(site, Growth(run, proof_bytes).most_that_fit(pool))
+
+
+def test_ranks_with_unequal_threads_agree_on_how_many_samples_fit(engines_of):
+    graph = imnb.datasets.barabasi_albert(2000)
+    by_rank = rank_jobs.run(engines_of(3), fitting_on_unequal_threads, graph=graph)
+    assert by_rank == [by_rank[0]] * 3
+    assert by_rank[0] > 1000
