@@ -19,6 +19,10 @@ _SKIPS_PER_VISIT = 4  # lone samples
 _REPEATS_PER_VISIT = 2  # arrivals at a vertex that the sample holds already
 
 
+def work_of(visits: int, repeats: int, skips: int) -> int:
+    return visits + repeats // _REPEATS_PER_VISIT + skips // _SKIPS_PER_VISIT
+
+
 class Stops(NamedTuple):
     """A sample that meets one of these is *cut*: it is drawn no further, and only counted."""
 
@@ -110,8 +114,7 @@ class Pool:
     @property
     def work(self) -> int:
         """From totals, so that it is the same whatever the steps."""
-        skips = self._drawn if self.stream.sampler.skips_lone else 0
-        return self.visits + self._repeats // _REPEATS_PER_VISIT + skips // _SKIPS_PER_VISIT
+        return work_of(self.visits, self._repeats, self._drawn if self.stream.sampler.skips_lone else 0)
 
     @property
     def met_by_included(self) -> int:
@@ -192,7 +195,7 @@ class Pool:
         step = self._step
         work = self.work - step.work
         visits = self.visits - step.visits
-        self.work_per_visit = 1 + (self._repeats - step.repeats) // _REPEATS_PER_VISIT / max(visits, 1)
+        self.work_per_visit = max(work_of(visits, self._repeats - step.repeats, 0) / max(visits, 1), 1)
         self._sample_work = max(work / max(self.size - step.size, 1), 1 / _SKIPS_PER_VISIT)
         if not self.stops.hide_samples:
             on_average = (step.whole_sample_work * step.size + work) / max(self.size, 1)
