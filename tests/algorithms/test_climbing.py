@@ -9,6 +9,7 @@ import imnb
 from imnb._algorithms.partitioners import partition
 from imnb._forward.edges import edges_within
 from imnb._forward.worlds import Worlds
+from imnb._models.models import model_named
 from imnb._runtime.control import Control
 from imnb._runtime.streams import stream_key
 from imnb._runtime.workers import Workers
@@ -30,7 +31,7 @@ def face(world, bits):
 
 def reaches(graph, model, count, part_of=None):
     """For each world, the set that each vertex reaches: the kernels' coins, but networkx's searches."""
-    table = edges_within(graph._network, model, None, inward=False)
+    table = edges_within(graph._network, model_named(model), None, inward=False)
     sources, lows = np.repeat(range(graph.n), np.diff(table.offsets)), table.lows.tolist() or [0] * graph.m
     columns = (column.tolist() for column in (sources, table.ends, table.coins, table.widths))
     edges = list(zip(*columns, lows, strict=False))
@@ -46,7 +47,7 @@ def reaches(graph, model, count, part_of=None):
 
 
 def worlds_of(graph, model, values, count, workers):
-    edges = [edges_within(graph._network, model, None, inward=way) for way in (False, True)]
+    edges = [edges_within(graph._network, model_named(model), None, inward=way) for way in (False, True)]
     return Worlds(*edges, values, stream_key(0, "worlds"), range(count), workers)
 
 

@@ -94,4 +94,4 @@ def test_results_of_two_models_need_one_to_be_named(karate):
     results = [imnb.maximize(karate, 2, model=model) for model in ("ic", "lt")]
     with pytest.raises(ValueError, match="Pass model="):
         imnb.compare(karate, results)
-    assert list(imnb.compare(karate, results, model="lt").results) == ["imm, model=ic", "imm, model=lt"]
+    assert list(imnb.compare(karate, results, model="lt").results) == ["auto, model=ic", "auto, model=lt"]

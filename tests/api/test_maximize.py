@@ -64,10 +64,11 @@ def test_bad_seeds_are_named(seeds, message):
 def test_samples_that_cannot_fit_are_refused_with_cures_that_work(on_engines, engines_of):
     graph = imnb.datasets.barabasi_albert(3000)
     options = {"max_memory": "5MB", "engines": engines_of(2) if on_engines else None}
-    with pytest.raises(MemoryError, match=r"needs about [\d.]+ [MG]B.*5 MB.*opim.*more engines") as refusal:
+    with pytest.raises(MemoryError, match=r"needs about [\d.]+ [MG]B.*5 MB.*auto.*more engines") as refusal:
         imnb.maximize(graph, 20, epsilon=0.005, **options)
     epsilon, samples = re.search(r"epsilon=([\d.]+).*max_samples=(\d+)", str(refusal.value)).groups()
     assert imnb.maximize(graph, 20, epsilon=float(epsilon), **options).guarantee is not None
+    assert imnb.maximize(graph, 20, algorithm="auto", **options).guarantee is not None
     assert imnb.maximize(graph, 20, epsilon=0.005, max_samples=int(samples), **options).samples == int(
         samples
     )

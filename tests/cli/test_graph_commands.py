@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -40,7 +41,8 @@ def test_commas_make_a_sweep(capsys):
 def test_out_writes_a_report(capsys):
     assert main(["run", "edges.txt", "-k", "2", "--weights", "1", "--out", "report.HTML"]) == 0
     answer = capsys.readouterr().out.splitlines()[1]
-    assert answer.startswith("These 2 seeds reach 7 of 9")
+    reached = re.match(r"These 2 seeds reach ([\d.]+) of 9", answer)[1]
+    assert float(reached) == pytest.approx(7, abs=0.03)
     assert answer in Path("report.HTML").read_text("utf-8")
 
 

@@ -80,7 +80,8 @@ def test_the_stated_margin_is_that_of_the_error():
 
 def test_the_audience_and_the_rounds_count():
     audience = {"h0": 3, "c19": 1, "c18": 1}
-    points = imnb.sweep(EDGES, 1, weights=[0.5, 1], audience=audience, rounds=2, exclude=["h0", "c18", "c19"])
+    terms = {"audience": audience, "rounds": 2, "exclude": ["h0", "c18", "c19"]}
+    points = imnb.sweep(EDGES, 1, weights=[0.4, 1], **terms, epsilon=0.05)
     assert points[0].schedule == [["hub"], ["hub"]]
     assert points.regret().iloc[0, 1] == pytest.approx(3 / 5)
 

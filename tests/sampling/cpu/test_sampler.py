@@ -154,7 +154,9 @@ def test_skipped_lone_samples_and_the_others_make_up_the_exact_distribution(mode
         lone, observed = pool.stream.lone_shares(np.arange(6)), labelled(graph, pool)
     chances = exact.sample_chances()
     chances.subtract({frozenset([vertex]): share for vertex, share in enumerate(lone)})
-    assert min(chances.values()) > -1e-6 and lone.sum() > 0
+    assert min(chances.values()) > -1e-6
+    # Every vertex here has an in-edge, so under LT weights that sum to 1 leave none alone.
+    assert (lone.sum() == 0) == ((model, weights) == ("lt", "wc"))
     assert_distributed_as(
         observed + Counter(skipped=60_000 - observed.total()), {**chances, "skipped": lone.sum()}
     )

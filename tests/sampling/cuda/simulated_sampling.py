@@ -11,6 +11,7 @@ from rig import STREAM, counts_in, elements, network_of, plain_samples, sampler_
 from scipy.stats import chi2_contingency
 
 from imnb._campaign.campaign import Campaign
+from imnb._models.models import model_named
 from imnb._runtime.control import Control
 from imnb._runtime.errors import Cancelled
 from imnb._runtime.workers import Workers
@@ -55,7 +56,8 @@ def test_spreads_are_the_exact_ones(model, rounds, values):
 def test_whole_samples_are_distributed_like_the_cpu_samplers(model):
     network = network_of(TINY)
     with Workers(1, Control()) as workers:
-        on_cpu = CpuSampler.of(network, Campaign(7, 1, model), workers).store(STREAM + np.uint64(1), 2**30)
+        sampler = CpuSampler.of(network, Campaign(7, 1, model_named(model)), workers)
+        on_cpu = sampler.store(STREAM + np.uint64(1), 2**30)
         on_cpu.extend(range(30_000), elements())
     on_gpu = store_of(sampler_for(network, model=model), 1500)
     cpu, gpu = (Counter(map(tuple, samples_in(store))) for store in (on_cpu, on_gpu))
@@ -115,7 +117,7 @@ def test_a_full_buffer_means_another_launch_and_the_same_samples(limit, monkeypa
     monkeypatch.setattr(Interleaved, "launch", lambda *arguments: launches.append(launch(*arguments)))
     network = network_of(with_hubs(12))
     store = sampler_for(network, Interleaved(**{"quota": 200} | limit), rounds=2).store(STREAM, 2**24)
-    work = store.extend(range(1, 90, 3), elements())
+    work = store.extend(range(1, 90, 3), elements()).visits
     expected = plain_samples(network, range(1, 90, 3), rounds=2)
     assert len(launches) > 1
     assert sorted(samples_in(store)) == sorted(expected)
@@ -129,7 +131,7 @@ def test_samples_that_meet_a_stop_end_early_and_are_not_kept():
         sampler_for(network, rounds=2).store(STREAM, 2**24),
         plain_samples(network, range(80), rounds=2),
     )
-    work = store.extend(range(80), elements(21, 0))
+    work = store.extend(range(80), elements(21, 0)).visits
     kept = [sample for sample in expected if not {0, 21} & set(sample)]
     assert kept and sorted(samples_in(store)) == sorted(kept)
     assert store.marginals().counts().tolist() == counts_in(kept, 40)

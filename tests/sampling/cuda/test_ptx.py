@@ -19,6 +19,7 @@ import numba_cuda  # noqa: F401  (numba's own, older CUDA target must not stand 
 from numba import cuda
 
 from imnb._campaign.campaign import Campaign
+from imnb._models.lt import LT
 from imnb._runtime.control import Control
 from imnb._runtime.workers import Workers
 from imnb._sampling import cuda as _cuda
@@ -57,14 +58,14 @@ def launches():
     network = imnb.load([(0, 1, 0.5), (2, 1, 0.25)])._network
     with pytest.MonkeyPatch.context() as patch, Workers(1, Control()) as workers:
         patch.setattr(cuda, "device_array", lambda length, dtype: np.zeros(length, dtype).view(HostArray))
-        for campaign in Campaign(3, 1), Campaign(3, 1, "lt", rounds=2, values=np.ones(3)):
+        for campaign in Campaign(3, 1), Campaign(3, 1, LT, rounds=2, values=np.ones(3)):
             sampler = CudaSampler(gpu, network, campaign, workers)
             sampler.hits(stream, range(4), seeds, 1)
             store = sampler.store(stream, 2**20)
             store.extend(range(4), seeds[:0])
             slab = Slab.with_room(2, 2)._replace(stored=2, used=2)
             marginals = CudaMarginals(gpu, workers.control, [slab], store.counts)
-            marginals.greedy(campaign.room(seeds[:0]).by_round, campaign.excluded)
+            marginals.greedy(campaign.constraint.by_round, campaign.excluded)
             marginals.lists(seeds)
             marginals.without(seeds)
     return {kernel.__name__: (kernel, found) for kernel, found in signatures.items()}
