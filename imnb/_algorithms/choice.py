@@ -35,6 +35,7 @@ class Choice:
     certificate: Certificate | None = None
     halt: Halt | None = None
     fresh: Fresh | None = None  # samples that were drawn already, and can serve the proof
+    failure_part: float = 1.0  # for the proof: less where such samples had a say in when to stop
     last_size: int = 0  # of the pool, where a limit stopped it after these seeds were chosen
 
 

@@ -23,6 +23,7 @@ _LOOSE_EPSILON = 0.05  # an easier target does not repay a closer bound in every
 # A stage costs as much as drawing these members, whatever its samples.
 _ELEMENTS_PER_MEMBER = 12
 _MEMBERS_PER_PICK = 200
+_PART_FOR_NEW_SAMPLES = 0.5  # of `failure`
 
 
 def choose(run: Run, pool: Pool) -> Choice:
@@ -36,41 +37,43 @@ def choose(run: Run, pool: Pool) -> Choice:
     growth = growth_for(run)
     size = _first_size(growth, pool, sizes)
     guide = fresh = None
-    stage = 0
+    kept = 0
     while True:
-        stage += 1
         halt = growth.to(pool, min(size, sizes.worst_case))
         if guide is None or pool.size != guide.pool.size:
             steps = ONE_STEP if epsilon >= _LOOSE_EPSILON else ()
             selection, best_cover, redraw_halt = checked_selection(growth, pool, steps=steps)
             halt = halt or redraw_halt
             guide = offered(run, pool, selection)
-            hits, fresh = _validated(run, pool, guide, fresh, stage)
+            hits, fresh = _validated(run, pool, guide, fresh)
+            kept += fresh is not None
             lower = share_at_least(hits, pool.size, a)
             upper = share_at_most(best_cover, pool.size, a)
             record_stage(run, pool.size, lower, upper)
+        part = _part_for_proof(kept) if fresh else _PART_FOR_NEW_SAMPLES
         if lower >= target * upper:
-            return Choice(guide.order, max(0.0, target), guide, fresh=fresh)
+            return Choice(guide.order, max(0.0, target), guide, fresh=fresh, failure_part=part)
         if halt or pool.size >= sizes.worst_case:
             guarantee = promised(run, guide, halt, selector_ratio(run) - epsilon, sizes.assured)
-            return Choice(guide.order, guarantee, guide, halt=halt, fresh=fresh)
+            return Choice(guide.order, guarantee, guide, halt=halt, fresh=fresh, failure_part=part)
         size = 2 ** pool.size.bit_length()
 
 
 @phase("certificate")
-def _validated(
-    run: Run, pool: Pool, guide: Guide, earlier: Fresh | None, stage: int
-) -> tuple[int, Fresh | None]:
-    """The seeds' hits on as many other samples. Those are kept if they are just what the proof would draw.
-
-    They then have a say in which stage is the last, so each stage's proof has a part of `failure` of its own.
-    """
+def _validated(run: Run, pool: Pool, guide: Guide, earlier: Fresh | None) -> tuple[int, Fresh | None]:
+    """The seeds' hits on as many other samples. Those are kept if they are just what the proof would draw."""
     if size_after_selection(run, guide, hurried=False) != pool.size or pool.members > _SMALL_POOL:
         return int(Stream.of(run, "validation").hits(range(pool.size), guide.order).sum()), None
     fresh = draw_fresh(beside(run, pool), guide, pool.size, "validation", skip_lone=False, start=earlier)
-    return stream_hits(run, fresh.pool, guide.order, pool.size), fresh._replace(
-        part=1 / (stage * (stage + 1))
-    )
+    return stream_hits(run, fresh.pool, guide.order, pool.size), fresh
+
+
+def _part_for_proof(kept: int) -> float:
+    """Kept samples have a say in which stage is the last, so each such stage has a part of its own.
+
+    These add up to what is left by a proof on new samples, which any other last stage gets.
+    """
+    return (1 - _PART_FOR_NEW_SAMPLES) / (kept * (kept + 1))
 
 
 def _first_size(growth: Growth, pool: Pool, sizes: SampleSizes) -> int:

@@ -29,7 +29,7 @@ def plain_run(run: Run) -> Outcome:
     certificate = choice.certificate
     if certificate is None:
         fresh = choice.fresh or draw_fresh(run, guide, fresh_size(run, choice, guide))
-        certificate = prove(run, fresh, choice.order, guide)
+        certificate = prove(run.risking(choice.failure_part), fresh, choice.order, guide)
     return conclude(run, choice, guide, certificate)
 
 

@@ -35,7 +35,6 @@ class Fresh(NamedTuple):
 
     pool: Pool
     planned: int
-    part: float = 1.0  # of `failure`: less if the pool had a say in when to stop
 
 
 class Allowance(NamedTuple):
