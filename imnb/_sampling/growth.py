@@ -20,6 +20,7 @@ MOST_SAMPLES = 2**31 - 1  # sample ids and counts are 32-bit
 _NO_LIMIT = 2**62
 _FIRST_STEP = 8
 _WORTH_A_STEP = 1.1  # times the size
+_AMPLE_TIME = 4  # times what a long step is likely to take. With less, short ones tell the pace better.
 _WORK_PER_STEP = 2**25  # for each thread: some tenths of a second between reports of progress
 _ENOUGH_TO_FORECAST = 2**18  # samples; a forecast of memory from fewer could refuse a run that fits
 
@@ -109,11 +110,11 @@ class Growth:
 
     def _next_size(self, pool: Pool) -> int:
         """A power of two, whatever the ranks and threads, so that the sentinels do not depend on them."""
-        if self.run.settings.time_limit or self.cutting.may_adopt(self.run, pool):
-            factor = 1
-        else:
-            factor = 4 if pool.stops.hide_samples else 8
-        return max(_FIRST_STEP, factor * 2 ** pool.size.bit_length())
+        doubled = 2 ** pool.size.bit_length()
+        long_step = doubled * (4 if pool.stops.hide_samples else 8)
+        if self.cutting.may_adopt(self.run, pool) or self._most_in_time(pool) < _AMPLE_TIME * long_step:
+            return max(_FIRST_STEP, doubled)
+        return max(_FIRST_STEP, long_step)
 
     def _most_allowed(self, pool: Pool) -> tuple[int, Halt]:
         fitting = self.most_that_fit(pool) if self.memory_halts else _NO_LIMIT

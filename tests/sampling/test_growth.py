@@ -46,6 +46,13 @@ def test_the_answer_does_not_depend_on_where_sampling_pauses(weights, options, m
     assert (one.seeds, one.certified, one.samples) == (three.seeds, three.certified, three.samples)
 
 
+def test_a_time_limit_that_is_far_off_changes_nothing(monkeypatch):
+    monkeypatch.setattr(auto, "ALLOWANCE", 4e6)
+    graph = imnb.datasets.barabasi_albert(1000, weights=0.2)
+    free, limited = (imnb.maximize(graph, 10, time_limit=limit) for limit in (None, 1e9))
+    assert (free.seeds, free.certified, free.samples) == (limited.seeds, limited.certified, limited.samples)
+
+
 def test_the_work_on_a_pool_does_not_depend_on_its_steps():
     """A fresh pool takes longer ones where memory is ample, and its work decides the next stage's size."""
     works = set()
