@@ -114,7 +114,7 @@ class Form:
         selector = chosen_selector(deciding, check_engines(self._engines.value()) or 2)
         usable = {name for name, field in self.fields.items() if field.option.applies(algorithm, selector)}
         if menus["algorithm"] is None:
-            usable.add("certify")
+            usable.add("epsilon")  # it decides the algorithm
         if "certify" in usable and "certify" in deciding:
             usable.remove("epsilon")
         if (algorithm, menus["partitioner"]) == ("impart", "grappolo"):

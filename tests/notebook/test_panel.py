@@ -107,7 +107,7 @@ def test_runs_are_named_by_what_differs(karate):
     assert names == ["ic, k = 2", "lt, k = 3", "lt, k = 3 (2)", "lt, k = 3, exclude = 0"]
 
 
-def test_the_chart_holds_a_baseline_beside_imm_and_names_what_it_leaves_out(karate, monkeypatch):
+def test_the_chart_holds_a_baseline_beside_the_default_and_names_what_it_leaves_out(karate, monkeypatch):
     panel, charted = imnb.explore(karate, k=2), []
     for values in ({"model": "lt"}, {"model": "ic"}, {"algorithm": "degree"}):
         set_controls(panel, **values)
@@ -118,8 +118,8 @@ def test_the_chart_holds_a_baseline_beside_imm_and_names_what_it_leaves_out(kara
         lambda graph, named, **how: charted.append(list(named)) or imnb.compare(graph, named),
     )
     shown = page(panel, "Compare")
-    assert charted == [["ic, imm, k = 2", "ic, degree, k = 2"]]
-    assert "<img" in shown and "leaves out: lt, imm, k = 2." in shown
+    assert charted == [["ic, auto, k = 2", "ic, degree, k = 2"]]
+    assert "<img" in shown and "leaves out: lt, auto, k = 2." in shown
 
 
 def test_probabilities_come_from_a_menu_or_a_box(karate):
