@@ -1,7 +1,10 @@
-"""Improving on a selector's answer by swaps, among the elements that might replace a seed."""
+"""Improving on a selector's answer by swaps or by a search, among the elements that might replace a seed."""
+
+import math
 
 import numpy as np
 
+from imnb._cover.bound import Effort, best_cover_at_most
 from imnb._cover.problem import Problem
 from imnb._cover.rows import Weighing
 from imnb._cover.swaps import after_swaps
@@ -16,24 +19,52 @@ _LEAST_RIVALS = 32
 _RIVALS_PER_SEED = 3
 _MOST_RIVALS = 400
 _MOST_SLOTS = 2**25  # that rank 0 gathers
+_SEARCH_WORK = 2**23  # slots: some hundredths of a second
 
 
 @phase("selection")
 def improved(run: Run, pool: Pool, selection: Selection, hint: np.ndarray = NOTHING.picks) -> Selection:
     """A whole answer that covers no less. `hint` is a further allowed set of picks to start from."""
-    constraint = run.campaign.constraint
-    picks = selection.picks[constraint.fits(selection.picks)]
-    if constraint.most == 1 or not len(picks):
+    picks = _replaceable(run, selection)
+    if not len(picks):
         return selection
+    problem = _problem_around(run, pool, picks, hint)
+    if problem.size > _MOST_SLOTS:
+        return selection
+    starts = [np.searchsorted(problem.candidates, start) for start in (picks, hint) if len(start)]
+    return _better(run, pool, selection, after_swaps(problem, np.arange(len(problem.candidates)), starts))
+
+
+@phase("selection")
+def improved_to(run: Run, pool: Pool, selection: Selection, goal: float) -> Selection:
+    """The same, by a short search for one that covers the goal. It may lie more than one swap away."""
+    picks = _replaceable(run, selection)
+    if not len(picks) or selection.cover >= goal:
+        return selection
+    problem = _problem_around(run, pool, picks, NOTHING.picks)
+    too_little = math.ceil(goal) - 1 - pool.met_by_included
+    effort = Effort(1, 1, too_little, _SEARCH_WORK // 2, _SEARCH_WORK)
+    bound = best_cover_at_most(lambda _: problem, problem.floors, picks, effort)
+    return _better(run, pool, selection, Selection(bound.rival, int(bound.rival_cover or 0)))
+
+
+def _replaceable(run: Run, selection: Selection) -> np.ndarray:
+    """Greedy's one pick is the best already."""
+    constraint = run.campaign.constraint
+    return NOTHING.picks if constraint.most == 1 else selection.picks[constraint.fits(selection.picks)]
+
+
+def _problem_around(run: Run, pool: Pool, picks: np.ndarray, hint: np.ndarray) -> Problem:
+    """Its candidates ascend."""
     run.control.report("improving the seeds")
     candidates = np.unique(np.concatenate([picks, hint, _rivals(run, pool, picks)]))
     slabs = [(members, Weighing(0, 1, 1)) for members in pool.store.slabs()]
-    problem = Problem.of(run, slabs, candidates, pool.bases.of(candidates), np.zeros(len(constraint.left)))
-    if problem.size > _MOST_SLOTS:
-        return selection
-    starts = [np.searchsorted(candidates, start) for start in (picks, hint) if len(start)]
-    found = after_swaps(problem, np.arange(len(candidates)), starts)
-    found = Selection(run.campaign.included, pool.met_by_included).then(found)
+    no_floors = np.zeros(len(run.campaign.constraint.left))
+    return Problem.of(run, slabs, candidates, pool.bases.of(candidates), no_floors)
+
+
+def _better(run: Run, pool: Pool, selection: Selection, picks: Selection) -> Selection:
+    found = Selection(run.campaign.included, pool.met_by_included).then(picks)
     # Rounding could let a swap overspend.
     return found if found.cover > selection.cover and run.campaign.allows(found.picks) else selection
 

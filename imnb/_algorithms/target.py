@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from imnb._algorithms.choice import growth_for
-from imnb._algorithms.improve import improved
+from imnb._algorithms.improve import improved, improved_to
 from imnb._algorithms.sample_sizes import SampleSizes
 from imnb._campaign.campaign import Campaign
 from imnb._forward.certain import certain_gains
@@ -111,13 +111,13 @@ def _trimmed(run: Run, pool: Pool, greedy: Selection, goal: float) -> Selection:
 
     best = greedy if suffices(greedy) else _extended(run, pool, greedy, goal)
     if not suffices(best) and campaign.is_limited:
-        best = max(best, _best_within(run, pool), key=lambda found: found.cover)
+        best = max(best, _best_within(run, pool, goal), key=lambda found: found.cover)
     least = campaign.cost_of(campaign.included)
     if not suffices(best) or len(best.picks) == len(campaign.included):
         return best
     if campaign.costs is None:
         while 1 < len(best.picks) - least <= _FEW:
-            found = _best_within(run.asking(campaign.spending(len(best.picks) - 1)), pool)
+            found = _best_within(run.asking(campaign.spending(len(best.picks) - 1)), pool, goal)
             if not suffices(found):
                 break
             best = found
@@ -127,7 +127,7 @@ def _trimmed(run: Run, pool: Pool, greedy: Selection, goal: float) -> Selection:
     low = max(high - 3 * dearest, least)
     while min(high - low, dearest) > _WORTH_TRIMMING * high:
         middle = (low + high) / 2
-        found = _best_within(run.asking(campaign.spending(middle)), pool)
+        found = _best_within(run.asking(campaign.spending(middle)), pool, goal)
         if suffices(found):
             best = found
             high = campaign.cost_of(found.picks)
@@ -136,8 +136,8 @@ def _trimmed(run: Run, pool: Pool, greedy: Selection, goal: float) -> Selection:
     return best
 
 
-def _best_within(run: Run, pool: Pool) -> Selection:
-    """Greedy's, and for a few seeds what swaps make of it."""
+def _best_within(run: Run, pool: Pool, goal: float) -> Selection:
+    """Greedy's, and for a few seeds what swaps and a search for the goal make of it."""
     found = select(run, pool, "greedy")
     is_cheap = len(found.picks) - len(run.campaign.included) <= _FEW and pool.members <= _LITTLE_WORK
-    return improved(run, pool, found) if is_cheap else found
+    return improved_to(run, pool, improved(run, pool, found), goal) if is_cheap else found

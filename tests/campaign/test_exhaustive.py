@@ -217,3 +217,13 @@ def test_the_interval_of_a_lift_holds_the_truth_and_is_narrower_than_unpaired():
     rows = [imnb.compare(case.edges, first, second, seed=seed).to_frame().iloc[1] for seed in range(20)]
     assert sum(row.lift_low <= lift <= row.lift_high for row in rows) >= 17
     assert rows[0].lift_high - rows[0].lift_low < 1.3 * (rows[0].high - rows[0].low)
+
+
+def test_a_target_that_no_single_swap_leads_to_is_still_reached():
+    """Greedy takes "wide", whose quota bars "left". Swapping either seed alone only loses."""
+    reach = {"wide": "abcdhijk", "left": "abcdefg", "right": "hijklmn", "small": "xyzw"}
+    edges = [(hub, leaf, 1.0) for hub, leaves in reach.items() for leaf in leaves]
+    groups = {"wide": "a", "left": "a", "right": "b", "small": "b"}
+    leaves = {leaf for _, leaf, _ in edges}
+    result = imnb.maximize(edges, target=15, groups=groups, per_group=1, exclude=leaves, epsilon=0.13)
+    assert sorted(result.seeds) == ["left", "right"]
