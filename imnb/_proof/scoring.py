@@ -98,12 +98,14 @@ def stream_hits(run: Run, pool: Pool, order: np.ndarray, size: int) -> int:
 
 def sharpened(run: Run, stream: Stream, order: np.ndarray, rough: Score, hits: int, size: int) -> Score:
     """With the whole spread taken from these hits among the stream's first `size` samples."""
-    lone = stream.lone_shares(order).sum()
-    factor = (lone + hits / size) / max(rough.shares[-1], 1e-300)
-    shares = rough.shares * factor
-    shares[-1] = lone + hits / size
-    intervals = rough.intervals + (shares - rough.shares)[:, None]
-    intervals[-1] = lone + np.array(wilson(hits, size))
+    lone = stream.lone_shares(order).cumsum()
+    sampled = np.maximum(rough.shares - lone, 0)
+    shares = lone + sampled * (hits / size / sampled[-1] if sampled[-1] else 0)
+    shares[-1] = lone[-1] + hits / size
+    # The error of the whole may lie in other seeds than a prefix's, so its interval is only widened.
+    low, high = rough.intervals.T
+    intervals = np.column_stack([np.minimum(low, shares), np.maximum(high, shares)])
+    intervals[-1] = lone[-1] + np.array(wilson(hits, size))
     return _within_reason(run, order, replace(rough, shares=shares, intervals=intervals, samples=size))
 
 
