@@ -153,9 +153,8 @@ def _bet(run: Run, fresh: Fresh, order: np.ndarray, guide: Guide, allowed: Allow
     """And the number of samples to follow up. Neither depends on what the fresh samples hold."""
     # Lone samples pay no variance, and cut ones next to none.
     is_cut = len(fresh.pool.stops.elements) == len(guide.pool.stops.elements)
-    steady = fresh.pool.stream.lone_shares(guide.order).sum() + is_cut * guide.pool.cut / max(
-        guide.pool.size, 1
-    )
+    lone = min(fresh.pool.stream.lone_shares(seeds).sum() for seeds in (order, guide.order))
+    steady = lone + is_cut * guide.pool.cut / max(guide.pool.size, 1)
     discord = _USUAL_DISCORD * max(guide.share - steady, guide.share / 100)
     if guide.discord is not None and is_among(guide.order, order).all():
         discord = guide.discord

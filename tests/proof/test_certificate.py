@@ -1,15 +1,16 @@
 import math
 
 import pytest
+from cutting import never_cut
 from exact import Exact, random_edges
 
 import imnb
-from imnb._sampling import growth, sentinels
+from imnb._sampling import sentinels
 
 RUNS = [
     {},
     {"epsilon": 0.5},
-    {"max_samples": 3},
+    {"algorithm": "imm", "max_samples": 3},
     {"algorithm": "opim", "epsilon": 0.02},
     {"algorithm": "opim", "max_samples": 40},
     {"algorithm": "opim", "selector": "greediris", "alpha": 0.1, "parts": 2, "polish": False},
@@ -112,7 +113,7 @@ def test_sentinels_shrink_giant_samples_and_cost_no_spread(algorithm, k, monkeyp
     graph = imnb.datasets.barabasi_albert(1500, weights=0.2)
     options = {"algorithm": algorithm, "epsilon": 0.1 if algorithm == "imm" else 0.02}
     cut = imnb.maximize(graph, k, **options)
-    monkeypatch.setattr(growth, "most_sentinels", lambda campaign: 0)
+    never_cut(monkeypatch)
     whole = imnb.maximize(graph, k, **options)
     assert whole.details["sentinels"] == 0
     if k > 5 or algorithm == "imm":
@@ -122,13 +123,16 @@ def test_sentinels_shrink_giant_samples_and_cost_no_spread(algorithm, k, monkeyp
     assert cut.guarantee == whole.guarantee
 
 
-def test_sentinels_that_spoil_the_cover_are_given_up(monkeypatch):
-    """The sentinel is forced into the smaller of two cycles, so the check has to fail."""
+@pytest.mark.parametrize(("smaller", "sentinels_left"), [(200, 1), (340, 0)])
+def test_a_poor_sentinel_is_not_picked_and_is_given_up_if_it_hides_too_much(
+    smaller, sentinels_left, monkeypatch
+):
+    """It is forced into the smaller of two cycles, which the optimum is then given for nothing."""
     graph = imnb.load(
-        [(first + v, first + (v + 1) % n, 1.0) for first, n in ((0, 400), (400, 200)) for v in range(n)]
+        [(first + v, first + (v + 1) % n, 1.0) for first, n in ((0, 400), (400, smaller)) for v in range(n)]
     )
-    useless = graph._numbers([400], "seeds")
-    monkeypatch.setattr(sentinels, "_met_soonest", lambda network, counts: useless)
+    offered = []
+    monkeypatch.setattr(sentinels, "met_soonest", lambda network, counts: offered.append(400) or 400)
     result = imnb.maximize(graph, 1, epsilon=0.05)
-    assert result.details["sentinels"] == 0
+    assert offered and result.details["sentinels"] == sentinels_left
     assert result.seeds[0] < 400
