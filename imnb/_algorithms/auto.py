@@ -101,11 +101,16 @@ def _stage_bytes(run: Run, member_bytes: float, samples: float) -> float:
     return max(selection_bytes(run, member_bytes, samples), 1.2 * multiple * fresh_bytes)
 
 
+def _pilot(growth: Growth, pool: Pool) -> tuple[Guide, Halt | None]:
+    """Its giant samples are about to be cut, so no memory is kept for fresh ones like them."""
+    return pilot_guide(replace(growth, work_bytes=selection_bytes), pool)
+
+
 def _first_for_allowance(run: Run, pool: Pool) -> tuple[Selection, Halt | None]:
     """On at least the samples that IMM would draw."""
     growth = _growth(run, ALLOWANCE, _TIME_FACTOR)
     work = _SELECTION_PART * ALLOWANCE
-    guide, halt = pilot_guide(growth, pool)
+    guide, halt = _pilot(growth, pool)
     least = _imm_size(run, pool, guide)
     halt = halt or growth.by_work(pool, min(_BEYOND_IMM * least, MOST_SAMPLES), work)
     if pool.work > _SMALL_STAGE * work:
@@ -136,7 +141,7 @@ def _first_for_goal(run: Run, pool: Pool) -> tuple[Selection, Halt | None]:
     """On what sufficed for most real graphs, given the share that greedy covers of a small pool."""
     gap = max(1 - run.settings.certify, _FIRST_GAP)
     growth = _growth(run, ALLOWANCE * (_FIRST_GAP / gap) ** 2, 2.2 * _TIME_FACTOR)
-    guide, halt = pilot_guide(growth, pool)
+    guide, halt = _pilot(growth, pool)
     hits = (0.22 * math.log(2 / run.settings.failure) / gap) ** 2 + 4 * len(guide.order) / gap
     halt = halt or growth.to(pool, min(guide.size_for(hits), MOST_SAMPLES))
     return select(run, pool), halt
