@@ -71,7 +71,8 @@ def choose(run: Run, pool: Pool) -> Choice:
         best = max(stages, key=lambda stage: stage.certificate.ratio)
         offer(run, best.guide, best.certificate)
         if best.certificate.ratio >= goal:
-            return _ended(run, stages, best, End.GOAL)
+            # A limit that held the pool back has still shaped the answer.
+            return replace(_ended(run, stages, best, End.GOAL), halt=halt)
         size, end = (0, halt) if halt else _next_size(run, pool, stages)
         if end:
             return _ended(run, stages, best, end)
