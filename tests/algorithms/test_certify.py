@@ -9,14 +9,17 @@ TRAP = [
     for hub, leaves in {"left": "abcdefg", "right": "hijklmn", "wide": "abcdhijk"}.items()
     for leaf in leaves
 ]
-# Each hub meets two of three corners. One and a half hubs, as the relaxation allows, would cover a triangle.
-TRIANGLES = [
-    (f"hub {t}{h}", f"corner {t}{(h + side) % 3} {i}", 1.0)
-    for t in "ab"
-    for h in range(3)
-    for side in (0, 1)
-    for i in range(10)
-]
+
+
+def triangles(count):
+    """Each hub meets two of three corners. One and a half hubs, as the relaxation allows, would meet all."""
+    return [
+        (f"hub {t} {h}", f"corner {t} {(h + side) % 3} {i}", 1.0)
+        for t in range(count)
+        for h in range(3)
+        for side in (0, 1)
+        for i in range(10)
+    ]
 
 
 @pytest.mark.parametrize("model", ["ic", "lt"])
@@ -31,14 +34,20 @@ def test_the_target_is_reached_and_true(model, terms):
 
 
 def test_it_improves_on_greedy():
-    assert "wide" in imnb.maximize(TRAP, 2).seeds
+    assert "wide" in imnb.maximize(TRAP, 2, algorithm="imm").seeds
     result = imnb.maximize(TRAP, 2, certify=0.99)
     assert sorted(result.seeds) == ["left", "right"] and result.certified >= 0.99
 
 
+def test_for_a_few_seeds_branching_closes_the_gap_of_the_relaxation():
+    result = imnb.maximize(triangles(2), 3, certify=0.99)
+    assert result.spread == pytest.approx(53, rel=0.01)
+    assert result.certified >= 0.99
+
+
 def test_a_gap_that_samples_cannot_close_ends_the_run():
-    result = imnb.maximize(TRIANGLES, 3, certify=0.99)
-    assert result.spread == pytest.approx(53, rel=0.03)
+    result = imnb.maximize(triangles(10), 15, certify=0.99)
+    assert result.spread == pytest.approx(5 * 53, rel=0.03)
     assert 0.75 < result.certified < 53 / 63 + 0.01 and result.guarantee is None
     assert any("cannot close the gap" in note for note in result.notes)
     assert result.samples < 1e6
@@ -50,6 +59,15 @@ def test_a_limit_gives_the_best_answer_and_names_itself(limit):
     assert len(set(result.seeds)) == 10 and 0 < result.certified < 0.999 and result.guarantee is None
     assert any(next(iter(limit)) in note and "99.9%" in note for note in result.notes)
     assert result.samples <= limit.get("max_samples", 1e5)
+
+
+@pytest.mark.parametrize(("weights", "max_memory"), [("wc", "1MB"), ("wc", "10MB"), (0.2, "10MB")])
+def test_the_settings_repeat_a_run_that_memory_stopped(weights, max_memory):
+    graph = imnb.datasets.barabasi_albert(2000, weights=weights)
+    result = imnb.maximize(graph, 10, certify=0.9999, threads=1, max_memory=max_memory)
+    assert any("Stopped by max_memory" in note for note in result.notes)
+    again = imnb.maximize(graph, **result.settings)
+    assert (again.seeds, again.samples, again.certified) == (result.seeds, result.samples, result.certified)
 
 
 def test_the_settings_repeat_the_run_and_the_history_rises():
