@@ -9,6 +9,7 @@ from pathlib import Path
 import networkx
 import psutil
 import pytest
+from imnb_adapters.notes import kinds_by_text
 
 import imnb
 
@@ -26,6 +27,13 @@ def test_version_1_opens(name, labels):
     assert list(graph.edges().itertuples(index=False, name=None)) == [(a, b, 1), (a, c, 0.25), (b, c, 0.75)]
     assert "Dropped 1 self-loop, and kept every vertex." in graph.notes
     assert graph.reversed().edges()["p"].tolist() == [0.75, 0.25, 1]  # from the strengths 3, 1 and 3
+
+
+def test_version_3_opens_with_the_kinds_of_its_notes():
+    graph = imnb.load(FIXTURES / "v3-notes.imnb")
+    assert list(graph.edges().itertuples(index=False, name=None)) == [("a", "b", 0.5), ("c", "b", 0.5)]
+    assert graph.vertices()["site"].to_dict() == {"a": "x", "b": "y", "c": "x"}
+    assert list(kinds_by_text(graph._all_notes).values()) == ["direction", "routine", "probabilities"]
 
 
 @pytest.mark.parametrize(

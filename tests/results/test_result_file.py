@@ -82,3 +82,10 @@ def test_a_file_of_format_version_2_opens_whole():
     terms = {"costs": {"a": 1.5, "b": 2, "d": 0}, "budget": 2, "groups": "site", "steps": 2, "exclude": ["c"]}
     assert loaded.settings | terms | {"per_group": {"x": 1, "y": 1}} == loaded.settings
     assert (set(loaded.seeds), loaded.cost) == ({"a", "d"}, 1.5)
+
+
+def test_a_file_of_format_version_3_opens_with_the_kinds_of_its_notes():
+    loaded = imnb.Result.load(Path(__file__).parent / "result-v3.json")
+    assert (loaded.seeds, loaded.samples, loaded.settings["algorithm"]) == (["a"], 100, "auto")
+    kinds = [loaded._note_kinds[note] for note in loaded.notes]
+    assert kinds == ["direction", "routine", "probabilities", "shortfall"]
