@@ -20,7 +20,9 @@ def test_ranks_and_threads_do_not_change_the_answer(graph, engines_of, case):
     options = {"k": 6, "seed": 3, **case}
     if case.get("selector") in ("greediris", "randgreedi") or case.get("algorithm") == "impart":
         options["parts"] = 5
-    if "selector" in case:
+    if case.get("algorithm") == "auto":
+        options["max_samples"] = 20_000
+    elif "selector" in case:
         options["epsilon"] = 0.4
 
     def answer(**place):

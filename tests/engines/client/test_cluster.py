@@ -151,6 +151,7 @@ def test_ranks_compile_for_themselves(tmp_path, writable):
         "NUMBA_CACHE_DIR": "",
     }
     count = 4 if writable else 1
-    code = f"import imnb; print(sorted(imnb.maximize(imnb.datasets.karate(), 2, engines={count}).seeds))"
+    call = f"imnb.maximize(imnb.datasets.karate(), 2, epsilon=0.13, engines={count})"
+    code = f"import imnb; print(sorted({call}.seeds))"
     assert python(code, env=environment(**changes), cwd=tmp_path) == "[0, 33]\n"
     assert any(copy.rglob("*.nbi")) == writable
