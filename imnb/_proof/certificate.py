@@ -127,7 +127,7 @@ def bound_on_fresh(
     if not is_stop.all():
         gains[is_stop] = gains[~is_stop].min()
     floors = likely_floors(constraint, picks, gains)
-    if constraint.only_counts and floors.min() < _FEW_HITS:
+    if constraint.only_counts and constraint.most and floors.min() < _FEW_HITS:
         # Among small counts, the luckiest others set the toll.
         others = Gains(run, pool, pool.lone_bases)
         others.marginals.cover(picks)

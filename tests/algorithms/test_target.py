@@ -24,3 +24,11 @@ def test_a_cheap_ring_is_not_bought_where_the_dear_one_suffices(algorithm):
     edges, costs = rings((100, 150), (6, 10))
     result = imnb.maximize(edges, target=135, costs=costs, algorithm=algorithm)
     assert result.needed <= result.cost == 10
+
+
+@pytest.mark.parametrize("terms", [{}, {"costs": 2}, {"rounds": 2}], ids=str)
+def test_needed_rules_out_the_included_seeds_alone(terms):
+    edges = [("a", "b", 1.0), ("b", "c", 1.0), ("x", "y", 0.5), ("x", "z", 0.0)]
+    result = imnb.maximize(edges, target=4, include=["x"], epsilon=0.13, **terms)
+    assert set(result.seeds) == {"x", "a"}
+    assert result.needed == (result.cost or len(result.seeds))
