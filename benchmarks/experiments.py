@@ -16,7 +16,7 @@ from typing import Any
 import imnb
 from imnb._algorithms.algorithms import WITHOUT_SAMPLES
 from imnb._campaign.campaign import Campaign
-from imnb._jobs.questions import Question, ranks_for
+from imnb._jobs.questions import Question, runs_for
 from imnb._runtime.communicator import Alone
 from imnb._runtime.control import Control
 from imnb._runtime.resources import usable_cores, usable_memory
@@ -70,10 +70,10 @@ def climbed(graph: imnb.Graph, k: int, **given: Any) -> tuple[list, dict, Stopwa
     watch = Stopwatch()
     site = Site(Alone(), Control(watch), usable_cores(), usable_memory())
     question = Question(Campaign(graph.n, k), Settings(simulations=IMPART_WORLDS, **given))
-    with ranks_for(graph._network, site, [question]) as [rank]:
+    with runs_for(graph._network, site, [question]) as [run]:
         return (
-            graph._labels_of(WITHOUT_SAMPLES[question.settings.algorithm](rank)),
-            rank.findings.details,
+            graph._labels_of(WITHOUT_SAMPLES[question.settings.algorithm](run)),
+            run.findings.details,
             watch,
         )
 
@@ -108,7 +108,7 @@ def impart(data: Path) -> Rows:
 def sketch(data: Path) -> Rows:
     yield "Method", "Samples", "Spread", "Against imm", "Certified"
     graph = imnb.load(data / "formats/ia-email-univ.mtx")
-    methods: dict[str, dict[str, Any]] = {"imm": {}} | {
+    methods: dict[str, dict[str, Any]] = {"imm": {"algorithm": "imm"}} | {
         f"sketch, ε = {error}": {"algorithm": "sketch", "sketch_epsilon": error, "covered_share": 0.4}
         for error in (0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8)
     }
@@ -162,7 +162,8 @@ def truncation(data: Path) -> Rows:
     graph = imnb.load(data / "graphs/cit-HepPh.txt.gz", weights="uniform:0,0.1")
     methods: dict[str, dict[str, Any]] = {"The paper's": {"prune": False, "polish": False}, "imnb's": {}}
     grid: dict[str, Any] = {"epsilon": [0.5, 0.13], "alpha": [1, 0.25, 0.0625], "parts": 16, "reuse": False}
-    exact, first = spread_of(graph, imnb.maximize(graph, 100, progress=False), 20_000), None
+    exact = spread_of(graph, imnb.maximize(graph, 100, algorithm="imm", progress=False), 20_000)
+    first = None
     with imnb.Engines(2) as engines:
         for name, method in methods.items():
             for result in imnb.sweep(graph, 100, engines=engines, progress=False, **grid, **method):

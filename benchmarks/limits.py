@@ -22,7 +22,7 @@ from measuring import in_fresh_process, measured, print_table
 from workloads import WORKLOADS
 
 import imnb
-from imnb._sampling import growth
+from imnb._sampling import sentinels
 from imnb._settings.option import SELECTORS
 
 Rows = Iterator[dict[str, Any]]
@@ -77,11 +77,11 @@ def selectors(folder: Path) -> Rows:
 
 
 def _grown(n: int) -> dict[str, Any]:
-    imnb.maximize(imnb.datasets.rmat(1000), 100)
+    imnb.maximize(imnb.datasets.rmat(1000), 100, algorithm="imm")
     built = measured(lambda: imnb.datasets.rmat(n))
     graph = built.value
-    tables = measured(lambda: imnb.maximize(graph, 1, max_samples=1))
-    run = measured(lambda: imnb.maximize(graph, 100, threads=2))
+    tables = measured(lambda: imnb.maximize(graph, 1, algorithm="imm", max_samples=1))
+    run = measured(lambda: imnb.maximize(graph, 100, algorithm="imm", threads=2))
     members = run.value.details["members"]
     return {
         "Vertices": n,
@@ -97,7 +97,7 @@ def _grown(n: int) -> dict[str, Any]:
 
 
 def large(_: Path) -> Rows:
-    """R-MAT graphs with ten edges a vertex: weighted cascade, k = 100"""
+    """IMM on R-MAT graphs with ten edges a vertex: weighted cascade, k = 100"""
     return (in_fresh_process(_grown, n) for n in (10**6, 10**7))
 
 
@@ -142,8 +142,8 @@ def few_seeds(folder: Path) -> Rows:
         judge = Judge(Edges.of(graph, workload.model), workload.model)
         for k in (1, 5):
             row: dict[str, Any] = {"Run": f"{name}, k = {k}"}
-            for title, most in (("With", growth.most_sentinels), ("Without", lambda _: 0)):
-                with mock.patch.object(growth, "most_sentinels", most):
+            for title, has_place in (("With", sentinels._has_place), ("Without", lambda *_: False)):
+                with mock.patch.object(sentinels, "_has_place", has_place):
                     results = [imnb.maximize(graph, **workload.changed(k=k), seed=seed) for seed in range(3)]
                 spreads = [judge.spread(graph._numbers(result.seeds, "seeds"), 0.003) for result in results]
                 row[title] = statistics.fmean(spreads)

@@ -12,17 +12,18 @@ from unittest import mock
 
 from workloads import WORKLOADS
 
-from imnb._campaign.campaign import Campaign, no_elements
+from imnb._campaign.campaign import Campaign
 from imnb._engines.dispatch import run_job
 from imnb._engines.launch.mpi_library import counted, find_library, find_mpiexec
 from imnb._engines.rank.mpi_program import Followers, launched_world, on_rank_zero
 from imnb._graph.network import Network
 from imnb._jobs import outcome
 from imnb._jobs.maximize import find_seeds
-from imnb._jobs.questions import Question, ranks_for
+from imnb._jobs.questions import Question, runs_for
 from imnb._runtime.control import Control
 from imnb._runtime.site import Site
 from imnb._sampling.pool import Pool
+from imnb._sampling.stream import Stream
 from imnb._selection.selectors import select
 from imnb._settings.options import Settings
 
@@ -50,23 +51,24 @@ def costs(
     """This rank's least cost for each task, over some repeats, where the seeds need `hits` times the hits."""
     comm, campaign = site.comm, Campaign(network.n, WORKLOAD.k)
     readings: dict[str, list[Reading]] = {task: [] for task in tasks}
-    with ranks_for(network, site, [Question(campaign, Settings(threads=1))]) as [rank]:
-        pool = Pool(rank, no_elements())
+    with runs_for(network, site, [Question(campaign, Settings(threads=1))]) as [run]:
+        pool = Pool(run, Stream.of(run, "selection"))
         pool.grow(round(SAMPLES * hits))
         for task in list(tasks) * repeats:
-            settings = Settings(**SELECTIONS.get(task) or {"selector": WHOLE_RUNS[task]}, threads=1)
+            options = SELECTIONS.get(task) or {"selector": WHOLE_RUNS[task]}
+            settings = Settings(**options, algorithm="imm", threads=1)
             settings = dataclasses.replace(settings, epsilon=settings.epsilon / hits**0.5)
-            pool.rank = dataclasses.replace(rank, settings=settings.completed(network.n, comm.size))
-            pool.derived("nothing", lambda: None)  # forgets the last all-to-all
-            rank.total(0)
+            selecting = dataclasses.replace(run, settings=settings.completed(network.n, comm.size))
+            pool._derived.clear()  # forgets the last all-to-all
+            run.total(0)
             before = read() | vars(comm.traffic)
             if task in SELECTIONS:
-                select(pool)
+                select(selecting, pool)
             else:
-                find_seeds(network, site, [Question(campaign, settings)], None)
+                find_seeds(network, site, Question(campaign, settings))
             after = read() | vars(comm.traffic)
             readings[task].append({name: after[name] - before[name] for name in after})
-        pruning = rank.findings.details.get("pruning", {})
+        pruning = run.findings.details.get("pruning", {})
     return {
         task: {name: min(each[name] for each in all_) for name in all_[0]}
         | {"members": pool.members}
@@ -81,7 +83,7 @@ def by_task(ranks: list[dict[str, Reading]]) -> Costs:
 
 def without_timeline() -> Any:
     """Collecting every rank's timeline is neither sampling, selection nor proof."""
-    return mock.patch.object(outcome, "accounts_of", lambda rank: {})
+    return mock.patch.object(outcome, "accounts_of", lambda run: {})
 
 
 def under_mpiexec(

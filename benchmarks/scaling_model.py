@@ -81,7 +81,7 @@ class Fit(NamedTuple):
 def seconds_a_member() -> float:
     """Of one thread, to sample and to prove on a graph too large for the cache."""
     graph = imnb.datasets.rmat(10**6)
-    runs = [imnb.maximize(graph, WORKLOAD.k, threads=2, progress=False) for _ in range(3)]
+    runs = [imnb.maximize(graph, WORKLOAD.k, algorithm="imm", threads=2, progress=False) for _ in range(3)]
     return min(
         2 * (run.timings["sampling"] + run.timings["certificate"]) / run.details["members"] for run in runs
     )

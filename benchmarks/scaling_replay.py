@@ -24,9 +24,10 @@ from imnb._runtime.control import Control
 from imnb._runtime.site import Site
 from imnb._sampling.cpu.sampler import CpuSampler
 from imnb._sampling.cpu.store import CpuStore
+from imnb._sampling.interface import Drawn
 from imnb._selection.greediris import RECEIVER
-from imnb._selection.parts import gains
 from imnb._selection.parts.buckets import Buckets
+from imnb._selection.parts.counts import Counter
 
 
 class Links(NamedTuple):
@@ -160,11 +161,11 @@ class _World:
 class _TrimmedStore(CpuStore):
     """Hundreds of ranks' spare room would exhaust the address space."""
 
-    def extend(self, numbers: range, stops: np.ndarray) -> int:
-        work = super().extend(numbers, stops)
+    def extend(self, numbers: range, stops: np.ndarray) -> Drawn:
+        drawn = super().extend(numbers, stops)
         for slab in self.shards[0]:
-            slab.room = slab.members.copy()
-        return work
+            slab.buffer = slab.members.copy()
+        return drawn
 
 
 def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Links, threads: int = 1) -> list[Any]:
@@ -172,13 +173,18 @@ def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Links, th
     world, values = _World(size, network), {}
     samplers: list[CpuSampler] = []
 
-    def shared_sampler(*arguments: Any) -> CpuSampler:
-        samplers.append(samplers[0] if samplers else CpuSampler(*arguments))
+    def shared_sampler(*arguments: Any, make: Any = CpuSampler.of) -> CpuSampler:
+        if not samplers:
+            samplers.append(make(*arguments))
         return samplers[0]
 
-    def noting_members(pool: Any, *arguments: Any, counts: Any = gains._counts) -> Any:
-        world.wires[pool.rank.comm.rank].counted += pool.members
-        return counts(pool, *arguments)
+    def keeping_pool(counter: Any, run: Any, pool: Any, *rest: Any, start: Any = Counter.__init__) -> None:
+        start(counter, run, pool, *rest)
+        counter.pool = pool
+
+    def noting_members(counter: Any, *arguments: Any, counts: Any = Counter._counts) -> Any:
+        world.wires[counter._run.comm.rank].counted += counter.pool.members
+        return counts(counter, *arguments)
 
     def on_bucket_threads(
         buckets: Buckets, batch: Any, groups: np.ndarray, clock: Any, insert: Any = Buckets._insert
@@ -197,9 +203,10 @@ def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Links, th
 
     ranks = [greenlet(functools.partial(run, wire)) for wire in world.wires]
     with (
-        mock.patch("imnb._sampling.cpu.sampler.CpuSampler", shared_sampler),
+        mock.patch.object(CpuSampler, "of", shared_sampler),
         mock.patch("imnb._sampling.cpu.sampler.CpuStore", _TrimmedStore),
-        mock.patch.object(gains, "_counts", noting_members),
+        mock.patch.object(Counter, "__init__", keeping_pool),
+        mock.patch.object(Counter, "_counts", noting_members),
         mock.patch.object(Buckets, "_insert", on_bucket_threads),
         contextlib.ExitStack() as stack,
     ):

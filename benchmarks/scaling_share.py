@@ -16,7 +16,8 @@ from imnb._runtime.control import Control
 from imnb._runtime.workers import Workers
 from imnb._sampling.cpu.slab import LAST, Slab
 from imnb._sampling.cpu.store import CpuMarginals, CpuStore
-from imnb._selection.parts.gains import leading_counts
+from imnb._sampling.interface import Drawn
+from imnb._selection.parts.counts import Counter
 
 VERTICES = 65_608_366  # SNAP's com-Friendster
 CAMPAIGN = Campaign(VERTICES, 100)
@@ -47,16 +48,15 @@ def share_of(members: float, nodes: int, threads: int, candidates: int, cut_off:
     rng, comm = np.random.default_rng(0), _Mirror(nodes)
     with Workers(_THREADS, Control()) as workers:
         store = _filled_store(workers, int(members / nodes / threads), rng)
-        rank: Any = SimpleNamespace(
+        run: Any = SimpleNamespace(
             comm=comm, workers=workers, campaign=CAMPAIGN, total=lambda own: own * nodes
         )
-        pool: Any = SimpleNamespace(rank=rank, members=members)
+        pool: Any = SimpleNamespace(members=members, elements=VERTICES)
         listed, times = np.sort(rng.choice(VERTICES, candidates, False)), []
         for _ in range(5):
             started = time.perf_counter()
-            leading_counts(
-                pool, _marginals_of(store, threads), CAMPAIGN.room(no_elements()), candidates, cut_off
-            )
+            counter = Counter(run, pool, _marginals_of(store, threads), CAMPAIGN.constraint)
+            counter.leading(candidates, cut_off)
             store.marginals().lists(listed)
             times.append(time.perf_counter() - started)
     return Share(min(times), comm.traffic.bytes * threads / _THREADS)
@@ -74,13 +74,14 @@ def _marginals_of(store: CpuStore, threads: int) -> CpuMarginals:
 
 
 def _filled_store(workers: Workers, members_each: int, rng: np.random.Generator) -> CpuStore:
-    no_drawers: list[Any] = [None] * _THREADS
-    store = CpuStore(no_drawers, workers, VERTICES, np.uint64(0), 2**40)
+    nothing_to_draw: Any = None
+    drawers: list[Any] = [SimpleNamespace(draw=lambda *_: Drawn(0, 0, no_elements()))] * _THREADS
+    store = CpuStore(nothing_to_draw, drawers, workers, VERTICES, np.uint64(0), 2**40)
     for shard, counts in zip(store.shards, store.counts, strict=True):
         shard.append(slab := Slab(0, counts))
         slab.stored = members_each // _SAMPLE_SIZE
         slab.used = slab.stored * _SAMPLE_SIZE
-        slab.room = rng.integers(VERTICES, size=slab.used, dtype=np.uint32)
-        slab.room[_SAMPLE_SIZE - 1 :: _SAMPLE_SIZE] |= LAST
+        slab.buffer = rng.integers(VERTICES, size=slab.used, dtype=np.uint32)
+        slab.buffer[_SAMPLE_SIZE - 1 :: _SAMPLE_SIZE] |= LAST
     store.extend(range(0), no_elements())  # so that it starts counting if a real one would
     return store

@@ -15,14 +15,18 @@ from measuring import print_table
 from workloads import WORKLOADS
 
 import imnb
-from imnb._campaign.campaign import Campaign, no_elements
+from imnb._campaign.campaign import Campaign
 from imnb._engines.dispatch import run_job
 from imnb._graph.network import Network
-from imnb._jobs.questions import Question, ranks_for
+from imnb._jobs.questions import Question, runs_for
+from imnb._models.models import model_named
 from imnb._runtime.control import Control
 from imnb._runtime.site import Site
 from imnb._sampling.growth import Growth
 from imnb._sampling.pool import Pool
+from imnb._sampling.run import Run
+from imnb._sampling.sentinels import CUT_GIANTS
+from imnb._sampling.stream import Stream
 from imnb._selection.selectors import select, selection_bytes
 from imnb._settings.options import Settings
 
@@ -35,20 +39,19 @@ WAYS = {
 _SAMPLES = 400_000
 
 
-def _turn(pool: Pool, settings: Settings) -> None:
-    rank = pool.rank
-    pool.rank = dataclasses.replace(rank, settings=settings.completed(rank.campaign.n, rank.comm.size))
+def _under(run: Run, settings: Settings) -> Run:
+    return dataclasses.replace(run, settings=settings.completed(run.campaign.n, run.comm.size))
 
 
 def covers(network: Network, site: Site, campaign: Campaign, samples: int) -> dict[str, float]:
-    with ranks_for(network, site, [Question(campaign, Settings())]) as [rank]:
-        (growth := Growth(rank, selection_bytes)).to(samples)
-        pool, shares = growth.pool, {}
-        exact = select(pool).cover
-        for name, settings in WAYS.items():
-            _turn(pool, settings)
-            shares[name] = select(pool).cover / exact
-        return shares
+    with runs_for(network, site, [Question(campaign, Settings(algorithm="imm"))]) as [run]:
+        pool = Pool(run, Stream.of(run, "selection"))
+        Growth(run, selection_bytes, CUT_GIANTS).to(pool, samples)
+        exact = select(run, pool).cover - pool.cut
+        return {
+            name: (select(_under(run, settings), pool).cover - pool.cut) / exact
+            for name, settings in WAYS.items()
+        }
 
 
 def cover(folder: Path) -> Rows:
@@ -56,7 +59,7 @@ def cover(folder: Path) -> Rows:
     for name, workload in WORKLOADS.items():
         graph = workload.load(folder)
         arguments = (
-            Campaign(graph.n, workload.k, workload.model),
+            Campaign(graph.n, workload.k, model_named(workload.model)),
             imnb.maximize(graph, **workload.options).samples,
         )
         shares = run_job(covers, graph._network, arguments, engines=None, control=Control())
@@ -65,16 +68,17 @@ def cover(folder: Path) -> Rows:
 
 def cost(network: Network, site: Site, selector: str) -> tuple[int, int, float]:
     """The members, and one selection's bytes and least seconds."""
-    with ranks_for(network, site, [Question(Campaign(network.n, 100), Settings(threads=1))]) as [rank]:
-        (pool := Pool(rank, no_elements())).grow(_SAMPLES)
-        _turn(pool, Settings(selector=selector, threads=1))
+    question = Question(Campaign(network.n, 100), Settings(selector=selector, threads=1))
+    with runs_for(network, site, [question]) as [run]:
+        pool = Pool(run, Stream.of(run, "selection"))
+        pool.grow(_SAMPLES)
         times = []
         for _ in range(9):
-            rank.total(0)
+            run.total(0)
             sent, started = site.comm.traffic.bytes, time.perf_counter()
-            select(pool)
+            select(run, pool)
             times.append(time.perf_counter() - started)
-            sent = rank.total(site.comm.traffic.bytes - sent)
+            sent = run.total(site.comm.traffic.bytes - sent)
         return pool.members, sent, min(times)
 
 
