@@ -55,7 +55,6 @@ def prove(
 ) -> Certificate:
     """Wrong with a chance of at most `failure`, if neither `order` nor `guide` owes anything to `fresh`."""
     require_allowed(run, order)
-    run = run.risking(fresh.part)
     pool, campaign, failure = fresh.pool, run.campaign, run.settings.failure
     run.control.report("scoring the seeds")
     bet, follow = _bet(run, fresh, order, guide, allowed)
@@ -128,7 +127,7 @@ def bound_on_fresh(
     if not is_stop.all():
         gains[is_stop] = gains[~is_stop].min()
     floors = likely_floors(constraint, picks, gains)
-    if constraint.only_counts and floors.min() < _FEW_HITS:
+    if constraint.only_counts and constraint.most and floors.min() < _FEW_HITS:
         # Among small counts, the luckiest others set the toll.
         others = Gains(run, pool, pool.lone_bases)
         others.marginals.cover(picks)
@@ -154,9 +153,8 @@ def _bet(run: Run, fresh: Fresh, order: np.ndarray, guide: Guide, allowed: Allow
     """And the number of samples to follow up. Neither depends on what the fresh samples hold."""
     # Lone samples pay no variance, and cut ones next to none.
     is_cut = len(fresh.pool.stops.elements) == len(guide.pool.stops.elements)
-    steady = fresh.pool.stream.lone_shares(guide.order).sum() + is_cut * guide.pool.cut / max(
-        guide.pool.size, 1
-    )
+    lone = min(fresh.pool.stream.lone_shares(seeds).sum() for seeds in (order, guide.order))
+    steady = lone + is_cut * guide.pool.cut / max(guide.pool.size, 1)
     discord = _USUAL_DISCORD * max(guide.share - steady, guide.share / 100)
     if guide.discord is not None and is_among(guide.order, order).all():
         discord = guide.discord
