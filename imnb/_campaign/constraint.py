@@ -12,6 +12,7 @@ import numpy as np
 
 from imnb._runtime.arrays import is_among
 from imnb._runtime.jit import inline, kernel
+from imnb._runtime.ranges import LARGEST
 
 _ROUNDING = 1e-12  # so that three seeds at 0.1 fit a budget of 0.3
 
@@ -31,7 +32,8 @@ class Limit(NamedTuple):
 
 def budget_limit(budget: float, costs: np.ndarray | None) -> Limit:
     least = 0 if costs is None else float(costs.min())
-    return Limit(np.array([budget * (1 + _ROUNDING)]), costs=costs, each_round=False, least_cost=least)
+    capacity = min(float(budget) * (1 + _ROUNDING), LARGEST)
+    return Limit(np.array([capacity]), costs=costs, each_round=False, least_cost=least)
 
 
 class Uses(NamedTuple):
@@ -143,12 +145,14 @@ class Constraint:
 
     def tolls(self, elements: np.ndarray, scores: np.ndarray, start: np.ndarray | None = None) -> np.ndarray:
         """For each account, the toll for a unit at which it is just used up. Limits take turns."""
-        if len(self.left) == 1:
+        tolls = np.zeros(len(self.left))
+        # With one place, whatever fits by itself is allowed, so no other limit is worth a toll.
+        if len(self.left) == 1 or (self.rounds == 1 and self.left[0] == 1):
             losers = len(scores) - int(self.left[0])
-            best_loser = np.partition(scores, losers - 1)[losers - 1] if losers > 0 else 0
-            return np.array([max(best_loser, 0)], float)
+            tolls[0] = max(np.partition(scores, losers - 1)[losers - 1], 0) if losers > 0 else 0
+            return tolls
         uses = self.uses(elements)
-        tolls = np.zeros(len(self.left)) if start is None else start.copy()
+        tolls = tolls if start is None else start.copy()
         for limit in reversed(range(len(self.limits))):
             tolls[uses.accounts[limit]] = 0
             surplus = scores - uses.charges(tolls)

@@ -9,6 +9,7 @@ from imnb._results import result_file, spreadsheet, summary
 from imnb._results.result_data import ResultData
 from imnb._results.wording import decimals_for
 from imnb._runtime.files import atomic_write
+from imnb._runtime.interrupts import interruptible
 from imnb._settings.checks import flag
 
 if TYPE_CHECKING:
@@ -55,12 +56,14 @@ class Result(ResultData):
     """
 
     @property
+    @interruptible
     def plot(self) -> ResultPlots:
         """Figures: `plot.seeds()`, `plot.gains()`, `plot.by_group()`, `plot.convergence()` and more."""
         from imnb._results.result_plots import ResultPlots
 
         return ResultPlots(self)
 
+    @interruptible
     def by_group(self, groups: Any = None, *, graph: Any = None) -> pd.DataFrame:
         """Who is reached and who is left out: a row for each group, and "(no group)" for the rest.
 
@@ -81,6 +84,7 @@ class Result(ResultData):
 
         return follow_ups.by_group(self, groups, graph)
 
+    @interruptible
     def explain(self, *, graph: Any = None) -> pd.DataFrame:
         """Why each `seed`, and whom to ask if that one declines.
 
@@ -102,6 +106,7 @@ class Result(ResultData):
 
         return follow_ups.explain(self, graph)
 
+    @interruptible
     def to_frame(self, *, attributes: bool = False, graph: Any = None) -> pd.DataFrame:
         """A row for each seed: its gain, and the spread up to it with that spread's 95% interval.
 
@@ -154,6 +159,7 @@ class Result(ResultData):
             copy.nodes[label].update(seed=pick > 0, pick=pick)
         return copy
 
+    @interruptible
     def report(
         self,
         path: str | os.PathLike[str],

@@ -5,10 +5,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from imnb._runtime.clock import current_clock
+from imnb._runtime.errors import SystemLimit
 from imnb._sampling.interface import DeviceFull
 from imnb._sampling.memory import WorkBytes, bytes_needed, too_large
 from imnb._sampling.pool import Pool
@@ -19,6 +21,7 @@ MOST_SAMPLES = 2**31 - 1  # sample ids and counts are 32-bit
 _NO_LIMIT = 2**62
 _FIRST_STEP = 8
 _WORTH_A_STEP = 1.1  # times the size
+_AMPLE_TIME = 4  # times what a long step is likely to take. With less, short ones tell the pace better.
 _WORK_PER_STEP = 2**25  # for each thread: some tenths of a second between reports of progress
 _ENOUGH_TO_FORECAST = 2**18  # samples; a forecast of memory from fewer could refuse a run that fits
 
@@ -29,6 +32,14 @@ class Halt(enum.StrEnum):
     MAX_SAMPLES = "max_samples"
     TIME_LIMIT = "time_limit"
     MAX_MEMORY = "max_memory"
+
+
+class _Offers(NamedTuple):
+    """Ranks may differ in memory and threads, and must agree on the steps."""
+
+    least_memory: int
+    least_threads: int
+    most_threads: int
 
 
 @dataclass(frozen=True)
@@ -82,28 +93,29 @@ class Growth:
         """How many samples like the present ones fit this part of every rank's memory."""
         if not pool.size:
             return _FIRST_STEP
-        fixed = bytes_needed(self.run, pool, 0, self.work_bytes)
-        now = bytes_needed(self.run, pool, pool.size, self.work_bytes)
+        threads = self._offers.most_threads
+        fixed = bytes_needed(self.run, pool, 0, self.work_bytes, threads)
+        now = bytes_needed(self.run, pool, pool.size, self.work_bytes, threads)
         spare = part * self.least_memory - fixed
         return int(min(0.9 * pool.size * spare / max(now - fixed, 1), MOST_SAMPLES))
 
     @cached_property
-    def _least_offers(self) -> list[int]:
-        """Ranks may differ in memory and threads, and must agree on the steps."""
+    def _offers(self) -> _Offers:
         offers = self.run.comm.gather_all(np.array([self.run.memory, self.run.workers.count], np.int64))
-        return offers.values.reshape(-1, 2).min(axis=0).tolist()
+        memory, threads = offers.values.reshape(-1, 2).T
+        return _Offers(int(memory.min()), int(threads.min()), int(threads.max()))
 
     @property
     def least_memory(self) -> int:
-        return self._least_offers[0]
+        return self._offers.least_memory
 
     def _next_size(self, pool: Pool) -> int:
         """A power of two, whatever the ranks and threads, so that the sentinels do not depend on them."""
-        if self.run.settings.time_limit or self.cutting.may_adopt(self.run, pool):
-            factor = 1
-        else:
-            factor = 4 if pool.stops.hide_samples else 8
-        return max(_FIRST_STEP, factor * 2 ** pool.size.bit_length())
+        doubled = 2 ** pool.size.bit_length()
+        long_step = doubled * (4 if pool.stops.hide_samples else 8)
+        if self.cutting.may_adopt(self.run, pool) or self._most_in_time(pool) < _AMPLE_TIME * long_step:
+            return max(_FIRST_STEP, doubled)
+        return max(_FIRST_STEP, long_step)
 
     def _most_allowed(self, pool: Pool) -> tuple[int, Halt]:
         fitting = self.most_that_fit(pool) if self.memory_halts else _NO_LIMIT
@@ -123,12 +135,12 @@ class Growth:
         size = min(goal, self._next_size(pool))
         self._require_memory(pool, size, goal)
         try:
-            for reached in self._pauses(pool, size):
+            for pause, reached in enumerate(self._pauses(pool, size)):
                 self.run.control.report("sampling", pool.size, shown_goal)
-                pool.grow(reached)
+                pool.grow(reached, resumes=pause > 0)
                 if pool.size < goal:
                     self.on_step(pool)
-        except DeviceFull:
+        except (DeviceFull, SystemLimit):
             raise
         except MemoryError:
             raise too_large(self.run, pool, goal, self.work_bytes) from None
@@ -145,7 +157,7 @@ class Growth:
         """The sizes on the way at which to report."""
         if not pool.size:
             return [size]
-        threads = self._least_offers[1] * self.run.comm.size
+        threads = self._offers.least_threads * self.run.comm.size
         stride = _WORK_PER_STEP * threads / pool.profile.sample_work
         count = math.ceil((size - pool.size) / max(stride, 1))
         return [pool.size + (size - pool.size) * step // count for step in range(1, count + 1)]
