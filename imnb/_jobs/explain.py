@@ -23,6 +23,9 @@ from imnb._sampling.stream import Stream
 
 NOBODY = -1
 _FIRST_SAMPLES = 256
+# A run cuts giant samples short, so its work would draw too few whole ones to tell even `alone`.
+_FEW_SAMPLES = 4096
+_WORK_FOR_GIANTS = 2**24
 
 
 class Explanation(NamedTuple):
@@ -86,6 +89,7 @@ def _missed(run: Run, order: np.ndarray, purpose: str, work: float) -> _Missed:
     growth = Growth(run, lambda _, member_bytes, samples: member_bytes + 8 * samples, memory_halts=True)
     growth.to(pool, _FIRST_SAMPLES)
     growth.by_work(pool, MOST_SAMPLES, work)
+    growth.by_work(pool, _FEW_SAMPLES, _WORK_FOR_GIANTS)
     places = np.full(pool.elements, NOBODY, np.int32)
     places[order] = np.arange(len(order))
     unmet = pool.lone_bases.of_all.copy()
