@@ -17,7 +17,9 @@ from imnb._campaign.constraint import Uses, slot_fits, use_slot
 from imnb._cover.duality import Dual
 from imnb._cover.indexed import Index, choose, gathered
 from imnb._cover.problem import Problem
+from imnb._runtime.clock import current_clock
 from imnb._runtime.jit import inline, kernel
+from imnb._sampling.run import Run
 from imnb._selection.parts.heap import replace_top
 from imnb._selection.parts.lazy import NOTHING, Selection
 
@@ -81,7 +83,7 @@ def _descend(
         threshold = math.floor(enough + rung * gap)
         path = _new_path(index, index.gains - charges, constraint.most, start, threshold)
         unused = uses._replace(left=uses.left.copy())
-        while path.state[0] >= 0 and spent < work:
+        while path.state[0] >= 0 and spent < work and not _is_late(problem.run):
             problem.run.control.check()
             spent += _search(index, unused, path, min(_WORK_PER_CALL, work - spent))
         went_through = bool(path.state[0] < 0)
@@ -92,6 +94,11 @@ def _descend(
     slots = path.best[path.best >= 0]
     cover = int(path.state[1] - start + charges[slots].sum()) if len(slots) else 0
     return Branched(bound, spent, went_through, Selection(candidates[slots], cover))
+
+
+def _is_late(run: Run) -> bool:
+    """A run's pace so far says little of this search's. It has one rank, so no other need agree."""
+    return 0 < run.settings.time_limit < current_clock().working_seconds()
 
 
 def _new_path(index: Index, net_gains: np.ndarray, most: int, start: int, threshold: int) -> _Path:

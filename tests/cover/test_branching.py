@@ -10,6 +10,7 @@ from imnb._cover import branching
 from imnb._cover.branching import branch
 from imnb._cover.duality import Dual
 from imnb._cover.plain import plain_dual
+from imnb._runtime.clock import Clock
 
 AMPLE = 2**30
 ROUNDED = 10  # each seed's lone samples are rounded up
@@ -53,6 +54,18 @@ def test_a_search_that_is_made_in_short_calls_ends_the_same(monkeypatch):
         monkeypatch.setattr(branching, "_WORK_PER_CALL", 1)
         in_turns = branched(case)
     assert (in_turns.bound, in_turns.work) == (at_once.bound, at_once.work)
+
+
+@pytest.mark.parametrize(("seconds", "is_exact"), [(9, True), (11, False)])
+def test_a_search_ends_at_the_time_limit(seconds, is_exact, monkeypatch):
+    monkeypatch.setattr(Clock, "working_seconds", lambda clock: seconds)
+    with instance("k", 1) as case:
+        case.run = dataclasses.replace(
+            case.run, settings=dataclasses.replace(case.run.settings, time_limit=10)
+        )
+        found = branched(case)
+    assert found.is_exact == is_exact
+    assert found.bound >= case.best
 
 
 def stop_one_seed_short(patch):
