@@ -58,6 +58,8 @@ def answers(options):
 def test_certificates_guarantees_and_intervals_hold_as_often_as_they_claim(options):
     if options["algorithm"] == "impart" and not importlib.util.find_spec("pymetis"):
         options = options | {"partitioner": "grappolo"}
+    if options["algorithm"] == "auto":
+        options = options | {"max_samples": 4000}
     runs = list(answers(options))
     overclaims = sum(spread < max(r.certified, r.guarantee or 0) * best - 1e-9 for r, spread, best in runs)
     misses = sum(not r.spread_interval[0] - 1e-9 <= s <= r.spread_interval[1] + 1e-9 for r, s, _ in runs)

@@ -25,7 +25,8 @@ def test_evaluate_and_simulate_score_a_schedule_as_independent_rounds(model, sch
 
 def test_the_exact_selectors_agree_and_promise_a_half_less_epsilon():
     graph = imnb.datasets.les_miserables()
-    results = [imnb.maximize(graph, 3, rounds=4, selector=name) for name in ("greedy", "ripples", "diimm")]
+    selectors = "greedy", "ripples", "diimm"
+    results = [imnb.maximize(graph, 3, rounds=4, selector=name, epsilon=0.13) for name in selectors]
     for result in results:
         assert result.schedule == results[0].schedule
         assert [len(set(seeds)) for seeds in result.schedule] == [3] * 4

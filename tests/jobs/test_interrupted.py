@@ -24,7 +24,9 @@ def interrupted(graph, k, at, **options):
     return False
 
 
-@pytest.mark.parametrize("options", [{}, {"algorithm": "opim", "epsilon": 0.01}, {"certify": 0.99}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{}, {"algorithm": "imm"}, {"algorithm": "opim", "epsilon": 0.01}, {"certify": 0.99}], ids=str
+)
 def test_an_interrupt_at_any_point_leaves_nothing_or_a_true_certificate(options):
     exact = Exact(EDGES)
     answers = (interrupted(EDGES, 2, at, failure=1e-4, **options) for at in itertools.count())
@@ -39,7 +41,8 @@ def test_an_interrupt_at_any_point_leaves_nothing_or_a_true_certificate(options)
 @pytest.mark.slow
 def test_engines_hand_back_their_best_answer_and_stay_usable(engines_of, tmp_path):
     graph, engines = imnb.datasets.barabasi_albert(2000), engines_of(2)
-    usual, started, late = imnb.maximize(graph, 10, engines=engines), time.monotonic(), set()
+    usual = imnb.maximize(graph, 10, epsilon=0.13, engines=engines)
+    started, late = time.monotonic(), set()
 
     def interrupt(progress):
         """Seeds are offered after the first step that ends over a second into the run."""
@@ -51,7 +54,7 @@ def test_engines_hand_back_their_best_answer_and_stay_usable(engines_of, tmp_pat
     with pytest.raises(KeyboardInterrupt) as stop:
         imnb.maximize(graph, 10, epsilon=0.002, engines=engines, progress=interrupt)
     result = stop.value.result
-    assert imnb.maximize(graph, 10, engines=engines).seeds == usual.seeds
+    assert imnb.maximize(graph, 10, epsilon=0.13, engines=engines).seeds == usual.seeds
     assert result.certified > 0.9 and result.spread == pytest.approx(usual.spread, rel=0.05)
     result.save(tmp_path / "so-far.json")
     assert imnb.Result.load(tmp_path / "so-far.json").seeds == result.seeds

@@ -3,6 +3,7 @@ import io
 
 import numpy as np
 import pytest
+from cutting import always_cut
 from exact import Exact, random_edges
 
 import imnb
@@ -46,12 +47,18 @@ def test_without_reuse_each_point_is_what_maximize_gives(graph):
         assert (result.seeds, result.samples) == (alone.seeds, alone.samples)
 
 
+def test_by_default_each_point_is_what_maximize_gives(graph):
+    for result in imnb.sweep(graph, k=[2, 1]):
+        alone = imnb.maximize(graph, result.settings["k"])
+        assert (result.seeds, result.certified) == (alone.seeds, alone.certified)
+
+
 @pytest.mark.parametrize(
     "terms", [{}, {"model": "lt"}, {"rounds": 2}, {"audience": {"Marius": 3, "Myriel": 1}}]
 )
 def test_kept_scoring_samples_count_as_streamed_ones_do(graph, terms):
-    kept = imnb.sweep(graph, k=3, selector=["greedy", "ripples", "diimm"], **terms)
-    streamed = imnb.sweep(graph, k=3, selector=["greedy", "ripples"], **terms)
+    kept = imnb.sweep(graph, k=3, selector=["greedy", "ripples", "diimm"], algorithm="imm", **terms)
+    streamed = imnb.sweep(graph, k=3, selector=["greedy", "ripples"], algorithm="imm", **terms)
     assert len({(*result.gains, result.spread_interval) for result in [*kept, *streamed]}) == 1
 
 
@@ -62,10 +69,12 @@ def test_all_algorithms_are_scored_on_the_same_samples(graph):
 
 @pytest.mark.parametrize("model", ["ic", "lt"])
 @pytest.mark.parametrize("seed", range(4))
-def test_every_point_is_true_to_enumeration(model, seed):
+def test_every_point_is_true_to_enumeration(model, seed, monkeypatch):
+    if seed % 2:  # the first point's sentinel then cuts the fresh samples of all
+        always_cut(monkeypatch)
     edges = random_edges(seed)
     exact = Exact(edges, model)
-    options = {"epsilon": [0.5, 0.2], "algorithm": ["imm", "opim", "random"], "failure": 1e-4}
+    options = {"epsilon": [0.5, 0.2], "algorithm": ["imm", "opim", "random", "auto"], "failure": 1e-4}
     for result in imnb.sweep(edges, k=[1, 2, 3], model=model, **options):
         truth, (low, high) = exact.spread(result.seeds), result.spread_interval
         assert abs(result.spread - truth) <= high - low
@@ -93,8 +102,8 @@ def stopping_at(point, error):
 
 
 def test_an_interrupted_sweep_keeps_its_finished_points(graph):
-    whole = imnb.sweep(graph, k=[1, 2, 3, 4])
-    part = imnb.sweep(graph, k=[1, 2, 3, 4], progress=stopping_at(3, KeyboardInterrupt))
+    whole = imnb.sweep(graph, k=[1, 2, 3, 4], epsilon=0.13)
+    part = imnb.sweep(graph, k=[1, 2, 3, 4], epsilon=0.13, progress=stopping_at(3, KeyboardInterrupt))
     assert [result.seeds for result in part] == [result.seeds for result in whole][:2]
     assert not part.complete and "2 of 4 points" in repr(part)
     assert "2 of 4 points" in part.plot().get_supxlabel()

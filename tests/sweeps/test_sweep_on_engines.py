@@ -36,6 +36,6 @@ def test_the_breakdown_names_each_rank_by_its_role(graph, engines_of, threads, b
 
 
 def test_engines_give_the_same_regret(graph, engines_of):
-    options = {"k": 3, "weights": ["wc", 0.05], "model": ["ic", "lt"], "selector": "greedy"}
+    options = {"k": 3, "weights": ["wc", 0.05], "model": ["ic", "lt"], "selector": "greedy", "epsilon": 0.13}
     here, there = imnb.sweep(graph, **options), imnb.sweep(graph, **options, engines=engines_of(3))
     assert here.regret().equals(there.regret()) and here.regret().min(axis=None) < 1

@@ -78,6 +78,13 @@ def test_sentinels_cut_the_store_on_the_device(monkeypatch):
     assert result.spread == pytest.approx(40)
 
 
+def test_the_default_algorithm():
+    result = imnb.maximize(EDGES, k=2, device="cuda", failure=0.2, max_samples=400)
+    assert (result.settings["algorithm"], sorted(result.seeds)) == ("auto", [0, 4])
+    assert_measured(result, Exact(EDGES).spread([0, 4]))
+    assert 0.8 < result.certified <= 1
+
+
 def test_evaluate():
     result = imnb.evaluate(EDGES, [0, 5], device="cuda", precision=0.08, failure=0.2)
     assert_measured(result, Exact(EDGES).spread([0, 5]))
