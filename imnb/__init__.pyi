@@ -9,7 +9,7 @@ from ._api.sweep import sweep as sweep
 from ._engines.engines import Engines as Engines
 from ._graph.graph import Graph as Graph
 from ._graph.load import load as load
-from ._notebook.magic import load_ipython_extension as load_ipython_extension
+from ._notebook.extension import load_ipython_extension as load_ipython_extension
 from ._notebook.panel import explore as explore
 from ._results.comparison import Comparison as Comparison
 from ._results.fit import Fit as Fit

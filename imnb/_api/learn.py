@@ -8,7 +8,6 @@ import pandas as pd
 from imnb_adapters.errors import counted, shown, suggestion
 from imnb_adapters.notes import plain_notes
 
-from imnb._api.progress import watching
 from imnb._api.request import options_named, takes
 from imnb._graph.graph import Graph
 from imnb._graph.load import load
@@ -23,6 +22,7 @@ from imnb._models.ic import IC
 from imnb._models.models import model_named
 from imnb._results.fit import Fit
 from imnb._runtime.jit import announcing_compilation
+from imnb._runtime.progress import watching
 from imnb._runtime.ranges import SEEDS, Range
 from imnb._settings import checks
 from imnb._settings.load_options import LOAD_OPTIONS

@@ -2,7 +2,6 @@ import contextlib
 from collections.abc import Mapping
 from typing import Any
 
-from imnb._api.progress import watching
 from imnb._api.request import Request, takes
 from imnb._engines.dispatch import run_job
 from imnb._jobs.interrupted import conclude_interrupted
@@ -12,6 +11,7 @@ from imnb._proof.history import Checkpoint
 from imnb._results.result import Result
 from imnb._runtime.control import Control
 from imnb._runtime.errors import Cancelled
+from imnb._runtime.progress import watching
 from imnb._settings.options import OPTIONS, SWEEPABLE
 from imnb._settings.settings import checked, refuse_conflicts, require_size
 

@@ -11,7 +11,6 @@ import numpy as np
 from imnb_adapters.errors import listed
 from imnb_adapters.notes import kinds_by_text, plain_notes
 
-from imnb._api.progress import watching
 from imnb._campaign.terms import Terms
 from imnb._engines.dispatch import check_engines, run_job
 from imnb._fair.reachable import groups_out_of_reach
@@ -22,6 +21,7 @@ from imnb._jobs.questions import Question
 from imnb._results.result import Result
 from imnb._runtime.control import Control
 from imnb._runtime.interrupts import interruptible
+from imnb._runtime.progress import watching
 from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.option import Option
 from imnb._settings.options import OPTIONS

@@ -3,7 +3,6 @@ from typing import Any
 
 from imnb._api.grid import Grid, Point
 from imnb._api.grid import is_sweep as is_sweep
-from imnb._api.progress import watching
 from imnb._api.regret import reach_of_each
 from imnb._api.request import Request, takes
 from imnb._api.weightings import reader_of, weighted_graphs
@@ -13,9 +12,9 @@ from imnb._jobs.outcome import Outcome
 from imnb._jobs.sweep import sweep_seeds
 from imnb._results.regret import Reach
 from imnb._results.sweep import Sweep
-from imnb._runtime.control import Control
+from imnb._runtime.control import COMPILING, Control
 from imnb._runtime.errors import Cancelled, EngineError
-from imnb._runtime.jit import COMPILING
+from imnb._runtime.progress import watching
 from imnb._runtime.resources import usable_cores
 from imnb._settings.checks import flag
 from imnb._settings.flags import with_labels

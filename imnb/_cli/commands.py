@@ -6,7 +6,10 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 
+from imnb._engines.launch.mpi_library import launched_size
+from imnb._runtime.ahead.start import ON_ENGINES, compile_ahead
 from imnb._runtime.errors import USER_ERRORS, EngineError
+from imnb._runtime.progress import waiting
 from imnb._version import __version__
 
 _USAGE = """\
@@ -43,8 +46,11 @@ def _dispatch(command: str, words: list[str]) -> int:
         return importlib.import_module("imnb._cli.learn").run(words)
     if command not in ("run", "rank", "info"):
         raise ValueError(f"There is no command {command!r}.\n\n{_USAGE}")
-    from imnb._cli import graph_commands, rank
-    from imnb._engines.rank.mpi_program import Followers, launched_world, on_rank_zero
+    with waiting("loading imnb", False if "--no-progress" in words else None):
+        if command == "run":
+            _compile_ahead_for(words)
+        from imnb._cli import graph_commands, rank
+        from imnb._engines.rank.mpi_program import Followers, launched_world, on_rank_zero
 
     if command == "info":
         return graph_commands.info(words)
@@ -52,6 +58,15 @@ def _dispatch(command: str, words: list[str]) -> int:
     if (world := launched_world()) is None:
         return run(words)
     return on_rank_zero(world, lambda: _status_of(lambda: run(words, Followers(world))))
+
+
+def _compile_ahead_for(words: list[str]) -> None:
+    """The words are only glanced at, as the compilers should start before the parser's imports."""
+    flags = {word.partition("=")[0] for word in words}
+    if launched_size(os.environ) == 1 and not flags & {"-h", "--help"}:
+        uses = ON_ENGINES if "--engines" in flags else ("run",)
+        has_report = any(word.lower().endswith((".html", ".htm")) for word in words)
+        compile_ahead((*uses, "report", "figure") if has_report else uses)
 
 
 def _status_of(command: Callable[[], int]) -> int:

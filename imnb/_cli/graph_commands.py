@@ -7,10 +7,10 @@ from typing import Any
 
 from imnb._api.answer import COMMAND_OPTIONS, check_options, find_answer
 from imnb._api.grid import is_sweep
-from imnb._api.progress import watching
 from imnb._cli.output import check_destination, show
 from imnb._graph.graph import Graph
 from imnb._graph.load import load
+from imnb._runtime.progress import watching
 from imnb._settings.flags import Parser, add_flags, given_flags
 from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.option import Option

@@ -10,6 +10,7 @@ from imnb._results import markup
 from imnb._results.card import card_html
 from imnb._results.result import Result
 from imnb._results.sweep import Sweep
+from imnb._runtime.progress import bar_html
 
 RESULT_FIGURES = ("seeds", "gains", "convergence", "breakdown", "timeline", "buckets")
 FIGURES = (*RESULT_FIGURES, "none")
@@ -32,6 +33,16 @@ def card(answer: Result | Sweep, figure: str | None) -> dict[str, str]:
         name = figure or ("seeds" if answer.source["n"] <= _QUICK_TO_DRAW else "gains")
         size = _BESIDE_THE_TABLE.get(name)
         content = card_html(answer, None if name == "none" else figure_html(getattr(answer.plot, name), size))
+    return _framed(answer, content)
+
+
+def card_to_be(answer: Result | Sweep) -> dict[str, str]:
+    """The answer need not wait for its figure."""
+    notice = Markup("<p>{}</p>").format(Markup(bar_html("drawing the figure")))
+    return _framed(answer, notice if isinstance(answer, Sweep) else card_html(answer, notice))
+
+
+def _framed(answer: Result | Sweep, content: Markup) -> dict[str, str]:
     return {"text/plain": repr(answer), "text/html": str(_FRAME.format(content))}
 
 

@@ -4,10 +4,10 @@ import argparse
 import inspect
 from typing import Any
 
-from imnb._api.progress import watching
 from imnb._engines import kept
 from imnb._engines.engines import Engines
 from imnb._notebook.reading import Namespace, check_variable_name, is_reference, parse_line, referred_to
+from imnb._runtime.progress import watching
 from imnb._settings.checks import one_of, whole
 from imnb._settings.flags import Parser
 

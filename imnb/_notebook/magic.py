@@ -1,4 +1,4 @@
-"""`%load_ext imnb`, and the magics that it adds."""
+"""The magics."""
 
 import inspect
 from collections.abc import Callable
@@ -10,10 +10,8 @@ from IPython.display import display
 
 from imnb._api.answer import find_answer
 from imnb._api.grid import is_sweep
-from imnb._api.progress import watching
 from imnb._notebook import engines_magic
-from imnb._notebook.card import card
-from imnb._notebook.completion import complete
+from imnb._notebook.card import card, card_to_be
 from imnb._notebook.errors import STOPPED, STOPPED_EARLY, as_usage_errors
 from imnb._notebook.help import influence_help
 from imnb._notebook.reading import Command, Namespace, read_command
@@ -21,22 +19,9 @@ from imnb._notebook.sources import source_named
 from imnb._results.result import Result
 from imnb._results.sweep import Sweep
 from imnb._runtime.errors import USER_ERRORS
+from imnb._runtime.progress import meanwhile, watching
 from imnb._settings.options import OPTIONS
 from imnb._settings.settings import checked
-
-
-def load_ipython_extension(shell: Any) -> None:
-    """Add `%%influence`, `%influence` and `%influence_engines`. IPython calls this for `%load_ext imnb`."""
-    shell.register_magics(InfluenceMagics)
-    hooks = (shell.Completer.custom_matchers, complete), (shell.input_transformers_cleanup, _with_a_body)
-    for installed, hook in hooks:
-        if hook not in installed:
-            installed.append(hook)
-
-
-def _with_a_body(lines: list[str]) -> list[str]:
-    """IPython refuses a cell magic that has only its first line, such as `%%influence --widget`."""
-    return [*lines, "\n"] if len(lines) == 1 and lines[0].split()[:1] == ["%%influence"] else lines
 
 
 @magics_class
@@ -120,7 +105,10 @@ class InfluenceMagics(Magics):
         self.shell.events.register("post_run_cell", once)
 
     def _card(self, answer: Result | Sweep, command: Command) -> dict[str, str]:
-        return card(answer, command.figure if hasattr(self.shell, "kernel") else "none")
+        if not hasattr(self.shell, "kernel"):
+            return card(answer, "none")
+        with meanwhile(lambda: card_to_be(answer), command.options.get("progress")):
+            return card(answer, command.figure)
 
     def _open_panel(self, command: Command) -> Any:
         from imnb._notebook.panel import Panel

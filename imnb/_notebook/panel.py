@@ -9,7 +9,6 @@ import ipywidgets as widgets
 from IPython import get_ipython
 
 from imnb._api.answer import find_answer
-from imnb._api.progress import Status, repainting
 from imnb._api.request import takes
 from imnb._notebook.errors import STOPPED, STOPPED_EARLY, sentence
 from imnb._notebook.form import Form
@@ -20,7 +19,9 @@ from imnb._notebook.sources import Source, source_of
 from imnb._notebook.tabs import Tabs
 from imnb._results.result import Result
 from imnb._results.wording import duration
+from imnb._runtime.ahead.start import compile_ahead
 from imnb._runtime.control import Control, Progress
+from imnb._runtime.progress import Status, repainting
 from imnb._settings.options import OPTIONS
 
 
@@ -54,6 +55,7 @@ class Panel(widgets.VBox):
         self, source: Source | None, options: dict[str, Any], namespace: Namespace, out: str | None = None
     ) -> None:
         super().__init__()
+        compile_ahead()
         self._namespace, self._out = namespace, out
         self._form, self._tabs = Form(source, options, namespace), Tabs()
         self._control, self._idle, self._turn = Control(), threading.Event(), threading.Lock()

@@ -17,6 +17,7 @@ from imnb._jobs.explain import NOBODY, Explanation, explain_seeds
 from imnb._jobs.questions import Question
 from imnb._results.result_data import ResultData
 from imnb._runtime.control import Control
+from imnb._runtime.progress import waiting
 from imnb._settings.campaign_options import CAMPAIGN_OPTIONS, MEASURE
 from imnb._settings.options import Settings
 
@@ -130,5 +131,6 @@ def _cascade_work(result: ResultData) -> float:
     return result.details.get("cascade_work", _EDGES_PER_MEMBER * _work(result))
 
 
+@waiting("measuring the seeds")
 def _run(job: Callable[..., Any], network: Network, *arguments: Any) -> Any:
     return run_job(job, network, arguments, engines=None, control=Control())

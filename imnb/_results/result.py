@@ -10,6 +10,7 @@ from imnb._results.result_data import ResultData
 from imnb._results.wording import decimals_for
 from imnb._runtime.files import atomic_write
 from imnb._runtime.interrupts import interruptible
+from imnb._runtime.progress import waiting
 from imnb._settings.checks import flag
 
 if TYPE_CHECKING:
@@ -182,13 +183,14 @@ class Result(ResultData):
             title: The page's heading.
             unit: Your word for the vertices, in the plural, such as "households".
         """
-        from imnb._results.report.link import show_link
-        from imnb._results.report.page import Report
+        with waiting("writing the report"), atomic_write(path) as file:
+            from imnb._results.report.page import Report
 
-        with atomic_write(path) as file:
             known = None if graph is None and self._graph is None else self._graph_or(graph)
             page = Report(self, known, groups, unit).page(title).encode()
             file.write(page)
+        from imnb._results.report.link import show_link
+
         show_link(path, page)
 
     def save(self, path: str | os.PathLike[str]) -> None:

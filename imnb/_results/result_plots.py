@@ -17,6 +17,7 @@ from imnb._graph.graph import Graph
 from imnb._results import follow_ups, summary
 from imnb._results.result_data import ResultData
 from imnb._results.wording import duration, percent_at_least
+from imnb._runtime.progress import waiting
 from imnb._settings.campaign_options import MEASURE
 from imnb._settings.checks import whole
 
@@ -124,6 +125,7 @@ class ResultPlots:
         return scene_of(self._result, self._result._own_graph(source))
 
 
+@waiting("following the cascades")
 def scene_of(result: ResultData, graph: Graph, *words: str) -> Scene:
     """`words` replace those of `Scene` for vertices and edges."""
     schedule = [graph._numbers(seeds, "the result's seeds") for seeds in result.schedule]

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from imnb._runtime.errors import Cancelled
 
+COMPILING = "compiling kernels (first use only)"
+
 
 @dataclass(frozen=True)
 class Progress:

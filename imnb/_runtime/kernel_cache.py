@@ -9,6 +9,7 @@ import contextlib
 import functools
 import pickle
 import sys
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,8 @@ from imnb._runtime.fingerprint import UnknownValue, fingerprint
 
 _TOOLS = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
 _NAME_DIGITS = 16  # of each digest: more would only bring Windows's limit on paths nearer
+
+saving = threading.Lock()  # a process that ends abruptly takes it first, so as to leave no half-written file
 
 
 def cache_on_disk(kernel: Any, *tools: str) -> None:
@@ -38,6 +41,31 @@ def cache_on_disk(kernel: Any, *tools: str) -> None:
     cache._guard_against_spurious_io_errors = functools.partial(contextlib.suppress, OSError, UnknownValue)
 
 
+def load_without_compiler(kernel: Any) -> None:
+    """numba sets up all of its compiler before it looks in the cache, which takes longer than a small run."""
+    cache = kernel._cache
+
+    def load(signature: tuple[Any, ...], target: Any) -> Any:
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, target)
+
+    if _is_cached(kernel):
+        cache.load_overload = load
+
+
+def entry_of(kernel: Any, signature: tuple[Any, ...]) -> Path | None:
+    """Where this compiled form is or will be kept, if anywhere."""
+    if _is_cached(kernel):
+        with contextlib.suppress(UnknownValue):
+            key = kernel._cache._index_key(signature, kernel.targetctx.codegen())
+            return kernel._cache._cache_file.path(key)
+    return None
+
+
+def _is_cached(kernel: Any) -> bool:
+    return isinstance(getattr(kernel._cache, "_cache_file", None), _Entries)
+
+
 class _Entries:
     """Takes the place of numba's `IndexDataCacheFile`. A key is the arguments' types and the processor."""
 
@@ -49,25 +77,25 @@ class _Entries:
         self._name = f"{module}.{kernel.py_func.__name__}"
 
     def load(self, key: tuple[Any, ...]) -> Any:
-        data = self._path(key).read_bytes()
+        data = self.path(key).read_bytes()
         try:
             return pickle.loads(data)
         except Exception:  # a damaged file can raise anything, and is written again
             return None
 
     def save(self, key: tuple[Any, ...], compiled: Any) -> None:
-        path = self._path(key)
+        path = self.path(key)
         data = serialize.dumps(compiled)
         for outdated in set(self._folder.glob(f"{self._prefix(key)}-*.nbc")) - {path}:
             outdated.unlink(missing_ok=True)
-        with contextlib.suppress(ValueError), atomic_write(path) as file:
+        with saving, contextlib.suppress(ValueError), atomic_write(path) as file:
             file.write(data)
 
     def flush(self) -> None:
         for path in self._folder.glob(f"{self._name}-*-*.nbc"):
             path.unlink(missing_ok=True)
 
-    def _path(self, key: tuple[Any, ...]) -> Path:
+    def path(self, key: tuple[Any, ...]) -> Path:
         return self._folder / f"{self._prefix(key)}-{self._code}.nbc"
 
     @functools.cached_property

@@ -4,7 +4,7 @@ import pickle
 import pytest
 
 import imnb
-from imnb._runtime.jit import COMPILING
+from imnb._runtime.control import COMPILING
 
 COPIERS = {
     "pickle 4": lambda graph: pickle.loads(pickle.dumps(graph, 4)),

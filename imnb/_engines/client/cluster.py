@@ -21,6 +21,7 @@ from imnb._engines.launch.request import Request
 from imnb._engines.launch.watchdog import alive
 from imnb._engines.launch.workspace import Workspace
 from imnb._engines.rank import ipengine
+from imnb._runtime.ahead.start import ON_ENGINES, compile_ahead
 from imnb._runtime.control import Control
 from imnb._runtime.errors import EngineError
 from imnb._runtime.resources import ENGINE_CORES, ENGINE_MEBIBYTES
@@ -38,6 +39,8 @@ class Cluster:
         self._start_limit = min(timeout, _START_LIMIT + request.n)
         self._ranks: dict[int, psutil.Process] = {}
         control.report(STARTING, 0, request.n)
+        if launcher.one_host:  # another host may have another processor, and other kernels
+            compile_ahead(ON_ENGINES)
         with contextlib.ExitStack() as cleanup:
             self._workspace = cleanup.enter_context(contextlib.closing(Workspace(launcher.folder)))
             self._start_controller(request.address)

@@ -6,8 +6,7 @@ from typing import Any
 
 from imnb._engines.rank.ipengine import DELIVERED, PROGRESS
 from imnb._graph.network import Network
-from imnb._runtime.control import Control
-from imnb._runtime.jit import COMPILING
+from imnb._runtime.control import COMPILING, Control
 
 TICK = 0.05  # seconds between looks at the news, the control and the engines' health
 _GRACE = 1.0  # seconds that a caller waits for the ranks to stop. One that is compiling stops later.

@@ -19,9 +19,8 @@ import numpy as np
 
 from imnb._engines.rank.shared_memory import Address, Shape
 from imnb._graph.network import Network
-from imnb._runtime.control import Control, Progress
+from imnb._runtime.control import COMPILING, Control, Progress
 from imnb._runtime.errors import EngineError
-from imnb._runtime.jit import COMPILING
 
 CANCEL, STILL_WAITING, RANK_LOST = "/cancel", "/waiting", "/lost"  # endings for a ticket
 PROGRESS, DELIVERED = "progress", "delivered "  # keys of the news, beside COMPILING

@@ -1,5 +1,5 @@
 import imnb
-from imnb._api.progress import Pace, Status
+from imnb._runtime.progress import Pace, Status
 
 CHAIN = [(1, 2, 0.5), (2, 3, 0.5)]
 

@@ -1,4 +1,4 @@
-"""Showing a run's progress as the `progress` option asks."""
+"""Showing a run's progress as the `progress` option asks, and explaining any other wait."""
 
 import contextlib
 import contextvars
@@ -9,14 +9,16 @@ from collections.abc import Callable, Iterator
 from html import escape
 from typing import Any, NamedTuple
 
-from imnb._runtime.control import Control, Progress
-from imnb._runtime.jit import COMPILING
+from imnb._runtime.ahead.start import compile_ahead
+from imnb._runtime.control import COMPILING, Control, Progress
 
 Listener = Callable[[Progress], object]
 
-_LONG_RUN = 1.0  # seconds
+_LONG_WAIT = 0.5  # seconds; with the pause between paintings, nothing stays blank for a whole one
 _REPAINT_EVERY = 0.2
 _STEADY_AFTER = 1.0  # seconds of a step before its pace is trusted
+
+_watched = contextvars.ContextVar("watched", default=False)
 
 
 class Status(NamedTuple):
@@ -33,11 +35,13 @@ class Status(NamedTuple):
         return f"{progress.phase}{count} ({_roughly(self.seconds)}{left})"
 
     def as_html(self) -> str:
-        filled = f' value="{self.progress.done}" max="{self.progress.total}"' if self.progress.total else ""
-        return (
-            f'<progress{filled} style="width:7em;margin-right:1em;vertical-align:middle"></progress>'
-            f"{escape(self.in_words())}"
-        )
+        return bar_html(self.in_words(), self.progress.done, self.progress.total)
+
+
+def bar_html(words: str, done: int = 0, total: int = 0) -> str:
+    filled = f' value="{done}" max="{total}"' if total else ""
+    style = "width:7em;margin-right:1em;vertical-align:middle"
+    return f'<progress{filled} style="{style}"></progress>{escape(words)}'
 
 
 Painter = Callable[[Status], object]
@@ -66,22 +70,40 @@ class Pace:
 @contextlib.contextmanager
 def watching(progress: bool | Listener | None, control: Control | None) -> Iterator[Control]:
     """The run's control: the caller's own if it brings one, else one that reports as `progress` asks."""
-    if control is not None:
-        yield control
-    elif progress is False or callable(progress):
-        yield Control(progress or None)
-    elif progress or _in_notebook() or sys.stderr.isatty():
-        bar = _notebook_bar() if _in_notebook() else _terminal_bar()
-        with bar as paint, repainting(paint, delay=0 if progress else _LONG_RUN) as listener:
-            yield Control(listener)
-    else:
-        yield Control(_compilation_notice())
+    with contextlib.ExitStack() as stack:
+        stack.callback(_watched.reset, _watched.set(True))
+        yield control or Control(stack.enter_context(_listening(progress)))
+
+
+@contextlib.contextmanager
+def waiting(phase: str, progress: bool | None = None) -> Iterator[None]:
+    """A `with` block or a decorator, for work that has no `progress` option. The outermost speaks for all."""
+    with watching(False if _watched.get() else progress, None) as control:
+        control.report(phase)
+        yield
+
+
+@contextlib.contextmanager
+def meanwhile(output: Callable[[], dict[str, str]], progress: bool | Listener | None) -> Iterator[None]:
+    """In a notebook, show an output by MIME type in place of a bar, for as long as the block takes."""
+    is_due = progress in (None, True)
+
+    def paint(_: Status) -> None:
+        nonlocal is_due
+        if is_due:
+            is_due = False
+            show(output())
+
+    with _passing_output() as show, repainting(paint, _REPAINT_EVERY), watching(False, None):
+        yield
 
 
 @contextlib.contextmanager
 def repainting(paint: Painter, delay: float = 0) -> Iterator[Listener]:
     """A listener whose latest report is painted at a steady rate, however often or seldom reports come."""
-    pace, started, ended = Pace(), time.perf_counter(), threading.Event()
+    pace = Pace()
+    started = time.perf_counter()
+    ended = threading.Event()
 
     def listen(progress: Progress) -> None:
         pace.hear(progress, time.perf_counter() - started)
@@ -103,6 +125,29 @@ def repainting(paint: Painter, delay: float = 0) -> Iterator[Listener]:
         painter.join()
 
 
+@contextlib.contextmanager
+def _listening(progress: bool | Listener | None) -> Iterator[Listener | None]:
+    if progress is False or callable(progress):
+        yield progress or None
+    elif progress or _in_notebook() or sys.stderr.isatty():
+        bar = _notebook_bar() if _in_notebook() else _terminal_bar()
+        with bar as paint, repainting(paint, delay=0 if progress else _LONG_WAIT) as listener:
+            yield _hastening(listener) if _in_notebook() else listener
+    else:
+        yield _compilation_notice()
+
+
+def _hastening(listener: Listener) -> Listener:
+    """A notebook that never loaded the extension gets the background compilers with its first kernel."""
+
+    def listen(progress: Progress) -> None:
+        listener(progress)
+        if progress.phase == COMPILING:
+            compile_ahead()
+
+    return listen
+
+
 def _roughly(seconds: float) -> str:
     if seconds < 120:
         return f"{seconds:.0f} s"
@@ -114,22 +159,30 @@ def _in_notebook() -> bool:
 
 
 @contextlib.contextmanager
-def _notebook_bar() -> Iterator[Painter]:
+def _passing_output() -> Iterator[Callable[[dict[str, str]], None]]:
     """Plain HTML that ends up empty. A widget or a stream would leave litter in the saved notebook."""
     from IPython.display import DisplayHandle
 
-    handle, shown = DisplayHandle(), False
+    handle = DisplayHandle()
+    shown = False
 
-    def paint(status: Status) -> None:
+    def show(output: dict[str, str]) -> None:
         nonlocal shown
-        show, shown = handle.update if shown else handle.display, True
-        show({"text/html": status.as_html(), "text/plain": status.in_words()}, raw=True)
+        send = handle.update if shown else handle.display
+        shown = True
+        send(output, raw=True)
 
     try:
-        yield paint
+        yield show
     finally:
         if shown:
-            handle.update({"text/html": "", "text/plain": ""}, raw=True)
+            show({"text/html": "", "text/plain": ""})
+
+
+@contextlib.contextmanager
+def _notebook_bar() -> Iterator[Painter]:
+    with _passing_output() as show:
+        yield lambda status: show({"text/html": status.as_html(), "text/plain": status.in_words()})
 
 
 @contextlib.contextmanager
@@ -142,7 +195,8 @@ def _terminal_bar() -> Iterator[Painter]:
             from tqdm import tqdm
 
             bar = tqdm(leave=False, bar_format="{desc}", dynamic_ncols=True)
-        bar.n, bar.total = status.progress.done, status.progress.total or None
+        bar.n = status.progress.done
+        bar.total = status.progress.total or None
         bar.bar_format = "{desc} |{bar}|" if bar.total else "{desc}"
         bar.set_description_str(status.in_words())
 
