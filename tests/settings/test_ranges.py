@@ -15,7 +15,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
-from imnb._figures.scene import PICTURE_SIZES
 
 import imnb
 from imnb import datasets
@@ -25,6 +24,7 @@ from imnb._api.ranking import RANKING_OPTIONS
 from imnb._api.simulate import SIMULATION_OPTIONS
 from imnb._engines.launch import request
 from imnb._engines.launch.schedulers import SCHEDULERS
+from imnb._figures.network.scene import PICTURE_SIZES
 from imnb._results.result_plots import ARRIVALS
 from imnb._runtime.ranges import LARGEST, Range
 from imnb._settings.options import OPTIONS
