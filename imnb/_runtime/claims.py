@@ -1,4 +1,4 @@
-"""A process claims an entry of the kernel cache while it compiles it, so that others wait and do not repeat it.
+"""A process claims an entry of the kernel cache while it compiles it, so that others need only wait.
 
 Claims only save work. Where files cannot be locked, every claim is granted.
 """
