@@ -39,12 +39,14 @@ class Stopwatch:
 
     def __init__(self) -> None:
         self.seconds: dict[str, float] = defaultdict(float)
-        self._phase, self._since = "", time.process_time()
+        self._phase = ""
+        self._since = time.process_time()
 
     def __call__(self, progress: imnb.Progress) -> None:
         now = time.process_time()
         self.seconds[self._phase] += now - self._since
-        self._phase, self._since = progress.phase, now
+        self._phase = progress.phase
+        self._since = now
 
     def total(self) -> float:
         self(imnb.Progress(""))
@@ -91,7 +93,8 @@ def impart(data: Path) -> Rows:
         of_ghc = None
         for method in methods:
             seeds, details, watch = climbed(graph, 100, **method)
-            seconds, spread = watch.total(), spread_of(graph, seeds, 400)
+            seconds = watch.total()
+            spread = spread_of(graph, seeds, 400)
             ghc_seconds, ghc_spread = of_ghc = of_ghc or (seconds, spread)
             yield (
                 name,
@@ -182,7 +185,8 @@ def truncation(data: Path) -> Rows:
 
 def climbing(data: Path) -> Rows:
     yield "Algorithm", "Spread", "Against imm", "Certified"
-    graph, imm_spread = imnb.load(data / "graphs/ca-GrQc.txt.gz"), None
+    graph = imnb.load(data / "graphs/ca-GrQc.txt.gz")
+    imm_spread = None
     for name in (
         "imm",
         "opim",

@@ -11,7 +11,9 @@ import numpy as np
 
 import imnb
 
-_BATCH, _LEAST_BATCHES, _MOST_BATCHES = 20, 10, 1000
+_BATCH = 20
+_LEAST_BATCHES = 10
+_MOST_BATCHES = 1000
 
 
 class Edges(NamedTuple):
@@ -25,7 +27,8 @@ class Edges(NamedTuple):
     @classmethod
     def of(cls, graph: imnb.Graph, model: str) -> "Edges":
         network = graph._network
-        targets, p = network.targets(), network.probabilities.astype(float)
+        targets = network.targets()
+        p = network.probabilities.astype(float)
         if model == "lt":
             # CyNetDiff refuses a sum that rounding has left above 1.
             p /= np.maximum(np.bincount(targets, p) * (1 + 1e-5), 1)[targets]
@@ -38,7 +41,8 @@ class Judge:
         from cynetdiff.models import IndependentCascadeModel, LinearThresholdModel
 
         starts = array.array("I", np.searchsorted(edges.sources, np.arange(edges.n)).tolist())
-        rows, p = (starts, array.array("I", edges.targets.tolist())), array.array("f", edges.p.tolist())
+        rows = (starts, array.array("I", edges.targets.tolist()))
+        p = array.array("f", edges.p.tolist())
         self._model = (
             LinearThresholdModel(*rows, influence=p, rng=0)
             if model == "lt"

@@ -77,20 +77,25 @@ def _cascades(
     starts: Any, targets: Any, p: Any, thresholds: bool, cascades: int, rows: int, random: np.random.Generator
 ) -> np.ndarray:
     n = len(starts) - 1
-    log, size = np.empty((rows + n, 3)), 0
-    acted, touched, resistance = np.full(n, -1), np.full(n, -1), np.zeros(n)
+    log = np.empty((rows + n, 3))
+    size = 0
+    acted = np.full(n, -1)
+    touched = np.full(n, -1)
+    resistance = np.zeros(n)
     for cascade in range(cascades):
         waiting = [(0.0, random.integers(0, n))]
         while waiting:
             now, source = heapq.heappop(waiting)
             if acted[source] == cascade:
                 continue
-            acted[source], log[size] = cascade, (float(cascade), float(source), now)
+            acted[source] = cascade
+            log[size] = (float(cascade), float(source), now)
             size += 1
             for edge in range(starts[source], starts[source + 1]):
                 target = np.int64(targets[edge])
                 if not thresholds or touched[target] != cascade:
-                    touched[target], resistance[target] = cascade, random.random()
+                    touched[target] = cascade
+                    resistance[target] = random.random()
                 if 0 <= resistance[target] < p[edge]:
                     heapq.heappush(waiting, (now + random.exponential(), target))
                 resistance[target] -= p[edge]
@@ -126,7 +131,8 @@ def seed_quality(repeats: int) -> Iterator[Row]:
 def cost(rows: int) -> Iterator[Row]:
     """From a saved graph and a CSV log, in a fresh process whose kernels are loaded."""
     with TemporaryDirectory() as folder:
-        graph_path, log_path = f"{folder}/graph.imnb", f"{folder}/log.csv"
+        graph_path = f"{folder}/graph.imnb"
+        log_path = f"{folder}/log.csv"
         for model, sizes in (("ic", (rows // 10, rows, 10 * rows)), ("lt", (rows,))):
             graph = with_persuaders(rows // 10, 5, 0.02, 0.3, model)
             graph.save(graph_path)

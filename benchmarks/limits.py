@@ -157,7 +157,8 @@ def start_up(_: Path) -> Rows:
         Path(folder, "tiny.txt").write_text("1 2\n2 3\n1 4\n")
 
         def seconds(*arguments: str) -> float:
-            started, env = time.perf_counter(), os.environ | {"NUMBA_CACHE_DIR": folder}
+            started = time.perf_counter()
+            env = os.environ | {"NUMBA_CACHE_DIR": folder}
             subprocess.run([sys.executable, *arguments], cwd=folder, env=env, check=True, capture_output=True)
             return time.perf_counter() - started
 

@@ -44,7 +44,9 @@ def _reader(library: str) -> Callable[[str], object]:
 
 
 def _measure(library: str, path: str) -> Cost:
-    read, process, done = _reader(library), psutil.Process(), threading.Event()
+    read = _reader(library)
+    process = psutil.Process()
+    done = threading.Event()
     before = peak = process.memory_info().rss
 
     def watch() -> None:
@@ -86,7 +88,8 @@ def compare_with_peers(graphs: Path, folder: Path, repeats: int) -> None:
 
 def write_edges(path: Path, lines: int, form: str) -> None:
     """Random edges in no order, ten for each vertex."""
-    random, n = np.random.default_rng(0), lines // 10
+    random = np.random.default_rng(0)
+    n = lines // 10
     with path.open("wb") as file:
         for start in range(0, lines, 1 << 20):
             ends = random.integers(n, size=(2, min(1 << 20, lines - start)))

@@ -28,7 +28,8 @@ def measured(function: Callable[[], Any]) -> Measured:
     Path("/proc/self/clear_refs").write_text("5")  # resets the peak
     started = time.perf_counter()
     value = function()
-    seconds, peak = time.perf_counter() - started, _status("VmHWM")
+    seconds = time.perf_counter() - started
+    peak = _status("VmHWM")
     return Measured(value, seconds, peak - before, _settled_bytes() - before)
 
 

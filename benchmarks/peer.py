@@ -9,7 +9,8 @@ import numpy as np
 import pynetim
 from measuring import measured
 
-MOST_SECONDS, MOST_BYTES = 300, 16 * 2**30
+MOST_SECONDS = 300
+MOST_BYTES = 16 * 2**30
 
 
 def main(edges_path: str, model: str, k: str, epsilon: str) -> None:

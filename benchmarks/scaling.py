@@ -18,7 +18,9 @@ from scaling_share import share_of
 
 Rows = Iterator[dict[str, Any]]
 
-FITTED, HELD_OUT, MODELLED = (2, 4, 8, 16), (12, 32), (16, 128, 512)
+FITTED = (2, 4, 8, 16)
+HELD_OUT = (12, 32)
+MODELLED = (16, 128, 512)
 TASKS = ("`greediris`", "`greedy`", *WHOLE_RUNS)
 # An assumption: 160 million samples of Friendster, 1, 10 or 100 times as large as slashdot-ic's.
 FRIENDSTER_MEMBERS = (2e9, 2e10, 2e11)
@@ -53,7 +55,8 @@ def _against(release: Path, folder: Path, now: Costs) -> Rows:
 
 
 def model(folder: Path, links: Links, threads: int) -> None:
-    network, sizes = WORKLOAD.load(folder)._network, sorted([*FITTED, *HELD_OUT])
+    network = WORKLOAD.load(folder)._network
+    sizes = sorted([*FITTED, *HELD_OUT])
     real = on_real_ranks(folder, sizes, TASKS)
     replays = {size: replayed(network, size, TASKS, 3, links) for size in sizes}
     print_table("The model's error on the busiest rank's processor time", _errors(real, replays))

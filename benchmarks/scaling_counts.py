@@ -49,7 +49,8 @@ def costs(
     hits: float = 1,
 ) -> dict[str, Reading]:
     """This rank's least cost for each task, over some repeats, where the seeds need `hits` times the hits."""
-    comm, campaign = site.comm, Campaign(network.n, WORKLOAD.k)
+    comm = site.comm
+    campaign = Campaign(network.n, WORKLOAD.k)
     readings: dict[str, list[Reading]] = {task: [] for task in tasks}
     with runs_for(network, site, [Question(campaign, Settings(threads=1))]) as [run]:
         pool = Pool(run, Stream.of(run, "selection"))

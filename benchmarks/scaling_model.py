@@ -62,7 +62,8 @@ class Fit(NamedTuple):
     @classmethod
     def of(cls, real: dict[int, Costs], replays: dict[int, Costs], sizes: Sequence[int]) -> Self:
         """By least relative error on every rank, where each number of ranks counts alike."""
-        terms, weights = [], []
+        terms = []
+        weights = []
         for size in sizes:
             for task, ranks in real[size].items():
                 for actual, rank in zip(ranks, replays[size][task], strict=True):

@@ -45,7 +45,9 @@ class ReplayWire:
     waiting_cpu = 0.0
 
     def __init__(self, world: "_World", rank: int) -> None:
-        self._world, self.rank, self.size = world, rank, world.size
+        self._world = world
+        self.rank = rank
+        self.size = world.size
         self.inbox: dict[tuple[int, int], collections.deque] = collections.defaultdict(collections.deque)
         self.awaited: tuple[int, int] | None = None
         self.now = self.processor = self._since = 0.0
@@ -75,18 +77,21 @@ class ReplayWire:
         """Rabenseifner's all-reduce."""
 
         def added(terms: list[np.ndarray]) -> list[tuple[np.ndarray, float]]:
-            total, steps = functools.reduce(np.add, terms), 2 * math.log2(self.size)
+            total = functools.reduce(np.add, terms)
+            steps = 2 * math.log2(self.size)
             return [(total.copy(), self._world.network.seconds(steps, 2 * total.nbytes)) for _ in terms]
 
         return self._together(values, added, calls=1)
 
     def exchange(self, values: np.ndarray, sizes: np.ndarray | None, into: object = None) -> Pieces:
         """Bruck's method for the sizes and for an all-gather; a step for each partner in an all-to-all."""
-        network, doublings = self._world.network, math.log2(self.size)
+        network = self._world.network
+        doublings = math.log2(self.size)
         announcing = network.seconds(doublings, doublings * self.size * 8)
 
         def gathered(all_values: list[np.ndarray]) -> list[tuple[Pieces, float]]:
-            whole, lengths = np.concatenate(all_values), np.array([len(each) for each in all_values])
+            whole = np.concatenate(all_values)
+            lengths = np.array([len(each) for each in all_values])
             seconds = announcing + network.seconds(doublings, whole.nbytes)
             return [(Pieces(whole.copy(), lengths), seconds) for _ in all_values]
 
@@ -151,7 +156,9 @@ class ReplayWire:
 
 class _World:
     def __init__(self, size: int, network: Links) -> None:
-        self.size, self.network, self.scheduler = size, network, getcurrent()
+        self.size = size
+        self.network = network
+        self.scheduler = getcurrent()
         self.wires = [ReplayWire(self, rank) for rank in range(size)]
         self.ready = collections.deque(range(size))
         self.given: dict[int, Any] = {}
@@ -170,7 +177,8 @@ class _TrimmedStore(CpuStore):
 
 def replay(size: int, job: Callable[[Site, ReplayWire], Any], network: Links, threads: int = 1) -> list[Any]:
     """Each rank's value of a job about one graph and model. Only the buckets get more than one thread."""
-    world, values = _World(size, network), {}
+    world = _World(size, network)
+    values = {}
     samplers: list[CpuSampler] = []
 
     def shared_sampler(*arguments: Any, make: Any = CpuSampler.of) -> CpuSampler:

@@ -21,7 +21,8 @@ from imnb._selection.parts.counts import Counter
 
 VERTICES = 65_608_366  # SNAP's com-Friendster
 CAMPAIGN = Campaign(VERTICES, 100)
-_THREADS, _SAMPLE_SIZE = 2, 12
+_THREADS = 2
+_SAMPLE_SIZE = 12
 
 
 class Share(NamedTuple):
@@ -45,14 +46,16 @@ class _Mirror(Alone):
 
 
 def share_of(members: float, nodes: int, threads: int, candidates: int, cut_off: int) -> Share:
-    rng, comm = np.random.default_rng(0), _Mirror(nodes)
+    rng = np.random.default_rng(0)
+    comm = _Mirror(nodes)
     with Workers(_THREADS, Control()) as workers:
         store = _filled_store(workers, int(members / nodes / threads), rng)
         run: Any = SimpleNamespace(
             comm=comm, workers=workers, campaign=CAMPAIGN, total=lambda own: own * nodes
         )
         pool: Any = SimpleNamespace(members=members, elements=VERTICES)
-        listed, times = np.sort(rng.choice(VERTICES, candidates, False)), []
+        listed = np.sort(rng.choice(VERTICES, candidates, False))
+        times = []
         for _ in range(5):
             started = time.perf_counter()
             counter = Counter(run, pool, _marginals_of(store, threads), CAMPAIGN.constraint)
@@ -66,7 +69,8 @@ def _marginals_of(store: CpuStore, threads: int) -> CpuMarginals:
     """Once dense counts are summed, each of a node's threads reads only its stretch of the sum."""
     marginals: Any = store.marginals()
     if store.is_dense:
-        summed, stretch = marginals.tallies, VERTICES // threads
+        summed = marginals.tallies
+        stretch = VERTICES // threads
         marginals.tallies = lambda: [
             each.between(each.elements[0], each.elements[0] + stretch) for each in summed()
         ]

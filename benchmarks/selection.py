@@ -75,7 +75,8 @@ def cost(network: Network, site: Site, selector: str) -> tuple[int, int, float]:
         times = []
         for _ in range(9):
             run.total(0)
-            sent, started = site.comm.traffic.bytes, time.perf_counter()
+            sent = site.comm.traffic.bytes
+            started = time.perf_counter()
             select(run, pool)
             times.append(time.perf_counter() - started)
             sent = run.total(site.comm.traffic.bytes - sent)
@@ -87,7 +88,8 @@ def more_vertices(folder: Path) -> Rows:
     import selection  # engines find the job by its module's name
 
     graph = WORKLOADS["hepph-ic"].load(folder)
-    ends, p = graph.to_igraph().get_edgelist(), graph.to_igraph().es["p"]
+    ends = graph.to_igraph().get_edgelist()
+    p = graph.to_igraph().es["p"]
     with imnb.Engines(2) as engines:
         for selector in ("greediris", "greedy"):
             first = None

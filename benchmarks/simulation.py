@@ -21,7 +21,8 @@ def peer_of(graph: imnb.Graph, model: str, seeds: list, cascades: int) -> Callab
     numbers = {label: number for number, label in enumerate(graph.labels)}
     edges = graph.edges()
     sources, targets = (edges[end].map(numbers).to_numpy(int) for end in ("source", "target"))
-    p, order = edges["p"].to_numpy(float), sources.argsort(kind="stable")
+    p = edges["p"].to_numpy(float)
+    order = sources.argsort(kind="stable")
     if model == "lt":  # CyNetDiff refuses sums past 1, even by rounding
         p = p / np.maximum(np.bincount(targets, p) * (1 + 1e-5), 1)[targets]
     rows = array.array("I", np.searchsorted(sources[order], range(graph.n))), array.array("I", targets[order])

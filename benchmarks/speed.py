@@ -24,7 +24,8 @@ from workloads import WORKLOADS
 
 import imnb
 
-PEER_CAP, JUDGE_SECONDS = 300.0, 10.0
+PEER_CAP = 300.0
+JUDGE_SECONDS = 10.0
 
 
 class Run(NamedTuple):
@@ -52,7 +53,8 @@ def run_imnb(name: str, algorithm: str, how: argparse.Namespace) -> Run:
     options = workload.changed(algorithm=algorithm, threads=how.threads, device=how.device)
     imnb.maximize(graph, **options)
     first = measured(lambda: imnb.maximize(graph, **options))
-    result, repeats = first.value, how.repeats * (5 if algorithm == "opim" else 1)
+    result = first.value
+    repeats = how.repeats * (5 if algorithm == "opim" else 1)
     seconds = statistics.median(imnb.maximize(graph, **options, seed=seed).seconds for seed in range(repeats))
     vertices = graph._numbers(result.seeds, "seeds").tolist()
     return Run(
@@ -85,7 +87,8 @@ def measure(name: str, how: argparse.Namespace) -> Row:
     edges = Edges.of(graph, workload.model)
     imm, opim = (in_fresh_process(run_imnb, name, algorithm, how) for algorithm in ("imm", "opim"))
     peer = None if how.no_peer else run_peer(name, edges, how.peer_python)
-    spreads, simulated = {}, {}
+    spreads = {}
+    simulated = {}
     if not how.no_judge:
         finest = imnb.maximize(graph, **workload.changed(epsilon=min((workload.epsilon or 1) / 4, 0.05)))
         seeds = {"best": graph._numbers(finest.seeds, "seeds").tolist(), "imm": imm.vertices}

@@ -15,7 +15,8 @@ from workloads import WORKLOADS
 
 import imnb
 
-EPSILONS, ALPHAS = [0.5, 0.35, 0.25, 0.13], [1, 0.5, 0.25, 0.125]
+EPSILONS = [0.5, 0.35, 0.25, 0.13]
+ALPHAS = [1, 0.5, 0.25, 0.125]
 MOST_SHARE = 0.5
 
 

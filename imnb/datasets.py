@@ -179,7 +179,8 @@ def _loaded(edges: EdgeList, weights: _Weights, weight_seed: int) -> Graph:
 
 
 def _edges(name: str, n: int, keys: np.ndarray, directed: bool) -> EdgeList:
-    sources, targets = keys.astype(np.uint32), (keys >> np.uint64(32)).astype(np.uint32)
+    sources = keys.astype(np.uint32)
+    targets = (keys >> np.uint64(32)).astype(np.uint32)
     return EdgeList(name, np.arange(n, dtype=np.int64), sources, targets, lambda row: name, directed=directed)
 
 

@@ -36,7 +36,8 @@ from imnb_adapters.table import Table
 def from_rows(source: Iterable[Any], request: Request) -> EdgeList:
     """Rows of (u, v), (u, v, value), ((u, v), count), networkx's (u, v, attributes), or records."""
     name = "edge list"
-    rows, where = list(source), counting_from(1, name, "edge")
+    rows = list(source)
+    where = counting_from(1, name, "edge")
     if not rows:
         raise ValueError("The edge list is empty.")
     if all(isinstance(row, Mapping) for row in rows):
@@ -78,7 +79,8 @@ def _counted_edges(
 
 def from_series(series: Any, request: Request) -> EdgeList:
     """Counts by pair, as groupby().size() gives them; lists of neighbours by vertex; or a column of edges."""
-    name, index = "Series", series.index
+    name = "Series"
+    index = series.index
     if index.nlevels > 1 and series.dtype.kind in "biuf":
         table = frame_table(index.to_frame(index=False, allow_duplicates=True))
         counts = series.to_numpy(na_value=0)
@@ -224,7 +226,9 @@ def _wide_candidates(table: Table, request: Request) -> list[Candidate]:
 def from_pandas(frame: Any, request: Request) -> EdgeList:
     if frame.index.nlevels > 1:
         frame = frame.reset_index(allow_duplicates=True)  # as groupby leaves the two ends
-    table, index, columns = frame_table(frame), frame.index, frame.columns
+    table = frame_table(frame)
+    index = frame.index
+    columns = frame.columns
     is_numeric = len(frame) > 0 and all(kind.kind in "biuf" for kind in frame.dtypes)
     is_same = len(index) == len(columns) and set(map(str, index)) == set(map(str, columns))
     is_unnamed = not any(column.name for column in table.columns)
@@ -237,17 +241,16 @@ def from_pandas(frame: Any, request: Request) -> EdgeList:
         is_matrix = is_numeric and request.layout in MATRICES and (is_same or _names_rows(index))
     if is_matrix:
         matrix = matrix_of_columns(table.name, table.columns, len(frame))
-        matrix.row_names, matrix.column_names = (
-            plain_values(index),
-            plain_values(columns.get_level_values(-1)),
-        )
+        matrix.row_names = plain_values(index)
+        matrix.column_names = plain_values(columns.get_level_values(-1))
         matrix.axes = tuple(None if axis is None else str(axis) for axis in (index.name, columns.names[-1]))  # type: ignore[assignment]
         return matrix_edges(matrix, request.layout)
     return typed_edges(table if _names_rows(index) else replace(table, index=None), request)
 
 
 def frame_table(frame: Any) -> Table:
-    name, index = "data frame", frame.index
+    name = "data frame"
+    index = frame.index
     unnamed = list(frame.columns) == list(range(frame.shape[1]))
     columns = [
         Column(None if unnamed else str(key), place + 1, series_values(series))
@@ -311,7 +314,8 @@ def from_sparse(
     entries.eliminate_zeros()
     if is_two_mode:
         return matrix_edges(Matrix(name, matrix.shape, entries.row, entries.col, entries.data), layout)
-    sources, targets = entries.row.astype(np.uint32), entries.col.astype(np.uint32)
+    sources = entries.row.astype(np.uint32)
+    targets = entries.col.astype(np.uint32)
     edges = EdgeList(
         name,
         np.arange(first_label, first_label + matrix.shape[0], dtype=np.int64),

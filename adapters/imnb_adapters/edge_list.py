@@ -39,8 +39,10 @@ class EdgeList:
 
 def keep_rows(edges: EdgeList, kept: np.ndarray) -> None:
     """Drop the other rows, and keep every vertex."""
-    rows, where = np.flatnonzero(kept), edges.where
-    edges.sources, edges.targets = edges.sources[rows], edges.targets[rows]
+    rows = np.flatnonzero(kept)
+    where = edges.where
+    edges.sources = edges.sources[rows]
+    edges.targets = edges.targets[rows]
     edges.columns = [column.at(rows) for column in edges.columns]
     edges.two_way = None if edges.two_way is None else edges.two_way[rows]
     edges.where = lambda row: where(int(rows[row]))

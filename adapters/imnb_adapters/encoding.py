@@ -5,7 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pyarrow as pa
 
-_ROWS_PER_BUCKET, _LEAST_BUCKETS, _MOST_BUCKETS = 2**19, 8, 64
+_ROWS_PER_BUCKET = 2**19
+_LEAST_BUCKETS = 8
+_MOST_BUCKETS = 64
 _FEW = 2**14  # distinct values in the first rows of a column; so few need no buckets
 _MOST_THREADS = 4
 

@@ -40,7 +40,8 @@ def codes_for_nobody(table: Table, pair: Pair, request: Request) -> set[str]:
 
 def with_themselves(agents: Any, people: Any, codes: set[str]) -> tuple[list[Any], np.ndarray]:
     """Those whom nobody brought in stand as their own agents for now, so that they stay vertices."""
-    agents, people = plain_values(agents), plain_values(people)
+    agents = plain_values(agents)
+    people = plain_values(people)
     nobody = np.fromiter((spelled(agent) in codes for agent in agents), bool, len(agents))
     # pandas holds a column of ids with gaps as floats.
     whole = (int(agent) if isinstance(agent, float) and agent.is_integer() else agent for agent in agents)

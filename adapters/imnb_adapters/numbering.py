@@ -117,7 +117,8 @@ def _number_integers(groups: Sequence[list[np.ndarray]]) -> Numbered:
     places = np.cumsum(present, dtype=np.uint32) - np.uint32(1)
     numbered = []
     for group in groups:
-        result, start = np.empty(sum(map(len, group)), dtype=np.uint32), 0
+        result = np.empty(sum(map(len, group)), dtype=np.uint32)
+        start = 0
         for chunk in group:
             shifted = chunk.astype(np.int64, copy=False) - low
             result[start : start + len(chunk)] = shifted if len(labels) == span else places[shifted]

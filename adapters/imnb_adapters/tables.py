@@ -29,7 +29,8 @@ _TWO_WAY = re.compile(f"(un|non|no|não|in|on|nie|ne|не)({_ONE_WAY.pattern})|m
 
 
 def pair_edges(table: Table, pair: Pair, request: Request) -> EdgeList:
-    source, target = pair.source, pair.target
+    source = pair.source
+    target = pair.target
     refuse_gaps(target, table.where)
     values = [source.values, target.values]
     if table.is_text and is_text(values[0]) != is_text(values[1]):
@@ -54,7 +55,8 @@ def pair_edges(table: Table, pair: Pair, request: Request) -> EdgeList:
 
 
 def _ends_notes(pair: Pair, width: int) -> list[str]:
-    source, target = pair.source, pair.target
+    source = pair.source
+    target = pair.target
     read = f"Edges were read from column {source.title} to column {target.title}"
     if named_ends([source.name, target.name]):
         return []

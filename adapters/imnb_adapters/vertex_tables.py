@@ -37,7 +37,8 @@ class Ids(NamedTuple):
 
 def find_ids(table: Table, labels: LabelStore) -> Ids:
     """The ids: a frame's own index or the first column, unless another fits the graph far better."""
-    columns, row_numbers = list(table.columns), []
+    columns = list(table.columns)
+    row_numbers = []
     if table.index is not None:
         is_own = table.index.name is not None or not _are_integers(table.index.values)
         if _counts_rows(table.index) and not is_own:
@@ -195,7 +196,9 @@ def _at_rows(store: Any, rows: np.ndarray) -> Any:
 
 def renumber(edges: EdgeList, labels: LabelStore, moved: np.ndarray) -> None:
     """Vertex v becomes `moved[v]`, among new labels."""
-    edges.labels, edges.sources, edges.targets = labels, moved[edges.sources], moved[edges.targets]
+    edges.labels = labels
+    edges.sources = moved[edges.sources]
+    edges.targets = moved[edges.targets]
     set_attributes(edges, edges.attributes, moved)
 
 

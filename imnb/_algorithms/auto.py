@@ -127,7 +127,8 @@ def _first_for_allowance(run: Run, pool: Pool) -> tuple[Selection, Halt | None]:
 
 
 def _imm_size(run: Run, pool: Pool, guide: Guide) -> int:
-    campaign, settings = run.campaign, run.settings
+    campaign = run.campaign
+    settings = run.settings
     if campaign.budget is not None:
         return min(budgeted.plain_runs_size(run, pool, guide), MOST_SAMPLES)
     sizes = SampleSizes.of(campaign, settings.epsilon, settings.failure).for_reuse(campaign.n)
@@ -242,7 +243,8 @@ def _work_left(run: Run, pool: Pool, stages: list[_Stage]) -> tuple[float, End |
 
 
 def _ended(run: Run, stages: list[_Stage], best: _Stage, end: End | Halt) -> Choice:
-    guide, certificate = best.guide, best.certificate
+    guide = best.guide
+    certificate = best.certificate
     asked = run.settings.certify
     halt = end if isinstance(end, Halt) else None
     run.findings.details["ended_by"] = end.value

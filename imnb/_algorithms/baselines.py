@@ -21,7 +21,8 @@ _LEAST_SEARCHES = 64
 
 
 def choose(run: Run) -> np.ndarray:
-    campaign, algorithm = run.campaign, run.settings.algorithm
+    campaign = run.campaign
+    algorithm = run.settings.algorithm
     values = np.ones(campaign.n) if campaign.values is None else campaign.values / campaign.values.max()
     run.control.report(f"ranking by {algorithm}")
     # Scores that differ only by rounding count as ties, and rank 0 settles any that remain.
@@ -48,7 +49,8 @@ def _pagerank(run: Run, values: np.ndarray) -> np.ndarray:
 
 def _betweenness(run: Run, values: np.ndarray) -> np.ndarray:
     """Shortest paths by hops: one search from each end point, with the searches dealt to the ranks."""
-    graph, size = _reversed(run), run.network.n + run.network.m
+    graph = _reversed(run)
+    size = run.network.n + run.network.m
     weights = _end_points(run, values, max(_LEAST_SEARCHES, _SEARCH_WORK // size))
     calls = []
     for weight in np.unique(weights[weights > 0]):
@@ -58,7 +60,8 @@ def _betweenness(run: Run, values: np.ndarray) -> np.ndarray:
             for some in np.array_split(ends, min(len(ends), len(ends) * size // _WORK_PER_CALL + 1))
         ]
     # Whole numbers add up alike in any order. No score exceeds n times the weights' sum.
-    totals, scale = np.zeros(len(values), np.int64), 2.0**62 / (len(values) * weights.sum())
+    totals = np.zeros(len(values), np.int64)
+    scale = 2.0**62 / (len(values) * weights.sum())
     for call in own_numbers(run.comm, 0, len(calls)):
         run.control.check()
         run.control.report("ranking by betweenness", call, len(calls))

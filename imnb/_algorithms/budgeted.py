@@ -46,7 +46,8 @@ def choose(run: Run, pool: Pool) -> Choice:
 
 def plain_runs_size(run: Run, pool: Pool, pilot: Guide) -> int:
     """What IMM would draw for as many seeds without the budget, or more if these are seldom met."""
-    campaign, settings = run.campaign, run.settings
+    campaign = run.campaign
+    settings = run.settings
     plain = replace(campaign, k=math.ceil(max(len(pilot.order), 1) / campaign.rounds), limits=())
     plain_sizes = SampleSizes.of(plain, settings.epsilon, settings.failure)
     as_if_plain = plain_sizes.final_hits / greedy_guide(run.asking(plain), pool).share

@@ -40,9 +40,12 @@ def guarantee(run: Run) -> float:
 
 def new_worlds(run: Run, numbers: range, part_of: np.ndarray | None = None) -> Worlds:
     """These worlds of the whole network, or of the parts that `edges_within` keeps."""
-    network, values, threads = run.network, _whole_values(run), run.workers.count
+    network = run.network
+    values = _whole_values(run)
+    threads = run.workers.count
     kept = slice(None) if part_of is None else part_of >= 0
-    values, most_edges = values[kept], int(np.diff(network.offsets)[kept].sum())
+    values = values[kept]
+    most_edges = int(np.diff(network.offsets)[kept].sum())
     need = bytes_for_worlds(len(values), most_edges, len(numbers), threads)
     cure = "fewer simulations" if len(values) * len(numbers) > need else "fewer threads" * (threads > 1)
     require_memory(need, run.memory, f"{len(numbers):,} live-edge worlds", cure)
@@ -54,7 +57,8 @@ def new_worlds(run: Run, numbers: range, part_of: np.ndarray | None = None) -> W
 
 def first_picks(run: Run, picks: Iterator[Pick]) -> list[Pick]:
     """As many as the campaign has room for, or fewer if no vertex adds anything."""
-    wanted, taken = run.campaign.k - len(run.campaign.include), []
+    wanted = run.campaign.k - len(run.campaign.include)
+    taken = []
     for pick in itertools.islice(picks, wanted):
         taken.append(pick)
         run.control.report("hill climbing", len(taken), wanted)
@@ -76,19 +80,27 @@ def lazily(worlds: Worlds, comm: Communicator, include: np.ndarray, exclude: np.
     as the last pass over all vertices, another such pass takes their place.
     """
     gains, budget = _first_gains(worlds, comm, include, exclude)
-    fresh, spent, measured = np.ones(len(gains), bool), 0, 0
+    fresh = np.ones(len(gains), bool)
+    spent = 0
+    measured = 0
     while gains[best := int(gains.argmax())] > 0:
         if fresh[best]:
             yield Pick(int(gains[best]), best)
             worlds.plant(best)
-            gains[best], fresh[:], spent, measured = 0, False, 0, 0
+            gains[best] = 0
+            fresh[:] = False
+            spent = 0
+            measured = 0
         elif spent < budget:
             batch = _best_stale(gains, fresh, 1 + min(measured, measured * (budget - spent) // max(spent, 1)))
             gains[batch], work = _summed(comm, worlds.gains_of(batch), worlds.work)
-            fresh[batch], spent, measured = True, spent + work, measured + len(batch)
+            fresh[batch] = True
+            spent = spent + work
+            measured = measured + len(batch)
         else:
             exact, budget = _summed(comm, worlds.all_gains(), worlds.work)
-            gains, fresh[:] = np.minimum(gains, exact), True
+            gains = np.minimum(gains, exact)
+            fresh[:] = True
 
 
 def _first_gains(
@@ -117,7 +129,8 @@ def _best_stale(gains: np.ndarray, fresh: np.ndarray, most: int) -> np.ndarray:
 
 def _whole_values(run: Run) -> np.ndarray:
     """The audience's values as whole numbers in proportion, small enough that no sum overflows."""
-    n, values = run.campaign.n, run.campaign.values
+    n = run.campaign.n
+    values = run.campaign.values
     if values is None:
         return np.ones(n, np.int64)
     largest = 2 ** max(0, min(_VALUE_BITS, 62 - (n * run.settings.simulations).bit_length()))

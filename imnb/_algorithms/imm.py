@@ -24,7 +24,8 @@ _NEAR = 1.03  # a share may still rise by this factor
 
 
 def choose(run: Run, pool: Pool) -> Choice:
-    campaign, settings = run.campaign, run.settings
+    campaign = run.campaign
+    settings = run.settings
     sizes = SampleSizes.of(campaign, settings.epsilon, settings.failure).for_reuse(campaign.n)
     growth = growth_for(run, forecast=functools.partial(_samples_foreseen, run, sizes))
     trials = _Trials(run, pool, sizes)
@@ -83,7 +84,9 @@ class _Trials:
 
     def share_against(self, guess: float) -> float:
         """What some seeds cover of the pool: the last ones if they beat the guess, else new ones."""
-        run, pool, sizes = self._run, self._pool, self._sizes
+        run = self._run
+        pool = self._pool
+        sizes = self._sizes
         if self.selection_on_whole_pool():
             return self._share
         hits = self._hits_of_last_seeds()
@@ -108,7 +111,8 @@ class _Trials:
     @phase("selection")
     def _hits_of_last_seeds(self) -> int:
         """0 where a new selection is due: the pool may be the final one, or cuts its samples otherwise."""
-        pool, last = self._pool, self._last
+        pool = self._pool
+        last = self._last
         will_grow = pool.size * self._share * _NEAR < self._sizes.margin * self._sizes.final_hits
         if not (last and self._settled() and will_grow):
             return 0

@@ -28,7 +28,8 @@ def choose(run: Run) -> np.ndarray:
 def _parts(run: Run) -> np.ndarray:
     from imnb._algorithms.partitioners import partition, require_libraries  # SciPy is slow to load
 
-    partitioner, part_of = run.settings.partitioner, np.empty(0, np.int32)
+    partitioner = run.settings.partitioner
+    part_of = np.empty(0, np.int32)
     run.control.report("partitioning")
     if run.comm.rank == 0:
         require_libraries(partitioner)
@@ -40,9 +41,11 @@ def _report_cut(run: Run, part_of: np.ndarray) -> np.ndarray:
     """Returns each part's load: its vertices and the edges inside it."""
     parts = np.repeat(part_of, np.diff(run.network.offsets))
     inside = parts == part_of[run.network.sources]
-    sizes, asked = np.bincount(part_of), run.settings.parts
+    sizes = np.bincount(part_of)
+    asked = run.settings.parts
     run.findings.details["edge_cut"] = float(np.count_nonzero(~inside) / max(run.network.m, 1))
-    run.findings.details["parts"], run.findings.details["largest_part"] = len(sizes), int(sizes.max())
+    run.findings.details["parts"] = len(sizes)
+    run.findings.details["largest_part"] = int(sizes.max())
     if len(sizes) < asked:
         run.findings.notes.append(
             f"The partitioner {run.settings.partitioner!r} could fill only {len(sizes):,} of the "
@@ -53,7 +56,8 @@ def _report_cut(run: Run, part_of: np.ndarray) -> np.ndarray:
 
 def _owners(loads: np.ndarray, ranks: int) -> np.ndarray:
     """Heaviest first, each part goes to the rank that has least so far."""
-    owners, burdens = np.empty(len(loads), np.int64), [(0, owner) for owner in range(ranks)]
+    owners = np.empty(len(loads), np.int64)
+    burdens = [(0, owner) for owner in range(ranks)]
     for part in np.argsort(-loads, kind="stable").tolist():
         burden, owner = burdens[0]
         owners[part] = owner

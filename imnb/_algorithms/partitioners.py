@@ -9,7 +9,8 @@ from imnb._graph.network import Network
 from imnb._runtime.seeded_igraph import seeded_igraph
 
 _STRENGTH_STEPS = 100  # METIS takes whole weights
-_QUICK_TO_CUT, _MOST_CUTS = 100_000, 6
+_QUICK_TO_CUT = 100_000
+_MOST_CUTS = 6
 
 
 def require_libraries(partitioner: str) -> None:
@@ -45,7 +46,8 @@ def _links(network: Network) -> sparse.csr_array:
 def _between(links: sparse.csr_array, group_of: np.ndarray) -> sparse.csr_array:
     """The graph of the groups, whose links add up those of their members."""
     pairs = links.tocoo()
-    rows, columns = group_of[pairs.row], group_of[pairs.col]
+    rows = group_of[pairs.row]
+    columns = group_of[pairs.col]
     crossing = rows != columns
     return sparse.csr_array(
         (pairs.data[crossing], (rows[crossing], columns[crossing])), (group_of.max() + 1,) * 2
@@ -69,7 +71,8 @@ def _balanced_cut(links: sparse.csr_array, loads: np.ndarray, parts: int, seed: 
     heaviest = np.argsort(-loads, kind="stable")
     load_left = loads[heaviest][::-1].cumsum()[::-1]
     alone = int(np.argmin(loads[heaviest[:parts]] * np.arange(parts, 0, -1) > load_left[:parts]))
-    part_of, rest = np.empty(len(loads), np.int64), np.sort(heaviest[alone:])
+    part_of = np.empty(len(loads), np.int64)
+    rest = np.sort(heaviest[alone:])
     part_of[heaviest[:alone]] = parts + np.arange(alone)
     links = links[rest][:, rest] if alone else links
     part_of[rest] = _metis(links, loads[rest], parts - alone, seed)

@@ -11,7 +11,8 @@ from imnb._selection.selectors import selector_ratio
 
 
 def choose(run: Run, pool: Pool) -> Choice:
-    campaign, settings = run.campaign, run.settings
+    campaign = run.campaign
+    settings = run.settings
     sizes = SampleSizes.of(campaign, settings.epsilon, settings.failure)
     error = settings.sketch_epsilon
     guesses = math.log(sizes.worst_case) / -math.log1p(-error)

@@ -90,7 +90,8 @@ def _is_hopeless(campaign: Campaign, guide: Guide) -> bool:
 
 
 def _samples_for(sized: Run, guide: Guide) -> int:
-    campaign, settings = sized.campaign, sized.settings
+    campaign = sized.campaign
+    settings = sized.settings
     half = len(campaign.include) + (len(campaign.free) + 1) // 2  # of no size are there more seed sets
     sizes = SampleSizes.of(replace(campaign, k=min(campaign.k, half)), settings.epsilon, settings.failure)
     wanted = max(int(sizes.final_hits / guide.share), guide.size_for_visits(_AMPLE_HITS, _LITTLE_WORK))

@@ -63,7 +63,8 @@ def _run_by_name(graph: Graph, named: dict[str, Any], options: dict[str, Any]) -
     if not words:
         return {}
     others = [candidate for name, candidate in named.items() if name not in words]
-    terms, results = _terms_to_run_under(graph, others, options), {}
+    terms = _terms_to_run_under(graph, others, options)
+    results = {}
     for name, word in words.items():
         given = terms | {"algorithm": word.lower()}
         if word.lower() not in ON_EPSILON:
@@ -142,7 +143,8 @@ def _named(entries: list[tuple[str | None, Any]]) -> dict[str, Any]:
 
 def _described(result: Result, others: list[Result]) -> str:
     """Its method, and the settings that set it apart from other results of that method."""
-    settings, method = _keywords(result), [result.settings.get(name) for name in _METHOD]
+    settings = _keywords(result)
+    method = [result.settings.get(name) for name in _METHOD]
     alike = [_keywords(other) for other in others if [other.settings.get(name) for name in _METHOD] == method]
     differences = [
         f"{name}={value}"

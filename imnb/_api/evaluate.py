@@ -52,7 +52,9 @@ def judge(
     require_partners(given)
     precision = given.pop("precision", PRECISION.default)
     request = Request(graph, given)
-    is_limited, orders, questions = "budget" in given or "per_group" in given, [], []
+    is_limited = "budget" in given or "per_group" in given
+    orders = []
+    questions = []
     for at, seeds in enumerate(candidates):
         try:
             order, k, rounds = _placed(request, seeds)
@@ -81,7 +83,8 @@ def judge(
 
 def terms_of_results(candidates: Sequence[Any], given: Mapping[str, Any]) -> dict[str, Any]:
     """What the results mean by a spread, which they must agree on, and the limits that all share."""
-    results, terms = [seeds for seeds in candidates if isinstance(seeds, Result)], {}
+    results = [seeds for seeds in candidates if isinstance(seeds, Result)]
+    terms = {}
     for name in (*MEASURE, *_LIMITS, *_COLUMNS) if results else ():
         first, *others = (result.settings.get(name) for result in results)
         agreed = all(other == first for other in others)
@@ -133,7 +136,8 @@ def schedule_of(request: Request, seeds: Any) -> list[np.ndarray]:
 
 def _placed(request: Request, seeds: Any) -> tuple[np.ndarray, int, int]:
     """The seeds as elements, the most in one round, and the number of rounds."""
-    graph, schedule = request.graph, schedule_of(request, seeds)
+    graph = request.graph
+    schedule = schedule_of(request, seeds)
     for vertices in schedule:
         if len(barred := np.intersect1d(vertices, request.terms.exclude)):
             raise ValueError(
@@ -148,7 +152,8 @@ def _placed(request: Request, seeds: Any) -> tuple[np.ndarray, int, int]:
 
 
 def _within_limits(request: Request, campaign: Campaign, order: np.ndarray) -> np.ndarray:
-    terms, (rounds, vertices) = request.terms, divmod(order, campaign.n)
+    terms = request.terms
+    (rounds, vertices) = divmod(order, campaign.n)
     for limit in campaign.limits:
         if limit.costs is not None and (cost := limit.costs[vertices].sum()) > limit.capacity[0]:
             raise ValueError(

@@ -35,7 +35,9 @@ _HOLDOUTS = Range(0, 1, open_high=True)
 def _checked_columns(name: str, value: Any) -> Keys:
     keys = [key.strip() or None for key in value.split(",")] if isinstance(value, str) else value
     if isinstance(keys, list | tuple) and len(keys) in (2, 3):
-        cascade, vertex, time = keys[0] if len(keys) == 3 else None, keys[-2], keys[-1]
+        cascade = keys[0] if len(keys) == 3 else None
+        vertex = keys[-2]
+        time = keys[-1]
         if all(isinstance(key, str | numbers.Integral) for key in (cascade or "", vertex, time)):
             return cascade, vertex, time
     raise ValueError(
@@ -100,7 +102,8 @@ def learn(graph: Any, log: Any, **options: Any) -> Fit:
         control.report("reading the graph")
         graph = load(graph, **{name: given[name] for name in LOAD_OPTIONS if name in given})
         control.report("reading the log")
-        keys, layout = given.get("log_columns"), given.get("log_layout")
+        keys = given.get("log_columns")
+        layout = given.get("log_layout")
         read = read_log(graph, log, keys, given.get("window"), given.get("dayfirst"), layout)
         learned = learn_probabilities(
             graph._network, read.cascades, model, holdout, seed, control, read.left_out
@@ -109,7 +112,8 @@ def learn(graph: Any, log: Any, **options: Any) -> Fit:
 
 
 def _fit(graph: Graph, log: Log, model: str, learned: Learned) -> Fit:
-    warnings, origin = findings.warnings(learned), f"learned from {log.name} under {model.upper()}"
+    warnings = findings.warnings(learned)
+    origin = f"learned from {log.name} under {model.upper()}"
     is_default = model_named(model) is IC
     reminder = [] if is_default else [f'The weights were {origin}, so they are meant for model="{model}".']
     losses = {name: score.log_loss for name, score in learned.scores.items()}
@@ -136,7 +140,8 @@ def _fit(graph: Graph, log: Log, model: str, learned: Learned) -> Fit:
 
 
 def _facts(log: Log, learned: Learned) -> list[str]:
-    cascades, (low, middle, high) = log.cascades, np.quantile(learned.p, [0.05, 0.5, 0.95])
+    cascades = log.cascades
+    (low, middle, high) = np.quantile(learned.p, [0.05, 0.5, 0.95])
     facts = [
         f"Of {counted(len(cascades.vertices), 'act')} in {counted(len(cascades.sizes), 'cascade')}, "
         f"{learned.survey.followers:,} came after a neighbour's.",

@@ -62,7 +62,8 @@ def choose_seeds(control: Control | None, graph: Any, given: Mapping[str, Any]) 
 def _best_so_far(request: Request, question: Question, control: Control) -> Result | None:
     if not (checkpoints := [item for item in control.delivered if isinstance(item, Checkpoint)]):
         return None
-    network, arguments = request.graph._network, (question, checkpoints)
+    network = request.graph._network
+    arguments = (question, checkpoints)
     outcome = run_job(conclude_interrupted, network, arguments, engines=None, control=Control())
     return request.result(question, outcome)
 

@@ -14,7 +14,9 @@ from imnb._results.regret import Reach
 from imnb._runtime.control import Control
 
 _PRECISION = 0.01
-_FEWEST, _ENOUGH_FOR_RARE_OUTBREAKS, _MOST_CASCADES = 50, 5_000, 200_000
+_FEWEST = 50
+_ENOUGH_FOR_RARE_OUTBREAKS = 5_000
+_MOST_CASCADES = 200_000
 _MOST_HELD = 2**24  # cascades' sizes
 _CHEAP, _AFFORDABLE = 2**21, 2**25  # vertices reached, over all cascades from one choice of seeds
 
@@ -33,7 +35,8 @@ def reach_of_each(
     Cascades run forward, since that costs what the seeds reach. Samples would cost n over that, which is
     ruinous under the weak probabilities that such a sweep is meant to try.
     """
-    network, keys = request.graph._network, [np.sort(order).tobytes() for order in orders]
+    network = request.graph._network
+    keys = [np.sort(order).tobytes() for order in orders]
     distinct = dict(zip(keys, orders, strict=True))
 
     def run(order: np.ndarray, count: int) -> Cascades:
@@ -63,7 +66,8 @@ def _margin(sizes: np.ndarray, own: np.ndarray) -> float:
 
 
 def _cascades_needed(pilot: Cascades) -> int:
-    sizes, reached = pilot.sizes, pilot.counts.sum() / len(pilot.sizes)
+    sizes = pilot.sizes
+    reached = pilot.counts.sum() / len(pilot.sizes)
     for_precision = (Z_95 * sizes.std() / sizes.mean() / _PRECISION) ** 2 if sizes.any() else np.inf
     least = min(_CHEAP / reached, _ENOUGH_FOR_RARE_OUTBREAKS)
     return int(max(_FEWEST, least, min(for_precision, _AFFORDABLE / reached, _MOST_CASCADES)))

@@ -57,7 +57,8 @@ class Request:
             )
 
     def result(self, question: Question, outcome: Outcome, seconds: float | None = None) -> Result:
-        graph, fields = self.graph, dict(outcome.fields)
+        graph = self.graph
+        fields = dict(outcome.fields)
         rounds, vertices = divmod(outcome.order, graph.n)
         fields["details"] = fields["details"] | self._costs_of(vertices)
         if self.terms.fair:

@@ -23,7 +23,9 @@ usage: imnb COMMAND ...
 
 `imnb run --help` lists the options."""
 
-_BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
+_BAD_INPUT = 2
+_FAILED = 1
+_INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -117,7 +117,8 @@ def _new_path(index: Index, net_gains: np.ndarray, most: int, start: int, thresh
 @kernel
 def _search(index: Index, uses: Uses, path: _Path, budget: int) -> int:
     """Go on from where the path stands, for about this much work. Returns the work done."""
-    depth, threshold = path.state[0], path.state[1]
+    depth = path.state[0]
+    threshold = path.state[1]
     most = len(path.counts) - 1
     work = 0
     while depth >= 0 and work < budget:
@@ -145,7 +146,8 @@ def _search(index: Index, uses: Uses, path: _Path, budget: int) -> int:
             depth += 1
         else:
             path.places[depth] += 1
-    path.state[0], path.state[1] = depth, threshold
+    path.state[0] = depth
+    path.state[1] = threshold
     return work
 
 
@@ -159,7 +161,8 @@ def _note_best(path: _Path, depth: int) -> None:
 def _go_down(index: Index, uses: Uses, path: _Path, depth: int) -> int:
     """Choose the slot that is being tried, and sort its later siblings by what they then gain."""
     slot = path.keys[depth, path.places[depth]] & _SLOT
-    gains, keys = path.gains[depth + 1], path.keys[depth + 1]
+    gains = path.gains[depth + 1]
+    keys = path.keys[depth + 1]
     for other in range(len(gains)):
         gains[other] = path.gains[depth, other]
     use_slot(uses, slot, 1.0)

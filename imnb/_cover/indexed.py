@@ -79,7 +79,8 @@ def drop(index: Index, slot: int, seeds_in: np.ndarray, gains: np.ndarray) -> No
 
 @inline
 def _add_to_gains(index: Index, row: int, weight: int, gains: np.ndarray) -> int:
-    start, end = index.starts[row], index.starts[row + np.uint32(1)]
+    start = index.starts[row]
+    end = index.starts[row + np.uint32(1)]
     for at in range(uint64(start), uint64(end)):
         gains[index.slots[at]] += weight
     return end - start

@@ -78,13 +78,15 @@ class Relaxation:
     @property
     def dual(self) -> Dual:
         """Of the recent prices' average, which is prices too. The sums are linear in them."""
-        problem, average = self._problem, self._state.average
+        problem = self._problem
+        average = self._state.average
         unpriced = self._total_weight - average[-1]
         tolls = self._accounts.tolls.copy()
         return Dual(problem.candidates, problem.own + average[:-1], unpriced, problem.floors, tolls)
 
     def make_pass(self) -> None:
-        problem, state = self._problem, self._state
+        problem = self._problem
+        state = self._state
 
         def move_prices(at: int, changes: np.ndarray) -> None:
             _move_fractions(*problem.rows[at], state.whole_x, self._fractions[at], changes)

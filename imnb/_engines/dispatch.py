@@ -45,7 +45,8 @@ def run_job(
     job: messages.Job, network: Network | None, arguments: tuple | None, *, engines: Any, control: Control
 ) -> Any:
     """Call `job(network, site, *arguments)` on every rank, and return what rank 0 returned."""
-    count, arguments = check_engines(engines), arguments or ()
+    count = check_engines(engines)
+    arguments = arguments or ()
     if engines is None:
         with announcing_compilation(control.report):
             return job(network, Site(Alone(), control, usable_cores(), usable_memory()), *arguments)

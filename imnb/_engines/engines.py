@@ -25,7 +25,8 @@ from imnb._runtime.control import Control, Progress
 from imnb._runtime.errors import EngineError
 from imnb._settings.checks import progress_target
 
-_START_TIMEOUT, _ATTACH_TIMEOUT = 600.0, 30.0
+_START_TIMEOUT = 600.0
+_ATTACH_TIMEOUT = 30.0
 _NOT_REQUESTED = ("self", "timeout", "progress")
 _RUN_OPTIONS = ("threads", "device", "selector", "parts")
 
@@ -178,13 +179,15 @@ class Engines:
 
     def _open(self, opener: Opener, control: Control) -> Self:
         self._opener = opener
-        self._lock, self._stopped = threading.Lock(), False
+        self._lock = threading.Lock()
+        self._stopped = False
         self._connect(control)
         return self
 
     def _connect(self, control: Control) -> None:
         held = self._opener(control)
-        self._connection, self._members = held.connection, held.connection.members
+        self._connection = held.connection
+        self._members = held.connection.members
         self._place = held.place
         self._release = weakref.finalize(self, _close, held, os.getpid())
 

@@ -34,6 +34,7 @@ def using(count: int, control: Control) -> Iterator[Engines]:
 
 def stop_kept() -> None:
     global _kept
-    engines, _kept = _kept, None
+    engines = _kept
+    _kept = None
     if engines is not None:
         engines.stop()

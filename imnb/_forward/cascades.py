@@ -57,7 +57,8 @@ def plan_for(network: Network, campaign: Campaign, schedule: Sequence[np.ndarray
 
 def run_cascades(plan: Plan, numbers: range, workers: Workers) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each cascade's value, how many reach each vertex, and each group's sum of squared values."""
-    sizes, tallies = np.zeros(len(numbers)), [_new_tally(plan) for _ in range(workers.count)]
+    sizes = np.zeros(len(numbers))
+    tallies = [_new_tally(plan) for _ in range(workers.count)]
 
     def shift(worker: int, start: int, stop: int) -> int:
         first = numbers[start]
@@ -84,7 +85,8 @@ def reach_within(plan: Plan, work: int) -> np.ndarray:
 
 
 def _new_tally(plan: Plan) -> _Tally:
-    n, by_group = len(plan.edges.offsets) - 1, np.zeros((2, plan.groups.max(initial=-1) + 1))
+    n = len(plan.edges.offsets) - 1
+    by_group = np.zeros((2, plan.groups.max(initial=-1) + 1))
     reached, ever_reached = np.zeros(
         (2, words_for(n) + 8), np.uint64
     )  # padded away from other threads' lines

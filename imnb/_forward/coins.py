@@ -11,7 +11,8 @@ LANES = 16
 _WORD = ir.IntType(32)
 _VECTOR = ir.VectorType(_WORD, LANES)
 # The shifts and factors of the hash triple32 (Wellons, 2018, public domain).
-_ROUNDS, _LAST_SHIFT = ((17, 0xED5AD4BB), (11, 0xAC4C1B51), (15, 0x31848BAB)), 14
+_ROUNDS = ((17, 0xED5AD4BB), (11, 0xAC4C1B51), (15, 0x31848BAB))
+_LAST_SHIFT = 14
 
 
 @intrinsic

@@ -11,8 +11,10 @@ import numpy as np
 from imnb._forward.edges import Edges, append_live
 from imnb._runtime.jit import inline
 
-BYTES_PER_VERTEX, BYTES_PER_EDGE = 52, 8
-_UNSEEN, _OPEN = -1, -1
+BYTES_PER_VERTEX = 52
+BYTES_PER_EDGE = 8
+_UNSEEN = -1
+_OPEN = -1
 
 
 class Components(NamedTuple):
@@ -33,7 +35,8 @@ class Components(NamedTuple):
 
 
 def new_components(inward: Edges) -> Components:
-    n, m = len(inward.offsets) - 1, len(inward.ends)
+    n = len(inward.offsets) - 1
+    m = len(inward.ends)
     wide = ("parent_borders", "source_borders", "next_source")
     arrays = {name: np.zeros(n + 1, np.int64 if name in wide else np.int32) for name in Components._fields}
     arrays["visit_of"][:] = _UNSEEN
@@ -43,16 +46,22 @@ def new_components(inward: Edges) -> Components:
 @inline
 def collapse(inward: Edges, world: np.uint64, targets: np.ndarray, found: Components) -> tuple[int, int, int]:
     """Returns the number of visits, the lowest component's number, and the work."""
-    visits, lowest, work, waiting = 0, len(inward.offsets) - 1, 0, 0
+    visits = 0
+    lowest = len(inward.offsets) - 1
+    work = 0
+    waiting = 0
     for target in targets:
-        depth, vertex = 0, np.int64(target)
+        depth = 0
+        vertex = np.int64(target)
         entering = found.visit_of[vertex] == _UNSEEN
         while entering or depth:
             if entering:
                 work += 1 + inward.offsets[vertex + 1] - inward.offsets[vertex]
                 _enter(inward, world, vertex, visits, found)
                 found.path[depth] = found.unfinished[waiting] = visits
-                depth, waiting, visits = depth + 1, waiting + 1, visits + 1
+                depth = depth + 1
+                waiting = waiting + 1
+                visits = visits + 1
             visit = found.path[depth - 1]
             vertex = _next_unseen(visit, found)
             entering = vertex != _UNSEEN
@@ -75,8 +84,10 @@ def forget(found: Components, visits: int) -> None:
 
 @inline
 def _enter(inward: Edges, world: np.uint64, vertex: int, visit: int, found: Components) -> None:
-    found.visit_of[vertex], found.vertex_of[visit] = visit, vertex
-    found.earliest[visit], found.component_of[visit] = visit, _OPEN
+    found.visit_of[vertex] = visit
+    found.vertex_of[visit] = vertex
+    found.earliest[visit] = visit
+    found.component_of[visit] = _OPEN
     start = found.next_source[visit] = found.source_borders[visit]
     found.source_borders[visit + 1] = append_live(inward, vertex, world, found.sources, start)
 
@@ -107,7 +118,8 @@ def _finish(root: int, component: int, waiting: int, found: Components) -> int:
         for source in found.sources[found.source_borders[visit] : found.source_borders[visit + 1]]:
             parent = np.uint64(found.component_of[np.uint64(found.visit_of[source])])
             if found.last_child[parent] != component:
-                found.last_child[parent], found.parents[np.uint64(listed)] = component, parent
+                found.last_child[parent] = component
+                found.parents[np.uint64(listed)] = parent
                 listed += 1
     found.parent_borders[component] = listed
     return first

@@ -73,13 +73,16 @@ def _mark_batch(flow: Flow, component: int) -> int:
         for plane in range(flow.depths[word]):
             flow.planes[word, plane] = 0
         flow.depths[word] = 0
-    place, borders = 0, flow.found.parent_borders
+    place = 0
+    borders = flow.found.parent_borders
     while component < len(flow.held) and place < 64 * _WORDS:
-        value, flow.held[component] = flow.held[component], 0
+        value = flow.held[component]
+        flow.held[component] = 0
         if borders[component] == borders[component + 1]:
             flow.earned[component] += value
         elif value:
-            word, plane = place >> 6, 0
+            word = place >> 6
+            plane = 0
             flow.marks[component, word] = bit_of(place)
             add(flow.marked, component)
             while value >> plane:
@@ -94,7 +97,9 @@ def _mark_batch(flow: Flow, component: int) -> int:
 @inline
 def _sweep(flow: Flow, first: int, last: int) -> int:
     """Take the marked components in rising order: pay each for its marks, and pass them on to its parents."""
-    marks, borders, work = flow.marks, flow.found.parent_borders, 0
+    marks = flow.marks
+    borders = flow.found.parent_borders
+    work = 0
     block = first >> 6
     while block <= last >> 6:
         while flow.marked[block]:

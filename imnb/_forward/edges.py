@@ -81,9 +81,11 @@ def _live_from(edges: Edges, first: int, world: np.uint64) -> np.uint64:
 @inline
 def append_live(edges: Edges, vertex: int, world: np.uint64, ends: np.ndarray, size: int) -> int:
     """Append the other ends of a vertex's live edges. Coins are flipped 64 at a time, with no branch."""
-    first, stop = edges.offsets[vertex], edges.offsets[vertex + 1]
+    first = edges.offsets[vertex]
+    stop = edges.offsets[vertex + 1]
     while first < stop:
-        count, live = min(64, stop - first), _live_from(edges, first, world)
+        count = min(64, stop - first)
+        live = _live_from(edges, first, world)
         for place in range(LANES, count, LANES):
             live |= _live_from(edges, first + place, world) << np.uint64(place)
         live &= ~np.uint64(0) >> np.uint64(64 - count)
@@ -119,19 +121,23 @@ def _deal(
         if part_of[target] < 0:
             continue
         row = range(offsets[target], offsets[target + 1])
-        total, running, low = 0.0, 0.0, 0
+        total = 0.0
+        running = 0.0
+        low = 0
         for edge in row:
             total += p[edge]
         scale = _SIDES / total if shared_coin and total > 1 - ROUNDING else float(_SIDES)
         for edge in row:
             running = running + p[edge] if shared_coin else np.float64(p[edge])
-            high, source = int(running * scale + 0.5), np.int64(sources[edge])
+            high = int(running * scale + 0.5)
+            source = np.int64(sources[edge])
             if high > low and part_of[source] == part_of[target]:
                 owner, end = (target, source) if inward else (source, target)
                 at = edges.offsets[numbers[owner]]
                 edges.offsets[numbers[owner]] += 1
                 if len(edges.ends):
-                    edges.ends[at], edges.widths[at] = numbers[end], high - low
+                    edges.ends[at] = numbers[end]
+                    edges.widths[at] = high - low
                     edges.coins[at] = target if shared_coin else edge
                 if len(edges.lows):
                     edges.lows[at] = low

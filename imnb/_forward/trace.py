@@ -15,7 +15,8 @@ def trace(plan: Plan, cascade: int) -> tuple[list[np.ndarray], list[np.ndarray]]
     The rounds of a schedule run side by side, and a vertex is listed at the earliest step of any.
     """
     n = len(plan.edges.offsets) - 1
-    steps, causes = np.full(n, _NEVER, np.int64), np.zeros(n, np.int64)
+    steps = np.full(n, _NEVER, np.int64)
+    causes = np.zeros(n, np.int64)
     for round_ in range(len(plan.borders) - 1):
         _follow(plan, cascade, round_, steps, causes, np.full(n, -1, np.int64), np.empty(2 * n, np.int64))
     seeds = plan.seeds[np.sort(np.unique(plan.seeds, return_index=True)[1])].astype(np.int64)
@@ -46,7 +47,9 @@ def _follow(
         head += 1
         for target in queue[size : append_live(plan.edges, source, world, queue, size)]:
             if depths[target] < 0:
-                queue[size], depths[target] = target, depths[source] + 1
+                queue[size] = target
+                depths[target] = depths[source] + 1
                 size += 1
                 if depths[target] < steps[target]:
-                    steps[target], causes[target] = depths[target], source
+                    steps[target] = depths[target]
+                    causes[target] = source

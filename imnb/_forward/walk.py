@@ -51,13 +51,18 @@ def walk(
     It takes at most this many steps. Returns how many were added, which then lead the queue, and the
     work: vertices and edges looked at.
     """
-    head, size, end, work, level_end = 0, 0, starts, 1, 0
+    head = 0
+    size = 0
+    end = starts
+    work = 1
+    level_end = 0
     while True:
         for vertex in queue[size:end]:
             queue[np.uint64(size)] = vertex
             size += add(reached, vertex)
         if head == level_end:
-            level_end, steps = size, steps - 1
+            level_end = size
+            steps = steps - 1
         if head == size or steps < 0:
             return size, work + size
         end = size

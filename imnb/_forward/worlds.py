@@ -101,7 +101,8 @@ class Worlds:
 def _credit_unreached(shared: _Shared, own: _Own, at: int, stop: int) -> tuple[int, int]:
     work = 0
     while at < stop and work < SHIFT:
-        reached, count = shared.reached[at], 0
+        reached = shared.reached[at]
+        count = 0
         for vertex in range(len(shared.values)):
             own.queue[count] = vertex
             count += (shared.values[vertex] > 0) & (not holds(reached, vertex))
@@ -116,7 +117,8 @@ def _credit_unreached(shared: _Shared, own: _Own, at: int, stop: int) -> tuple[i
 def _try_each(shared: _Shared, own: _Own, at: int, stop: int, vertices: np.ndarray) -> tuple[int, int]:
     work = 0
     while at < stop and work < SHIFT:
-        reached, world = shared.reached[at], draw(shared.key, shared.numbers[at])
+        reached = shared.reached[at]
+        world = draw(shared.key, shared.numbers[at])
         for vertex in vertices:
             own.queue[0] = vertex
             count, steps = walk(shared.outward, world, reached, own.queue, 1, NO_DEADLINE)
@@ -132,7 +134,8 @@ def _try_each(shared: _Shared, own: _Own, at: int, stop: int, vertices: np.ndarr
 def _plant(shared: _Shared, own: _Own, at: int, stop: int, seed: int, count_losses: bool) -> tuple[int, int]:
     work = 0
     while at < stop and work < SHIFT:
-        own.queue[0], world = seed, draw(shared.key, shared.numbers[at])
+        own.queue[0] = seed
+        world = draw(shared.key, shared.numbers[at])
         count, steps = walk(shared.outward, world, shared.reached[at], own.queue, 1, NO_DEADLINE)
         work += steps
         if count_losses:

@@ -29,7 +29,8 @@ def attribute_frame(labels: Labels, attributes: dict[str, Any], index_name: str)
 
 def encode_attributes(attributes: dict[str, Any], notes: list[str]) -> tuple[list[str], np.ndarray]:
     """An Arrow stream with a column for each, and the names of those that it holds as JSON text."""
-    columns, as_json = dict(attributes), []
+    columns = dict(attributes)
+    as_json = []
     for name, values in attributes.items():
         if isinstance(values, list):
             inexact: list[Any] = []
@@ -38,7 +39,8 @@ def encode_attributes(attributes: dict[str, Any], notes: list[str]) -> tuple[lis
             if inexact:
                 kind = type(inexact[0]).__name__
                 notes.append(f"The {kind} values of the vertex attribute {shown(name)} were saved as text.")
-    table, sink = pa.table(columns), pa.BufferOutputStream()
+    table = pa.table(columns)
+    sink = pa.BufferOutputStream()
     with pa.ipc.new_stream(sink, table.schema) as writer:
         writer.write_table(table)
     return as_json, np.frombuffer(sink.getvalue(), np.uint8)

@@ -37,7 +37,8 @@ def settle_direction(edges: EdgeList, directed: bool | None, notes: list[str]) -
 
 
 def _undeclared_direction(edges: EdgeList) -> str:
-    sources, targets = edges.sources, edges.targets
+    sources = edges.sources
+    targets = edges.targets
     if len(sources) > 1 and ((sources <= targets).all() or (sources >= targets).all()):
         return (
             "This looks undirected, as each pair is listed one way only, in sorted order. It was read as "
@@ -78,7 +79,8 @@ def _directed_keys(
     forward = edges.sources != edges.targets
     if loops := len(forward) - int(np.count_nonzero(forward)):
         notes.append(Note(f"Dropped {counted(loops, 'self-loop')}, and kept every vertex.", NoteKind.ROUTINE))
-    sources, targets = edges.sources[forward], edges.targets[forward]
+    sources = edges.sources[forward]
+    targets = edges.targets[forward]
     if directed and edges.two_way is None:
         return edge_keys(sources, targets), None if values is None else values[forward]
     back = forward if edges.two_way is None else forward & edges.two_way

@@ -82,7 +82,10 @@ def file_named(text: str) -> str | None:
 
 class _Reader:
     def __init__(self, graph: Graph, use: Use, what: str, notes: list[str]) -> None:
-        self.graph, self.use, self.what, self.notes = graph, use, what, notes
+        self.graph = graph
+        self.use = use
+        self.what = what
+        self.notes = notes
 
     def read(self, given: Any) -> Entries:
         if isinstance(given, str):
@@ -103,7 +106,8 @@ class _Reader:
         return self.graph.labels._find(plain_values(labels)) >= 0
 
     def _text(self, text: str) -> Entries:
-        graph, takes_labels = self.graph, self.use.takes_labels
+        graph = self.graph
+        takes_labels = self.use.takes_labels
         if takes_labels and text in graph.labels:
             return self._listed([text])
         is_attribute = folded(text) in map(folded, graph._attributes)
@@ -125,7 +129,8 @@ class _Reader:
 
     def _sequence(self, items: list[Any], is_ordered: bool) -> Entries:
         """Labels, or a value for each vertex in the order of `graph.labels`."""
-        n, items = self.graph.n, plain_values(items)
+        n = self.graph.n
+        items = plain_values(items)
         if self.use.takes_labels and not (is_ordered and self._are_values(items)):
             return self._listed(items)
         if len(items) != n or not is_ordered:
@@ -136,7 +141,8 @@ class _Reader:
         return Entries(np.arange(n), Column(None, None, items))
 
     def _are_values(self, items: list[Any]) -> bool:
-        n, count = self.graph.n, len(items)
+        n = self.graph.n
+        count = len(items)
         items = [item for item in items if not is_blank(item)] if count == n else items
         kinds = set(map(type, items))
         if not items or not kinds <= {bool, int, float}:
@@ -194,8 +200,10 @@ class _Reader:
 
     def _labels_in(self, series: Any, column: Column, has_own_index: bool) -> Entries | None:
         """The vertices that a Series lists, in its values or its index. None if it gives values by label."""
-        in_index, in_values = self._are_vertices(series.index), self._are_vertices(series.dropna())
-        is_numeric, distinct = series.dtype.kind in "iuf", series.nunique()
+        in_index = self._are_vertices(series.index)
+        in_values = self._are_vertices(series.dropna())
+        is_numeric = series.dtype.kind in "iuf"
+        distinct = series.nunique()
         is_id_column = names_vertices(column.name)
         is_indexed = in_index.all() or (has_own_index and in_index.any())
         is_one_value = distinct == 1 < len(series)

@@ -24,7 +24,8 @@ def community_keys(
     sources = random.integers(n, size=round(n * degree / 2))
     borders = -(-np.arange(communities + 1) * n // communities)
     groups = sources * communities // n
-    first, size = borders[groups], np.diff(borders)[groups]
+    first = borders[groups]
+    size = np.diff(borders)[groups]
     inside = first + (sources - first + random.integers(1, np.maximum(size, 2))) % size
     outside = (first + size + random.integers(np.maximum(n - size, 1))) % n
     targets = np.where(random.random(len(sources)) < mixing, outside, inside)
@@ -46,7 +47,8 @@ def rmat_keys(n: int, m: int, random: np.random.Generator) -> np.ndarray:
 
 
 def _rmat_draws(vertex_of: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
-    keys, filled = np.empty(count, dtype=np.uint64), 0
+    keys = np.empty(count, dtype=np.uint64)
+    filled = 0
     for start in range(0, count, _BLOCK):
         rows, columns = np.zeros((2, min(_BLOCK, count - start)), dtype=np.uint32)
         for _ in range(len(vertex_of).bit_length() - 1):
@@ -54,7 +56,8 @@ def _rmat_draws(vertex_of: np.ndarray, count: int, random: np.random.Generator) 
             lower = percent >= 76  # the quadrants take 57, 19, 19 and 5 in a hundred
             rows += rows + lower
             columns += columns + ((percent >= 57) ^ lower ^ (percent >= 95))
-        sources, targets = vertex_of[rows], vertex_of[columns]
+        sources = vertex_of[rows]
+        targets = vertex_of[columns]
         block = edge_keys(sources, targets)[sources != targets]
         keys[filled : filled + len(block)] = block
         filled += len(block)

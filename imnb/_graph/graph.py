@@ -186,7 +186,8 @@ class Graph(Contents):
         self, probabilities: np.ndarray, origin: str, notes: Iterable[str] = ()
     ) -> "Graph":
         """The same graph with a new probability for each of `_network.sources`. `origin` describes them."""
-        network, values = self._network, np.array(probabilities, dtype=np.float32)
+        network = self._network
+        values = np.array(probabilities, dtype=np.float32)
         if values.shape != (self.m,) or not ((values >= 0) & (values <= 1)).all():
             raise ValueError(f"Expected {self.m:,} probabilities in [0, 1].")
         by_source = np.lexsort((network.sources, network.targets()))
@@ -227,9 +228,11 @@ class Graph(Contents):
         return network.sources[order], network.targets()[order], decimals.to_numpy().copy()
 
     def _edge_list(self) -> EdgeList:
-        network, name = self._network, self._name
+        network = self._network
+        name = self._name
         edges = EdgeList(name, self._labels._store, network.sources, network.targets(), lambda row: name)
-        edges.attributes, edges.labelled_by = dict(self._attributes), self._labelled_by
+        edges.attributes = dict(self._attributes)
+        edges.labelled_by = self._labelled_by
         return edges
 
     def _edge_values(self) -> np.ndarray:

@@ -190,7 +190,8 @@ def _describe_vertices(edges: EdgeList, options: dict[str, Any], vertices: Any) 
 def _built(edges: EdgeList, scheme: Scheme | None, options: dict[str, Any], vertices: Any) -> Graph:
     if len(edges.labels) == 0:
         raise ValueError(f"{edges.name} is empty: it has no vertices.")
-    direction_notes, weight_notes = list[str](), list[str]()
+    direction_notes = list[str]()
+    weight_notes = list[str]()
     directed = settle_direction(edges, options["directed"], direction_notes)
     _describe_vertices(edges, options, vertices)
     notes = edges.notes + direction_notes
@@ -223,9 +224,12 @@ def _revised(graph: Graph, scheme: Scheme | None, options: dict[str, Any], verti
     if scheme is None and not to_undirected and seed in (0, graph._options["weight_seed"]):
         return graph
     recipe = graph._options | ({"directed": False} if to_undirected else {})
-    notes, weight_notes, values = list(graph._notes), graph._weight_notes, None
+    notes = list(graph._notes)
+    weight_notes = graph._weight_notes
+    values = None
     if scheme is None:
-        scheme, seed = graph._scheme, seed or recipe["weight_seed"]
+        scheme = graph._scheme
+        seed = seed or recipe["weight_seed"]
         values = graph._edge_values() if scheme.reads_column or scheme.kind == "given" else None
     else:
         recipe["weights"] = options["weights"]

@@ -166,7 +166,8 @@ def _numbers(
         notes.append(
             f"{what} has no value for {count}, which count for nothing: {named(graph, vertices[blanks])}."
         )
-    vertices, values = vertices[~blanks], values[~blanks]
+    vertices = vertices[~blanks]
+    values = values[~blanks]
     _refuse_several(graph, vertices, values, what)
     firsts = np.sort(np.unique(vertices, return_index=True)[1])
     return vertices[firsts], values[firsts]

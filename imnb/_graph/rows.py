@@ -32,11 +32,13 @@ def sort_with_values(keys: np.ndarray, values: np.ndarray) -> np.ndarray:
     order |= np.arange(len(keys), dtype=np.uint32)
     order.sort()
     order = order.astype(np.uint32)  # by target
-    keys[:], values = keys[order], values[order]
+    keys[:] = keys[order]
+    values = values[order]
     borders = np.unique(np.searchsorted(keys, keys[::_BLOCK] >> _HALF << _HALF))
     for start, stop in itertools.pairwise([*borders.tolist(), len(keys)]):
         order = keys[start:stop].argsort()
-        keys[start:stop], values[start:stop] = keys[start:stop][order], values[start:stop][order]
+        keys[start:stop] = keys[start:stop][order]
+        values[start:stop] = values[start:stop][order]
     return values
 
 
@@ -64,5 +66,6 @@ def ranked_network(offsets: np.ndarray, sources: np.ndarray, probabilities: np.n
         keys = edge_keys(~probabilities[block].view(np.uint32), rows)
         if (keys[1:] < keys[:-1]).any():
             order = keys.argsort(kind="stable")
-            sources[block], probabilities[block] = sources[block][order], probabilities[block][order]
+            sources[block] = sources[block][order]
+            probabilities[block] = probabilities[block][order]
     return Network(offsets, sources, probabilities)

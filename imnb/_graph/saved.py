@@ -51,12 +51,14 @@ _TYPES = {
 
 
 def save_graph(graph: Contents, path: str | os.PathLike[str]) -> None:
-    network, scheme = graph._network, graph._scheme
+    network = graph._network
+    scheme = graph._scheme
     arrays = {"offsets": network.offsets, "sources": network.sources, "probabilities": network.probabilities}
     arrays |= _label_arrays(graph._labels._store)
     if graph._strengths is not None:
         arrays["strengths"] = graph._strengths
-    notes, json_attributes = list(graph._notes), list[str]()
+    notes = list(graph._notes)
+    json_attributes = list[str]()
     if graph._attributes:
         json_attributes, arrays["attributes"] = encode_attributes(graph._attributes, notes)
     facts = {
@@ -71,7 +73,8 @@ def save_graph(graph: Contents, path: str | os.PathLike[str]) -> None:
         "note_kinds": kinds_by_text([*notes, *graph._weight_notes]),
         "arrays": [[name, len(array)] for name, array in arrays.items()],
     }
-    header, checksum = json.dumps(facts).encode(), 0
+    header = json.dumps(facts).encode()
+    checksum = 0
     with atomic_write(path) as file:
         file.seek(_PREFIX.size)
         for part in _parts(header, arrays):
@@ -149,7 +152,9 @@ def _arrays(content: Any, start: int, listing: list[Any]) -> dict[str, np.ndarra
 
 def _graph(facts: dict[str, Any], arrays: dict[str, np.ndarray], source: str | None) -> Contents:
     network = Network(arrays["offsets"], arrays["sources"], arrays["probabilities"])
-    labels, strengths, weights = Labels(_label_store(arrays)), arrays.get("strengths"), facts["weights"]
+    labels = Labels(_label_store(arrays))
+    strengths = arrays.get("strengths")
+    weights = facts["weights"]
     if not _is_sound(network) or len(labels) != network.n:
         raise ValueError
     seed = int(facts["weight_seed"])
@@ -159,7 +164,8 @@ def _graph(facts: dict[str, Any], arrays: dict[str, np.ndarray], source: str | N
     if (kinds := facts.get("note_kinds")) is None:
         kinds = kinds_of_old_notes([*facts["notes"], *facts["weight_notes"]])
     notes, weight_notes = (tuple(with_kinds(facts[key], dict(kinds))) for key in ("notes", "weight_notes"))
-    name, directed = str(facts["name"]), bool(facts["directed"])
+    name = str(facts["name"])
+    directed = bool(facts["directed"])
     attributes = {}
     if "attributes" in arrays:
         attributes = decode_attributes(facts["json_attributes"], arrays["attributes"])
@@ -174,7 +180,8 @@ def _label_store(arrays: dict[str, np.ndarray]) -> LabelStore:
         return arrays["integer_labels"]
     if "json_labels" in arrays:
         return list(map(decode_label, json.loads(arrays["json_labels"].tobytes())))
-    offsets, text = arrays["text_offsets"], arrays["text"]
+    offsets = arrays["text_offsets"]
+    text = arrays["text"]
     store = pa.LargeStringArray.from_buffers(len(offsets) - 1, pa.py_buffer(offsets), pa.py_buffer(text))
     store.validate(full=True)
     return store
@@ -182,7 +189,8 @@ def _label_store(arrays: dict[str, np.ndarray]) -> LabelStore:
 
 def _is_sound(network: Network) -> bool:
     """Kernels check no bounds, so a file that another program wrote must not lead them astray."""
-    offsets, p = network.offsets, network.probabilities
+    offsets = network.offsets
+    p = network.probabilities
     if network.n < 1 or offsets[0] != 0 or not offsets[-1] == network.m == len(p):
         return False
     in_range = network.m == 0 or (network.sources.max() < network.n and p.min() >= 0 and p.max() <= 1)

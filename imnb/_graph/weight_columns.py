@@ -97,7 +97,8 @@ def _starts_with_number(column: Column, most: float = np.inf) -> bool:
 
 def _usage(edges: EdgeList, column: Column, values: np.ndarray | None = None) -> str:
     """A sentence that offers only the weights that this column can give."""
-    values, key = column.numbers() if values is None else values, _key(edges, column)
+    values = column.numbers() if values is None else values
+    key = _key(edges, column)
     if not 0 <= values.min() <= values.max() < np.inf:
         return ""
     usage = f' To use {column.title if column.name else "it"}, pass weights="share:{key}" for strengths'

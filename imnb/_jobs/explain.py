@@ -145,7 +145,9 @@ def _tally(
             for member in slab[start : at + 1]:
                 unmet[member & ELEMENT] += 1
         if seeds == 1:
-            sole[count, 0], sole[count, 1], sole[count, 2] = earliest, start, at + 1
+            sole[count, 0] = earliest
+            sole[count, 1] = start
+            sole[count, 2] = at + 1
             by_seed.loss[earliest] += 1
             by_seed.lengths[earliest] += at + 1 - start
             count += 1

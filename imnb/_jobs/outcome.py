@@ -30,7 +30,8 @@ def conclude(run: Run, choice: Choice, guide: Guide, certificate: Certificate) -
     score = certificate.score
     total = run.campaign.total_value
     sampled = choice.guide is not None
-    lower, upper = score.lower, certificate.upper
+    lower = score.lower
+    upper = certificate.upper
     guarantee = choice.guarantee
     if run.settings.algorithm == "sketch":
         guarantee = sketch.confirmed_guarantee(run, guarantee, lower)
@@ -72,7 +73,8 @@ def _settings_that_repeat(run: Run, choice: Choice) -> Settings:
 
 
 def _add_notes(run: Run) -> None:
-    settings, campaign = run.settings, run.campaign
+    settings = run.settings
+    campaign = run.campaign
     if settings.selector == "greediris":
         per_part = int(np.ceil(round(settings.alpha * campaign.k, 9)))
         if settings.parts * per_part < 4 * campaign.k:

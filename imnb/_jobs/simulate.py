@@ -45,6 +45,7 @@ def simulate_cascades(
         sizes[comm.rank :: comm.size], counts, _ = run_cascades(
             plan, range(comm.rank, count, comm.size), workers
         )
-    sizes, counts = comm.sum(sizes), comm.sum(counts)
+    sizes = comm.sum(sizes)
+    counts = comm.sum(counts)
     steps, causes = trace(plan, int(sizes.argsort(kind="stable")[count // 2])) if comm.rank == 0 else ([], [])
     return Cascades(sizes, counts, steps, causes, campaign.model.notes(network))

@@ -72,7 +72,8 @@ def _plain_runs(runs: Sequence[Run], scored: int | None, reuse: bool) -> Iterato
 
 def _may_share_pool(earlier: Run, later: Run) -> bool:
     """A pool can only grow, so it passes only to a question that asks for at least as much."""
-    before, after = earlier.settings, later.settings
+    before = earlier.settings
+    after = later.settings
     if after.time_limit or method_of(after) == "auto" or earlier.campaign.k > later.campaign.k:
         return False
     return before.algorithm == after.algorithm and before.epsilon >= after.epsilon

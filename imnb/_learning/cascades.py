@@ -33,7 +33,8 @@ class Part:
     @classmethod
     def whole(cls, log: Cascades, n: int, seed: int) -> Self:
         """In random order, but cascades by size, so that every k-th of them is a stratified sample."""
-        random, sizes = np.random.default_rng(seed), log.sizes
+        random = np.random.default_rng(seed)
+        sizes = log.sizes
         cascades = np.lexsort((random.random(len(sizes)), sizes))
         return cls(cascades, random.permutation(n), int((sizes > 1).sum()) >= _FEWEST_CASCADES)
 

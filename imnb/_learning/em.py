@@ -36,7 +36,8 @@ class EM:
     """Fits to the evidence from one part of a log. A fit ends when less than `tolerance` of it moves."""
 
     def __init__(self, walker: Walker, evidence: Evidence, model: str, tolerance: float) -> None:
-        self.walker, self.evidence = walker, evidence
+        self.walker = walker
+        self.evidence = evidence
         self._threshold_model = model_named(model).shared_coin
         self._tolerance = tolerance
         # Acts that no neighbour prompted measure the background. Left to EM it would take the edges' credit,
@@ -65,7 +66,8 @@ class EM:
         return Prediction(p, self._background, self._threshold_model)
 
     def _flat(self) -> Estimate:
-        walker, chances = self.walker, self.evidence.chances
+        walker = self.walker
+        chances = self.evidence.chances
         rate = (len(self.evidence.parent_starts) - 0.5) / (chances.sum() + 1)
         senders = Factors.flat(1.0, walker.network.sources, walker.out_degrees)
         receivers = Factors.flat(rate, walker.targets, walker.in_degrees)
@@ -74,16 +76,19 @@ class EM:
     def _fit(self, first: Estimate, m_step: MStep) -> Estimate:
         estimate = self._converged(first, m_step)
         for _ in range(_MOST_REWEIGHTINGS if self._threshold_model else 0):
-            before, estimate = estimate, self._converged(self._reweighted(estimate), m_step)
+            before = estimate
+            estimate = self._converged(self._reweighted(estimate), m_step)
             if _change(before.p, estimate.p, estimate.chances) < 10 * self._tolerance:
                 break
         return estimate
 
     def _converged(self, estimate: Estimate, m_step: MStep) -> Estimate:
-        starts, parents = self.evidence.parent_starts, self.evidence.parents
+        starts = self.evidence.parent_starts
+        parents = self.evidence.parents
         for _ in range(_MOST_STEPS):
             self.walker.control.check()
-            p, credit = estimate.p, np.zeros(len(estimate.p))
+            p = estimate.p
+            credit = np.zeros(len(estimate.p))
             _share_credit(starts, parents, p, self._background, self._threshold_model, credit)
             estimate = m_step(estimate, Record(credit, estimate.chances))
             if _change(p, estimate.p, estimate.chances) < self._tolerance:
@@ -120,7 +125,8 @@ def _shrinking(strengths: Strengths) -> MStep:
 @kernel
 def _change(before: np.ndarray, after: np.ndarray, chances: np.ndarray) -> float:
     """The share of the expected successes that moved."""
-    moved, total = 0.0, LEAST
+    moved = 0.0
+    total = LEAST
     for edge in range(len(chances)):
         moved += abs(after[edge] - before[edge]) * chances[edge]
         total += after[edge] * chances[edge]
@@ -138,7 +144,8 @@ def _share_credit(
 ) -> None:
     """Add each edge's expected successes to `credit`."""
     for follower in range(len(starts) - 1):
-        total, idle = 0.0, 1.0
+        total = 0.0
+        idle = 1.0
         for place in range(starts[follower], starts[follower + 1]):
             total += p[parents[place]]
             idle *= 1 - p[parents[place]]
@@ -156,7 +163,8 @@ def _limit_rows(offsets: np.ndarray, precisions: np.ndarray, weights: np.ndarray
     A Lagrange multiplier acts as further failed chances for every edge of the row. Newton's method finds it.
     """
     for vertex in range(len(offsets) - 1):
-        first, end = offsets[vertex], offsets[vertex + 1]
+        first = offsets[vertex]
+        end = offsets[vertex + 1]
         multiplier = total = 0.0
         for _ in range(50):
             total = slope = 0.0

@@ -74,7 +74,9 @@ class Exposures(NamedTuple):
 
 class Walker:
     def __init__(self, network: Network, log: Cascades, control: Control) -> None:
-        self.network, self.log, self.control = network, log, control
+        self.network = network
+        self.log = log
+        self.control = control
         self.targets = network.targets()
         self.targets.flags.writeable = False  # as the sources are, so that one compiled form serves both
         self.out_degrees = np.bincount(network.sources, minlength=network.n)
@@ -89,16 +91,24 @@ class Walker:
         return int(self._work[part.cascades].sum())
 
     def survey(self, part: Part) -> Survey:
-        counted, acted_at = self._counted(part), np.full(self.network.n, np.inf)
+        counted = self._counted(part)
+        acted_at = np.full(self.network.n, np.inf)
         found = [_survey(self._in, self.log, batch, counted, acted_at) for batch in self._batches(part)]
         *counts, waits = zip(*found, strict=True)
         return Survey._make([*map(sum, counts), max(waits)])
 
     def evidence(self, part: Part) -> Evidence:
-        n, m, survey = self.network.n, self.network.m, self.survey(part)
-        state, exposed, ones, chances = self._state(part), np.empty(n, np.int64), np.ones(m), np.zeros(m)
-        counted, acted_at = self._counted(part), np.full(n, np.inf)
-        parents, starts = np.empty(survey.live_pairs, np.uint32), np.zeros(survey.followers + 1, np.int64)
+        n = self.network.n
+        m = self.network.m
+        survey = self.survey(part)
+        state = self._state(part)
+        exposed = np.empty(n, np.int64)
+        ones = np.ones(m)
+        chances = np.zeros(m)
+        counted = self._counted(part)
+        acted_at = np.full(n, np.inf)
+        parents = np.empty(survey.live_pairs, np.uint32)
+        starts = np.zeros(survey.followers + 1, np.int64)
         exposures = listed = 0
         for batch in self._batches(part):
             exposures += _count_chances(self._out, self.log, batch, ones, state, exposed, chances)
@@ -107,7 +117,8 @@ class Walker:
 
     def exposures(self, part: Part, values: np.ndarray) -> Iterator[Exposures]:
         """Batches of sums of `values`, which must be positive."""
-        state, values = self._state(part), values[self._out_order]
+        state = self._state(part)
+        values = values[self._out_order]
         exposed = np.empty(self.network.n, np.int64)
         for batch in self._batches(part):
             room = np.minimum(self._work[batch], self.network.n).sum()
@@ -117,8 +128,10 @@ class Walker:
 
     def idle_sums(self, part: Part, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For LT: by edge, Σ 1/(1 − S) and Σ 1/(1 − S)² over resisted exposures to a total weight S."""
-        state, weights = self._state(part), weights[self._out_order]
-        sums, exposed = np.zeros((self.network.m, 2)), np.empty(self.network.n, np.int64)
+        state = self._state(part)
+        weights = weights[self._out_order]
+        sums = np.zeros((self.network.m, 2))
+        exposed = np.empty(self.network.n, np.int64)
         for batch in self._batches(part):
             _sum_idle(self._out, self.log, batch, weights, state, exposed, sums)
         return self._in_order(sums[:, 0]), self._in_order(sums[:, 1])
@@ -148,7 +161,8 @@ class Walker:
 
 def count_followers(network: Network, log: Cascades) -> int:
     """In a short log, without the tables that a `Walker` builds."""
-    into, everyone = Edges(network.offsets, network.sources), np.ones(network.n, bool)
+    into = Edges(network.offsets, network.sources)
+    everyone = np.ones(network.n, bool)
     return Survey._make(
         _survey(into, log, np.arange(len(log.sizes)), everyone, np.full(network.n, np.inf))
     ).followers
@@ -225,7 +239,8 @@ def _list_exposures(
         for place in range(count):
             vertex = exposed[place]
             rows.units[row] = cascade if by_cascade else vertex
-            rows.failed[row], rows.live[row] = state[vertex, _FAILED], state[vertex, _LIVE]
+            rows.failed[row] = state[vertex, _FAILED]
+            rows.live[row] = state[vertex, _LIVE]
             row += 1
         _forget(log, cascade, state, exposed, count)
     return row
@@ -273,7 +288,9 @@ def _survey(
         for act in range(log.starts[cascade], log.starts[cascade + 1]):
             began = min(began, log.times[act])
         for act in range(log.starts[cascade], log.starts[cascade + 1]):
-            vertex, live, wait = log.vertices[act], 0, np.inf
+            vertex = log.vertices[act]
+            live = 0
+            wait = np.inf
             if not counted[vertex]:
                 continue
             for edge in range(into.offsets[vertex], into.offsets[vertex + 1]):
@@ -306,7 +323,8 @@ def _list_parents(
     starts: np.ndarray,
 ) -> int:
     """Go on filling `parents` from `starts[0]`, and return the number of followers."""
-    followers, filled = 0, starts[0]
+    followers = 0
+    filled = starts[0]
     for cascade in batch:
         _set_times(log, cascade, acted_at, True)
         for act in range(log.starts[cascade], log.starts[cascade + 1]):

@@ -27,7 +27,8 @@ def warnings(learned: Learned) -> list[str]:
 
 def _only_what_spread(learned: Learned) -> str | None:
     """A graph made from the log itself, as a referral tree is, lacks the edges that failed."""
-    follows, survey = learned.follows, learned.survey
+    follows = learned.follows
+    survey = learned.survey
     chances = learned.refusals + survey.live_pairs + survey.late_pairs
     if learned.refusals <= _HARDLY_ANY * chances:
         finding = "Hardly any edge ever failed, so the probabilities come out at or near 1 and say nothing"
@@ -49,7 +50,8 @@ def _by_the_scores(learned: Learned) -> str | None:
     if not scores or not scores["learned"].exposures.any():
         return "The learned probabilities are untested, as no exposed vertex was set aside."
     if not clearly_better(scores["learned"], scores["constant"]):
-        ours, constant = scores["learned"].log_loss, scores["constant"].log_loss
+        ours = scores["learned"].log_loss
+        constant = scores["constant"].log_loss
         margin = " by more than chance" * (ours < constant)
         return (
             f"Learning does not beat one constant{margin}: its log loss is {ours:.4g}, against "
@@ -63,7 +65,8 @@ def _by_the_scores(learned: Learned) -> str | None:
 
 def observations(learned: Learned, edges: int, dated: bool) -> list[str]:
     """What the log held, and how it was used."""
-    found, survey = [], learned.survey
+    found = []
+    survey = learned.survey
     if survey.backward_pairs > 2 * (survey.live_pairs + survey.late_pairs):
         found.append(
             "Most acts run against the edges. If an edge says who follows whom, learn on graph.reversed()."

@@ -42,7 +42,8 @@ def learn_probabilities(
 ) -> Learned:
     """`left_out` tells of rows that were not read as acts, for the error if too few remain."""
     control.report("matching the log to the edges")
-    walker, whole = Walker(network, log, control), Part.whole(log, network.n, seed)
+    walker = Walker(network, log, control)
+    whole = Part.whole(log, network.n, seed)
     survey = walker.survey(whole)
     _refuse_too_little(survey, len(log.vertices), left_out)
     inferred_window = _narrow_window(walker, whole, survey)
@@ -53,7 +54,8 @@ def learn_probabilities(
         control.report("scoring on what was set aside")
         em = EM(walker, evidence, model, _TOLERANCE)
         estimate = em.fit(strengths, estimate)
-        scores, evidence = _scores(em, estimate, aside), evidence.joined(walker.evidence(aside))
+        scores = _scores(em, estimate, aside)
+        evidence = evidence.joined(walker.evidence(aside))
     control.report("fitting on the whole log")
     em = EM(walker, evidence, model, _TOLERANCE)
     p, background, _ = em.prediction(em.fit(strengths, estimate))
@@ -97,7 +99,8 @@ def _narrow_window(walker: Walker, whole: Part, survey: Survey) -> float | None:
 
 
 def _scores(em: EM, estimate: Estimate, aside: Part) -> dict[str, Score]:
-    walker, learned = em.walker, em.prediction(estimate)
+    walker = em.walker
+    learned = em.prediction(estimate)
     by_degree = assign_probabilities(WEIGHTED_CASCADE, walker.network.offsets, 0).astype(np.float64)
     predictions = {
         "learned": learned,

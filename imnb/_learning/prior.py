@@ -133,10 +133,15 @@ def _posteriors(
     `by_vertex` has a row for each of those two. `by_kind` has a row of members before them, and one of
     scratch after.
     """
-    members, seen, expected, odds = by_kind[0], by_kind[1], by_kind[2], by_kind[3]
+    members = by_kind[0]
+    seen = by_kind[1]
+    expected = by_kind[2]
+    odds = by_kind[3]
     for vertex in range(len(values)):
-        successes, trials = counts[vertex, 0], counts[vertex, 1]
-        likeliest, total = -np.inf, 0.0
+        successes = counts[vertex, 0]
+        trials = counts[vertex, 1]
+        likeliest = -np.inf
+        total = 0.0
         for kind, level in enumerate(kinds.levels):
             surplus = np.log1p(level * by_degree[vertex] * trials / strength)
             odds[kind] = successes * np.log(level) - (strength + successes) * surplus
@@ -146,7 +151,8 @@ def _posteriors(
             total += odds[kind]
         values[vertex] = 0
         for kind, level in enumerate(kinds.levels):
-            belonging, mean = odds[kind] / total, level * by_degree[vertex]
+            belonging = odds[kind] / total
+            mean = level * by_degree[vertex]
             values[vertex] += belonging * _shrunk(mean, strength, successes, trials)
             weight = belonging * strength / (strength + mean * trials)
             members[kind] += belonging * (trials > 0)

@@ -10,7 +10,8 @@ from imnb._learning.exposures import Exposures, Walker
 LEAST, MOST = 1e-9, 1 - 1e-4  # no log can prove that something never happens, or always does
 _BINS_A_DECADE = 20
 _BINS = 9 * _BINS_A_DECADE + 1  # of predictions from 1 down to `LEAST`
-_FEWEST_IN_GROUP, _MOST_GROUPS = 10, 50
+_FEWEST_IN_GROUP = 10
+_MOST_GROUPS = 50
 _Z = 1.96
 
 
@@ -30,9 +31,12 @@ class Prediction(NamedTuple):
 
     def losses(self, rows: Exposures) -> np.ndarray:
         """The failed edges fail; then the live ones and the background either move the vertex or do not."""
-        followed, resisted = np.flatnonzero(rows.live), self.resisting(rows.failed)
+        followed = np.flatnonzero(rows.live)
+        resisted = self.resisting(rows.failed)
         losses = -resisted - np.log1p(-self.background)
-        failed, live, before = rows.failed[followed], rows.live[followed], resisted[followed]
+        failed = rows.failed[followed]
+        live = rows.live[followed]
+        before = resisted[followed]
         idle = self.resisting(failed + live) - before + np.log1p(-self.background)
         losses[followed] = -before - np.log(np.maximum(-np.expm1(idle), LEAST))
         return losses
@@ -57,7 +61,9 @@ def total_loss(walker: Walker, part: Part, prediction: Prediction) -> float:
 
 def score(walker: Walker, part: Part, prediction: Prediction) -> Score:
     size = part.units.max() + 1
-    losses, exposures, bins = np.zeros(size), np.zeros(size), np.zeros((_BINS, 3))
+    losses = np.zeros(size)
+    exposures = np.zeros(size)
+    bins = np.zeros((_BINS, 3))
     for rows in walker.exposures(part, prediction.terms()):
         np.add.at(losses, rows.units, prediction.losses(rows))
         np.add.at(exposures, rows.units, 1.0)
@@ -86,7 +92,9 @@ def calibration(scored: Score) -> list[tuple[int, float, float, float, float]]:
     Each group expects or sees enough followers for its rate to mean something.
     """
     enough = max(_FEWEST_IN_GROUP, scored.bins[:, 2].sum() / _MOST_GROUPS)
-    groups, group, first = [], np.zeros(3), 0
+    groups = []
+    group = np.zeros(3)
+    first = 0
     for place in np.flatnonzero(scored.bins[:, 0]).tolist():
         first = first if group[0] else place
         group = group + scored.bins[place]
@@ -97,11 +105,10 @@ def calibration(scored: Score) -> list[tuple[int, float, float, float, float]]:
         group = group + groups.pop()
     rows = []
     for size, predicted, observed in [*groups, group] if group[0] else groups:
-        centre, total = observed + _Z**2 / 2, size + _Z**2
+        centre = observed + _Z**2 / 2
+        total = size + _Z**2
         margin = _Z * np.sqrt(observed * (1 - observed / size) + _Z**2 / 4)
-        low, high = (
-            min((centre - margin) / total, observed / size),
-            max((centre + margin) / total, observed / size),
-        )
+        low = min((centre - margin) / total, observed / size)
+        high = max((centre + margin) / total, observed / size)
         rows.append((int(size), predicted / size, observed / size, max(low, 0), min(high, 1)))
     return rows

@@ -40,7 +40,9 @@ def choose_strengths(walker: Walker, part: Part, model: str) -> Tuned:
     work = walker.network.m + walker.work(part) / _FOLDS
     count = int(min(max(_ENOUGH_WORK // work, 1), _FOLDS, len(part.units)))
     folds = [_fold(walker, part, model, (fold + 0.5) / _FOLDS) for fold in range(count)]
-    best, tried, improved = _trial(folds, _FIRST, None), {_FIRST}, True
+    best = _trial(folds, _FIRST, None)
+    tried = {_FIRST}
+    improved = True
     while improved:
         improved = False
         for place, step in itertools.product((2, 1, 0), (1, -1)):
@@ -48,7 +50,8 @@ def choose_strengths(walker: Walker, part: Part, model: str) -> Tuned:
                 tried.add(rungs)
                 walker.control.report(f"choosing the prior's strength, trial {len(tried)}")
                 if (trial := _trial(folds, rungs, best)).loss < best.loss:
-                    best, improved = trial, True
+                    best = trial
+                    improved = True
     evidence = folds[0].em.evidence.joined(walker.evidence(folds[0].aside))
     return Tuned(_strengths(best.rungs), best.estimates[0], evidence)
 
@@ -62,7 +65,9 @@ def _fold(walker: Walker, part: Part, model: str, phase: float) -> _Fold:
 
 
 def _trial(folds: list[_Fold], rungs: tuple[int, ...], start: _Trial | None) -> _Trial:
-    strengths, estimates, loss = _strengths(rungs), [], -_TOLL * sum(rungs)
+    strengths = _strengths(rungs)
+    estimates = []
+    loss = -_TOLL * sum(rungs)
     for at, (em, _, judged) in enumerate(folds):
         estimates.append(em.fit(strengths) if start is None else em.refit(strengths, start.estimates[at]))
         loss += total_loss(em.walker, judged, em.prediction(estimates[-1]))

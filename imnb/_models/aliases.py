@@ -36,14 +36,18 @@ def _slot(chance: float, other: int, mask: uint64) -> uint64:
 def _fill(offsets: np.ndarray, p: np.ndarray, slots: np.ndarray) -> None:
     """Rows fall in probability, so the heaviest edge left tops up the lightest until it is light itself."""
     for vertex in range(len(offsets) - 1):
-        start, end = offsets[vertex], offsets[vertex + 1]
+        start = offsets[vertex]
+        end = offsets[vertex + 1]
         if start == end:
             continue
         total = 1e-300
         for edge in range(start, end):
             total += p[edge]
-        scale, mask = (end - start) / total, place_mask(end - start)
-        heavy, light, spare = start, end - 1, p[start] * scale
+        scale = (end - start) / total
+        mask = place_mask(end - start)
+        heavy = start
+        light = end - 1
+        spare = p[start] * scale
         while heavy < light:
             if spare >= 1:
                 slots[light] = _slot(p[light] * scale, heavy - start, mask)

@@ -66,7 +66,8 @@ class RowSummary(NamedTuple):
 def _summarise(offsets: np.ndarray, p: np.ndarray, largest: np.ndarray, totals: np.ndarray) -> bool:
     even = True
     for vertex in range(len(totals)):
-        start, end = offsets[vertex], offsets[vertex + 1]
+        start = offsets[vertex]
+        end = offsets[vertex + 1]
         if start < end:
             largest[vertex] = p[start]
             even &= p[start] == p[end - 1]

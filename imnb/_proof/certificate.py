@@ -55,7 +55,9 @@ def prove(
 ) -> Certificate:
     """Wrong with a chance of at most `failure`, if neither `order` nor `guide` owes anything to `fresh`."""
     require_allowed(run, order)
-    pool, campaign, failure = fresh.pool, run.campaign, run.settings.failure
+    pool = fresh.pool
+    campaign = run.campaign
+    failure = run.settings.failure
     run.control.report("scoring the seeds")
     bet, follow = _bet(run, fresh, order, guide, allowed)
     hits = stored_hits(run, pool, order)

@@ -32,7 +32,8 @@ _ALL_ALIKE = Weights(WEIGHT, WEIGHT, WEIGHT)
 @phase("certificate")
 def needed(run: Run, fresh: Fresh, order: np.ndarray, allowed: Allowance) -> float:
     """`order` is the answer to the run's target."""
-    pool, campaign = fresh.pool, run.campaign
+    pool = fresh.pool
+    campaign = run.campaign
     spent = campaign.cost_of(order)
     floor = _floor(campaign)
     if spent <= floor:

@@ -71,7 +71,8 @@ class Clock:
     def phase(self, name: str) -> Iterator[None]:
         self._close_span()
         self._open.append(name)
-        start, before = self._since, tuple(vars(self._traffic).values())
+        start = self._since
+        before = tuple(vars(self._traffic).values())
         try:
             yield
         finally:
@@ -81,7 +82,8 @@ class Clock:
             self.visits.append(Visit(name, start, self._since, Traffic(*sent)))
 
     def _close_span(self) -> None:
-        start, self._since = self._since, self.now()
+        start = self._since
+        self._since = self.now()
         if not self._open:
             return
         latest = self._latest.get(self._open[-1])

@@ -11,7 +11,9 @@ from numba.core import cgutils
 intrinsic: Callable[..., Callable[..., Any]] = extending.intrinsic
 
 # A burst of prefetches into the first-level cache is mostly dropped; the outer caches have longer queues.
-_FOR_READING, _INTO_OUTER_CACHE, _DATA_CACHE = 0, 1, 1
+_FOR_READING = 0
+_INTO_OUTER_CACHE = 1
+_DATA_CACHE = 1
 
 
 @intrinsic

@@ -120,7 +120,10 @@ def _cgroups(proc: Path, controller: str) -> list[str]:
     folders: list[str] = []
     for line in _text(proc, "mountinfo").splitlines():
         fields = line.split()
-        root, mount, kind, options = fields[3], Path(fields[4]), fields[-3], fields[-1].split(",")
+        root = fields[3]
+        mount = Path(fields[4])
+        kind = fields[-3]
+        options = fields[-1].split(",")
         name = "" if kind == "cgroup2" else controller if kind == "cgroup" and controller in options else None
         if name in groups:
             # A container sees its own group at the mount point, under the host's name for it.

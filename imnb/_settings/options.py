@@ -10,7 +10,9 @@ from imnb._settings.campaign_options import CAMPAIGN_OPTIONS
 from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.option import ALGORITHMS, CLIMBING, ON_EPSILON, SAMPLING, SELECTORS, Kind, Option, by_name
 
-_count, _share, _share_or_all = checks.whole(1), checks.between(0, 1), checks.between(0, 1, closed=True)
+_count = checks.whole(1)
+_share = checks.between(0, 1)
+_share_or_all = checks.between(0, 1, closed=True)
 _CERTIFY = dataclasses.replace(_share, read=checks.share_in, other_forms=', such as 0.98 or "98%"')
 _FAILURE = Range(1e-310, 1, open_high=True)  # any less would round to 0 when it is shared among claims
 _DELTA = Range(
@@ -92,9 +94,11 @@ class Settings:
 
     def completed(self, n: int, ranks: int) -> Self:
         """With the defaults that depend on the graph and on the number of ranks."""
-        selector, parts = "", 0 if self.partitioner == "grappolo" else max(ranks, 4)
+        selector = ""
+        parts = 0 if self.partitioner == "grappolo" else max(ranks, 4)
         if self.algorithm in SAMPLING:
-            selector, parts = self.selector or default_selector(ranks), default_parts(ranks, self.alpha)
+            selector = self.selector or default_selector(ranks)
+            parts = default_parts(ranks, self.alpha)
         failure = self.failure or min(1 / n, 0.01)
         parts = min(self.parts or parts, _MOST_PARTS)
         epsilon = max(self.epsilon, _LEAST_EPSILON)

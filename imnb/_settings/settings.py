@@ -66,7 +66,8 @@ def chosen_selector(given: Mapping[str, Any], ranks: int) -> str | None:
 
 def refuse_conflicts(given: Mapping[str, Any]) -> None:
     """Name any keyword that the chosen algorithm or selector cannot honour."""
-    algorithm, selector = chosen_algorithm(given), chosen_selector(given, ranks=1)
+    algorithm = chosen_algorithm(given)
+    selector = chosen_selector(given, ranks=1)
     if "certify" in given and "epsilon" in given:
         raise ValueError("certify takes the place of epsilon in saying when to stop. Leave out one of them.")
     require_partners(given)
@@ -89,11 +90,14 @@ def refuse_conflicts(given: Mapping[str, Any]) -> None:
         if option is None or option.applies(algorithm, selector) or (name, value) == ("rounds", 1):
             continue
         if algorithm not in option.algorithms:
-            culprit, cure = f"algorithm={algorithm!r}", f"the algorithm {_either(option.algorithms)}"
+            culprit = f"algorithm={algorithm!r}"
+            cure = f"the algorithm {_either(option.algorithms)}"
         elif "selector" in given:
-            culprit, cure = f"selector={selector!r}", f"the selector {_either(option.selectors)}"
+            culprit = f"selector={selector!r}"
+            cure = f"the selector {_either(option.selectors)}"
         else:
-            culprit, cure = _greedy_terms(given)[0], "k alone in one round"
+            culprit = _greedy_terms(given)[0]
+            cure = "k alone in one round"
         if name in CAMPAIGN_OPTIONS and name != "rounds":
             if "algorithm" not in given and algorithm not in option.algorithms:
                 culprit = f"{_asking_for_imm(given)[0]} means the algorithm 'imm', which"

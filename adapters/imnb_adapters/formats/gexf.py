@@ -19,7 +19,8 @@ def read_gexf(stream: Stream) -> EdgeList:
     name = stream.name
     if (graph := parse_xml(stream, "GEXF").find("{*}graph")) is None:
         raise ValueError(f"{name} is not valid GEXF: it has no <graph>.")
-    nodes, links = graph.findall(".//{*}node"), graph.findall(".//{*}edge")
+    nodes = graph.findall(".//{*}node")
+    links = graph.findall(".//{*}edge")
     places = {node.get("id"): place for place, node in enumerate(nodes)}
     if None in places or len(places) < len(nodes):
         raise ValueError(f"{name}: some vertices have the same id, or none.")
@@ -28,7 +29,8 @@ def read_gexf(stream: Stream) -> EdgeList:
     except KeyError as error:
         raise ValueError(f"{name}: an edge ends at {shown(error.args[0])}, which is no node's id.") from None
     attributes = {column.key: column.values for column in attribute_columns(_records(graph, "node", nodes))}
-    ids, names = list(places), [node.get("label") for node in nodes]
+    ids = list(places)
+    names = [node.get("label") for node in nodes]
     is_named = all(names) and len(set(names)) == len(names)
     if names != ids and any(names):
         attributes = ({"id": ids} if is_named else {"label": names}) | attributes

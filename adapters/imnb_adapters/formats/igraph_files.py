@@ -78,7 +78,8 @@ def read_pajek(stream: Stream, where: str | None = None) -> EdgeList:
 
 def _pajek_directions(text: bytes) -> np.ndarray:
     parts = _PAJEK_SECTION.split(text)[1:]
-    kinds, counts = [], []
+    kinds = []
+    counts = []
     for kind, as_lists, body in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
         lines = re.findall(rb"(?m)^[ \t]*\d.*", re.split(rb"(?m)^[ \t]*\*", body)[0])
         kinds.append(kind.lower() == b"edges")

@@ -20,7 +20,8 @@ def read_matrix_market(stream: Stream, layout: str | None = None) -> EdgeList:
     import scipy.io
     import scipy.sparse
 
-    text, name = whole_text(stream), stream.name
+    text = whole_text(stream)
+    name = stream.name
     if not (banner := _BANNER.match(text)):
         raise ValueError(
             f"{name}, line 1: a graph's matrix is real, integer or pattern, and general or symmetric."
@@ -28,8 +29,10 @@ def read_matrix_market(stream: Stream, layout: str | None = None) -> EdgeList:
     if not (sizes := _SIZES.match(text, banner.end())):
         raise ValueError(f"{name}: the line with the numbers of rows, columns and entries is missing.")
     storage, values, symmetry = (word.lower() for word in banner.groups())
-    rows, columns = int(sizes[1]), int(sizes[2])
-    dense, symmetric = storage == b"array", symmetry == b"symmetric"
+    rows = int(sizes[1])
+    columns = int(sizes[2])
+    dense = storage == b"array"
+    symmetric = symmetry == b"symmetric"
     check_size(name, max(rows, columns), rows * columns if dense else int(sizes[3] or 0))
     # Called general, a symmetric matrix stays the triangle that is listed: each undirected edge once.
     # Called real, a fraction in a matrix of integers is not cut to a whole number.
@@ -43,7 +46,8 @@ def read_matrix_market(stream: Stream, layout: str | None = None) -> EdgeList:
         raise ValueError(f"{name} is not valid Matrix Market. {error}") from None
     edges = from_sparse(scipy.sparse.tril(matrix) if dense and symmetric else matrix, name, 1, layout)
     if edges.directed is None:
-        edges.directed, edges.ordered_ends = not symmetric, not symmetric
+        edges.directed = not symmetric
+        edges.ordered_ends = not symmetric
     if values == b"pattern":
         edges.columns = []
     return edges

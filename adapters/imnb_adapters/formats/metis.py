@@ -31,10 +31,12 @@ def is_metis(stream: Stream, opening: str) -> bool:
 
 
 def read_metis(stream: Stream) -> EdgeList:
-    name, text = stream.name, whole_text(stream).decode()
+    name = stream.name
+    text = whole_text(stream).decode()
     header = _HEADER.match(text)
     assert header is not None
-    n, m = int(header[1]), int(header[2])
+    n = int(header[1])
+    m = int(header[2])
     check_size(name, n, 2 * m)
     has_size, has_vertex_weights, has_weights = (flag == "1" for flag in (header[3] or "").zfill(3))
     skipped = has_size + has_vertex_weights * int(header[4] or 1)
@@ -54,12 +56,14 @@ def read_metis(stream: Stream) -> EdgeList:
     sources = np.repeat(np.arange(len(lists)), [len(neighbours) for neighbours in lists])
     targets = entries[:, 0] - 1
     if len(lone := np.flatnonzero(~np.isin(sources * n + targets, targets * n + sources))):
-        u, v = sources[lone[0]], targets[lone[0]]
+        u = sources[lone[0]]
+        v = targets[lone[0]]
         raise ValueError(
             f"{name}, line {lines[u][0]:,}: vertex {u + 1} lists {v + 1}, which does not list it."
         )
     once = sources <= targets
-    sources, targets = sources[once].astype(np.uint32), targets[once].astype(np.uint32)
+    sources = sources[once].astype(np.uint32)
+    targets = targets[once].astype(np.uint32)
     return EdgeList(
         name,
         np.arange(1, n + 1, dtype=np.int64),

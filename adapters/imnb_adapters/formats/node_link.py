@@ -21,7 +21,8 @@ _NESTS = ("data", "attributes", "metadata")
 
 
 def read_node_link(stream: Stream, request: Request) -> EdgeList:
-    name, document = stream.name, _parsed(stream)
+    name = stream.name
+    document = _parsed(stream)
     if (
         isinstance(document, list)
         and document
@@ -109,9 +110,11 @@ def _ends(link: Record, place: int, name: str) -> tuple[Any, Any]:
     """Takes them out of the link."""
     keys = list(link)
     if "source" in link and "target" in link:
-        source, target = link.pop("source"), link.pop("target")
+        source = link.pop("source")
+        target = link.pop("target")
     elif pair := named_ends(keys):
-        source, target = link.pop(keys[pair[0]]), link.pop(keys[pair[1]])
+        source = link.pop(keys[pair[0]])
+        target = link.pop(keys[pair[1]])
     else:
         source = target = None
     if source is None or target is None:

@@ -47,7 +47,8 @@ class Sheet:
         """Each row stays on the line of its number."""
         size = len(self._cells) * len(self._columns)
         check_bytes(8 * size, f"{name} has a table of {size:,} cells")
-        text, line = io.StringIO(), 1
+        text = io.StringIO()
+        line = 1
         writer = csv.writer(text, lineterminator="\n")
         for number, row in self._cells.items():
             text.write("\n" * (number - line))

@@ -201,7 +201,8 @@ def _flaw(claim: _Claim, columns: list[Traits]) -> str | None:
 
 
 def _candidate(table: Table, claim: _Claim, score: float) -> Candidate:
-    source, target = claim.source.column, claim.target.column
+    source = claim.source.column
+    target = claim.target.column
     keywords = {"columns": (key_of(source, table.columns), key_of(target, table.columns))}
     description = f"edges from column {source.title} to column {target.title}"
     return Candidate(keywords, description, score, Pair(source, target, claim.is_named))

@@ -85,7 +85,8 @@ def matrix_candidates(sample: Sample) -> list[Candidate]:
 
 def assumed_matrix(rows: Rows) -> MatrixForm:
     """The form of what the caller says is a matrix."""
-    top, below = list(rows[0]), rows[1:]
+    top = list(rows[0])
+    below = rows[1:]
     if below and all(len(row) == len(top) + 1 for row in below):
         return MatrixForm(top, True)
     has_row_names = not all(_is_entry(row[0]) for row in below)
@@ -113,7 +114,8 @@ def _entries(rows: Rows) -> np.ndarray | None:
 
 def _among_other_columns(rows: Rows, is_whole: bool) -> MatrixForm | None:
     """A column of names that all head columns too, beside facts about the vertices."""
-    top, below = list(rows[0]), rows[1:]
+    top = list(rows[0])
+    below = rows[1:]
     if not 2 < len(below) < len(top) or any(len(row) != len(top) for row in below):
         return None
     columns = list(zip(*below, strict=True))
@@ -148,8 +150,10 @@ def _style(name: str) -> str:
 
 
 def _with_both_names(rows: Rows, is_whole: bool) -> MatrixForm | None:
-    top, below = list(rows[0]), rows[1:]
-    heads, has_corner = [row[0] for row in below], max(map(len, below)) <= len(top)
+    top = list(rows[0])
+    below = rows[1:]
+    heads = [row[0] for row in below]
+    has_corner = max(map(len, below)) <= len(top)
     corner, names = (corner_word(top[0]), top[1:]) if has_corner else ("", top)
     if is_number(corner) or len(names) < 2 or not all(names) or len(set(heads)) < len(heads):
         return None
@@ -170,7 +174,8 @@ def _with_both_names(rows: Rows, is_whole: bool) -> MatrixForm | None:
 def _is_rectangle(form: MatrixForm, heads: list[str], cells: np.ndarray) -> bool:
     """Whether the rows and columns name different things, as people and their clubs."""
     names = form.column_names or []
-    header, are_numbered = [form.corner, *names], all(map(is_number, heads))
+    header = [form.corner, *names]
+    are_numbered = all(map(is_number, heads))
     pair = paired_ends(header)
     if named_ends(header) or (pair and 0 in pair) or VALUE_NAMES & set(map(folded, names)):
         return False
@@ -185,16 +190,20 @@ def _is_rectangle(form: MatrixForm, heads: list[str], cells: np.ndarray) -> bool
 
 
 def _with_fewer_names(rows: Rows, is_whole: bool) -> list[Candidate]:
-    top, width = list(rows[0]), max(map(len, rows))
+    top = list(rows[0])
+    width = max(map(len, rows))
     is_counting = top in ([str(i + first) for i in range(width)] for first in (0, 1))
     if not all(map(_is_entry, top[1:])) or (is_counting and width > 3 and len(rows) != width):
         if named_ends(top) or VALUE_NAMES & set(map(folded, top)) or len(top) != width or not all(top):
             return []
-        form, body = MatrixForm(top, False), rows[1:]
+        form = MatrixForm(top, False)
+        body = rows[1:]
     elif not any(is_number(row[0]) for row in rows) and not _is_entry(top[0]):
-        form, body = MatrixForm(None, True), [row[1:] or [""] for row in rows]
+        form = MatrixForm(None, True)
+        body = [row[1:] or [""] for row in rows]
     else:
-        form, body = MatrixForm(None, False), rows
+        form = MatrixForm(None, False)
+        body = rows
     is_narrow = len(body[0]) <= MOST_UNNAMED_COLUMNS < len(body)
     if is_narrow and any(cell.isdecimal() and int(cell[:9]) > 1 for row in body for cell in row):
         return []  # as any list of edges is

@@ -95,7 +95,8 @@ def _score(
     """Against 0 for keeping every row. None if the column says nothing of ties."""
     is_called = _TIE.fullmatch(column.name or "") is not None
     values = column.truths()[pairs]
-    zeros, unread = np.count_nonzero(values == 0), np.count_nonzero(np.isnan(values))
+    zeros = np.count_nonzero(values == 0)
+    unread = np.count_nonzero(np.isnan(values))
     if (
         not zeros
         or 2 * unread > len(values) - zeros
@@ -122,16 +123,12 @@ def _has_zeros(column: Column) -> bool:
 
 def _lists_every_pair(edges: EdgeList, rows: np.ndarray) -> bool:
     """Nearly every ordered pair, unordered pair, or pair of two kinds; or all those within each group."""
-    n, sources, targets = (
-        len(edges.labels),
-        edges.sources[rows].astype(np.int64),
-        edges.targets[rows].astype(np.int64),
-    )
-    ordered, senders, receivers = (
-        len(np.unique(sources * n + targets)),
-        np.unique(sources),
-        np.unique(targets),
-    )
+    n = len(edges.labels)
+    sources = edges.sources[rows].astype(np.int64)
+    targets = edges.targets[rows].astype(np.int64)
+    ordered = len(np.unique(sources * n + targets))
+    senders = np.unique(sources)
+    receivers = np.unique(targets)
     possible = len(senders) * len(receivers) - len(np.intersect1d(senders, receivers))
     if min(len(senders), len(receivers)) > 1 and ordered >= max(6, _NEARLY * possible):
         return True

@@ -137,7 +137,8 @@ class Traits:
         """Whether it could be seconds or milliseconds since 1970, within some years of this century."""
         if self.kind is not Kind.WHOLE:
             return False
-        low, high = int(self.distinct[0]), int(self.distinct[-1])
+        low = int(self.distinct[0])
+        high = int(self.distinct[-1])
         return any(9 * unit < low <= high < min(22 * unit, low + 5 * unit) for unit in (10**8, 10**11))
 
     @cached_property

@@ -47,7 +47,8 @@ def entry_values(column: Column, where: Callable[[int], str]) -> np.ndarray:
 
 def matrix_of_columns(name: str, columns: Iterable[Column], height: int) -> Matrix:
     """A column at a time, so that no second dense copy is made."""
-    rows, values = [np.empty(0, np.uint32)], [np.empty(0)]
+    rows = [np.empty(0, np.uint32)]
+    values = [np.empty(0)]
     for column in columns:
         cells = entry_values(column, lambda row, c=column: f"{name}, row {row + 1:,}, column {c.title}")  # type: ignore[misc]
         rows.append(np.flatnonzero(cells).astype(np.uint32))
@@ -82,8 +83,10 @@ def matrix_edges(matrix: Matrix, layout: str | None) -> EdgeList:
         _check_names(matrix.name, names or [], side)
     rows, columns, is_two_mode = _sides(matrix, layout, notes)
     labels, (row_numbers, column_numbers) = number_labels(rows, columns)
-    sources, targets = row_numbers[matrix.rows], column_numbers[matrix.columns]
-    name, size = matrix.name, f"{matrix.shape[0]:,} × {matrix.shape[1]:,}"
+    sources = row_numbers[matrix.rows]
+    targets = column_numbers[matrix.columns]
+    name = matrix.name
+    size = f"{matrix.shape[0]:,} × {matrix.shape[1]:,}"
 
     def where(row: int) -> str:
         return f"{name}, entry {tuple(labels_at(labels, [sources[row], targets[row]]))!r}"
@@ -117,7 +120,8 @@ def _check_names(name: str, names: list[Any], side: str) -> None:
 
 def _without_totals(matrix: Matrix, notes: list[str]) -> Matrix:
     for _ in range(2):
-        names, (height, width) = matrix.column_names, matrix.shape
+        names = matrix.column_names
+        (height, width) = matrix.shape
         if names and folded(str(names[-1])) in TOTALS:
             kept = matrix.columns < width - 1
             if np.allclose(np.bincount(matrix.rows, np.where(kept, matrix.values, -matrix.values)), 0):
@@ -139,7 +143,9 @@ def _without_totals(matrix: Matrix, notes: list[str]) -> Matrix:
 
 def _sides(matrix: Matrix, layout: str | None, notes: list[str]) -> tuple[list[Any], list[Any], bool]:
     """The labels of the rows and of the columns, and whether they are different kinds of thing."""
-    rows, columns, (height, width) = matrix.row_names, matrix.column_names, matrix.shape
+    rows = matrix.row_names
+    columns = matrix.column_names
+    (height, width) = matrix.shape
     if rows is None or columns is None:
         if height == width and layout != "two-mode":
             names = rows or columns or list(range(height))

@@ -24,7 +24,8 @@ from imnb_adapters.text.rows import (
     split_rows,
 )
 
-_FEED, _SPACE = ord("\n"), ord(" ")
+_FEED = ord("\n")
+_SPACE = ord(" ")
 _NOT_PLAIN = [*(mark.encode() for mark in COMMENT_MARKS), b"---", b"==="]
 
 
@@ -32,7 +33,9 @@ class Lines:
     """The line of each row, for messages."""
 
     def __init__(self, name: str, unit: str) -> None:
-        self.name, self.unit, self.rows = name, unit, 0
+        self.name = name
+        self.unit = unit
+        self.rows = 0
         self._starts: list[int] = []
         self._lines: list[range | np.ndarray] = []
 
@@ -56,8 +59,11 @@ class Lines:
 
 class Body:
     def __init__(self, heading: Heading, lines: Lines, short_rows: bool = False) -> None:
-        self._heading, self._lines, self._short_rows = heading, lines, short_rows
-        self._separator, self._width = heading.separator, heading.width
+        self._heading = heading
+        self._lines = lines
+        self._short_rows = short_rows
+        self._separator = heading.separator
+        self._width = heading.width
         self._cells = max(len(heading.sample[0].cells), self._width)  # with the empty ones at the end
         # A spreadsheet writes no comments, and does not quote a hashtag.
         self._has_hashtags = self._separator != SPACES and not is_number(heading.sample[0].cells[0])
@@ -69,7 +75,8 @@ class Body:
         for block in blocks:
             if unfinished:
                 block = Block(unfinished.first_line, unfinished.text + block.text)
-            columns, unfinished = self._parse_regular(block), None
+            columns = self._parse_regular(block)
+            unfinished = None
             if columns is None:
                 columns, unfinished = self._parse_any(block)
             yield columns
@@ -79,7 +86,8 @@ class Body:
             raise ValueError(f"{self._lines.place(unfinished.first_line)}: a quotation mark is never closed.")
 
     def _parse_regular(self, block: Block) -> list[pa.Array] | None:
-        text, separator = block.text, self._separator
+        text = block.text
+        separator = self._separator
         if separator == SPACES_AND_BRACKETS or (b'"' in text and not _has_plain_quotes(text, separator)):
             return None
         if separator == SPACES:
@@ -107,7 +115,8 @@ class Body:
         return any(shortest)
 
     def _parse_any(self, block: Block) -> tuple[list[pa.Array], Block | None]:
-        rows, unfinished = [], None
+        rows = []
+        unfinished = None
         try:
             for row in split_rows(block, self._separator):
                 if row.comment is None or self._is_edge(row):

@@ -25,7 +25,8 @@ def read_cells(blocks: Iterable[Block], separator: str, lines: Lines, zero: str 
     """Cells that are `zero` are left out too, unless they begin a row."""
     for block in blocks:
         numbers, rows = _split_plain(block, separator) or _split_any(block, separator, lines)
-        texts, offsets = rows.values, rows.offsets.to_numpy()
+        texts = rows.values
+        offsets = rows.offsets.to_numpy()
         if not block.text.isascii() or any(gap in block.text for gap in {b" ", b"\t"} - {separator.encode()}):
             texts = pc.utf8_trim_whitespace(texts)
         if not len(texts):

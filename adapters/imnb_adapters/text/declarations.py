@@ -86,20 +86,24 @@ def apply_counts(edges: EdgeList, row: Row) -> None:
 
 def _add_lone_vertices(edges: EdgeList, n: int) -> str:
     """Make the ids 0 to n − 1, or 1 to n, if they fit. Returns a sentence that says so."""
-    ids, lone = _id_range(edges.labels), n - len(edges.labels)
+    ids = _id_range(edges.labels)
+    lone = n - len(edges.labels)
     if lone <= 0 or not ids or not (ids[1] < n or (ids[0] and ids[1] == n)):
         return ""
     check_size(edges.name, n, len(edges.sources))
     first = int(ids[1] == n)
     numbers = (np.asarray(edges.labels) - first).astype(np.uint32)
-    edges.sources, edges.targets = numbers[edges.sources], numbers[edges.targets]
+    edges.sources = numbers[edges.sources]
+    edges.targets = numbers[edges.targets]
     edges.labels = np.arange(first, first + n, dtype=np.int64)
     return f" Ids run from {first}, and {lone:,} of them have no edge."
 
 
 def apply_lone_counts(edges: EdgeList, rows: list[Row]) -> None:
     """A first line that counts the vertices or the edges, or a line for each."""
-    counts, m, line = [int(row.cells[0]) for row in rows], len(edges.sources), rows[0].line
+    counts = [int(row.cells[0]) for row in rows]
+    m = len(edges.sources)
+    line = rows[0].line
     if counts == [m] != [len(edges.labels)]:
         edges.notes.append(f"Line {line} was read as the number of edges.")
         return

@@ -55,7 +55,9 @@ def whole_text(stream: Stream) -> bytes:
 
 
 def text_blocks(stream: Stream, long_lines: bool = False) -> Generator[Block, None, None]:
-    recoder, line, rest = _Recoder(stream), 1, b""
+    recoder = _Recoder(stream)
+    line = 1
+    rest = b""
     for chunk, following in itertools.pairwise(itertools.chain(_narrow_chunks(stream), [None])):
         text = rest + (chunk or b"")
         if following is None and not text.endswith(b"\n"):

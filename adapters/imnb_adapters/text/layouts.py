@@ -22,20 +22,16 @@ def matrix(
     form: MatrixForm, separator: str, lines: Lines, layout: str | None, blocks: Iterable[Block]
 ) -> EdgeList:
     heads: dict[int, str] = {}
-    parts, widths, skip = (
-        [(np.empty(0, np.uint32), np.empty(0, np.uint32), np.empty(0))],
-        [],
-        int(form.has_row_names),
-    )
+    parts = [(np.empty(0, np.uint32), np.empty(0, np.uint32), np.empty(0))]
+    widths = []
+    skip = int(form.has_row_names)
     for cells in read_cells(blocks, separator, lines, zero="0"):
         is_entry = cells.places >= skip
         heads.update(
             zip(cells.rows[~is_entry].tolist(), cells.texts.filter(~is_entry).to_pylist(), strict=True)
         )
-        rows, column = (
-            cells.rows[is_entry],
-            Column(None, None, cells.texts.filter(is_entry), separator == ";"),
-        )
+        rows = cells.rows[is_entry]
+        column = Column(None, None, cells.texts.filter(is_entry), separator == ";")
         values = entry_values(column, lambda cell, rows=rows: lines.where(int(rows[cell])))  # type: ignore[misc]
         parts.append((rows[values != 0], cells.places[is_entry][values != 0] - skip, values[values != 0]))
         widths.append(cells.widths - skip)

@@ -73,7 +73,8 @@ def is_sif(heading: Heading, file_name: str) -> bool:
 def sif(blocks: Iterable[Block], separator: str, lines: Lines) -> EdgeList:
     """Cytoscape's lines of a vertex, a kind of interaction, and any number of others."""
     texts, rows, places = all_cells(blocks, separator, lines)
-    typed, named = rows[places == 1], rows[places > 1]
+    typed = rows[places == 1]
+    named = rows[places > 1]
     if len(odd := np.setxor1d(typed, named)):
         raise ValueError(
             f"{lines.where(int(odd[0]))}: a line of SIF is a name alone, or a name, an interaction and other "

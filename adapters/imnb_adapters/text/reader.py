@@ -55,7 +55,9 @@ class _Text:
     def _find_rows(self, blocks: Iterator[Block]) -> tuple[Block, Heading]:
         """The heading, and the block in which the rows begin."""
         keys = (key for key in self.request.ends or () if isinstance(key, str) and not key.isdecimal())
-        clues, heading, name = Clues(tuple(keys)), None, self.stream.name
+        clues = Clues(tuple(keys))
+        heading = None
+        name = self.stream.name
         for block in blocks:
             heading = read_heading(block, self.stream.separator or find_separator(block), clues)
             if heading.sample:
@@ -73,7 +75,8 @@ class _Text:
 
     def in_own_notation(self) -> EdgeList | None:
         """Lines that say by their own marks what they are, and so need no contest."""
-        request, heading = self.request, self.heading
+        request = self.request
+        heading = self.heading
         if heading.separator == SPACES_AND_BRACKETS and request.layout is None:
             return best_reading(self.sample, replace(request, layout="edges"), lambda: self.table, self.read)
         if request.is_edges or request.layout in MATRICES:
@@ -92,7 +95,8 @@ class _Text:
     @functools.cached_property
     def table(self) -> Table:
         """With one edge a row."""
-        heading, first = self.heading, self.heading.sample[0]
+        heading = self.heading
+        first = self.heading.sample[0]
         if self.request.leaves_open:
             refuse_other_notations(heading, self.lines.place(first.line))
         if heading.width < 2:

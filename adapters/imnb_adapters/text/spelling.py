@@ -28,7 +28,8 @@ def drop_missing_ends(edges: EdgeList, quotes_names: bool) -> None:
     marks = pc.is_in(labels, pa.array(NOT_AVAILABLE, labels.type))
     if pc.sum(marks).as_py() != 1:
         return
-    number, others = pc.index(marks, True).as_py(), labels.filter(pc.invert(marks))
+    number = pc.index(marks, True).as_py()
+    others = labels.filter(pc.invert(marks))
     word = labels[number].as_py()
     if (quotes_names and word == "NA") or _are_whole(others):
         drop_ends(edges, marks.to_numpy(zero_copy_only=False))
@@ -73,7 +74,8 @@ def _relabel(edges: EdgeList, labels: list[Any]) -> None:
 
 
 def _whole_numbers(edges: EdgeList) -> list[int] | None:
-    integers, example = [], None
+    integers = []
+    example = None
     for number, text in enumerate(pa.array(edges.labels).to_pylist()):
         if text.lstrip("-").isdecimal():
             integers.append(int(text))

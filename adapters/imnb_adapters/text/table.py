@@ -45,7 +45,8 @@ def _joined(chunks: list[pa.Array]) -> pa.ChunkedArray:
 
 
 def read_text_table(stream: Stream, clues: Clues) -> Table:
-    lines, blocks = Lines(stream.name, stream.unit), text_blocks(stream)
+    lines = Lines(stream.name, stream.unit)
+    blocks = text_blocks(stream)
     with contextlib.closing(blocks):
         for block in blocks:
             heading = read_heading(block, stream.separator or _separator(block, clues), clues)

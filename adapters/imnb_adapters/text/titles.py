@@ -37,7 +37,8 @@ def find_top(rows: list[Row], clues: Clues, is_spaced: bool) -> Top:
     if len(rows) == 1 and _has_header_words(rows[0].cells, []) and not any(map(is_number, rows[0].cells)):
         return Top(0, True)
     for place in places:
-        row, below = rows[place], rows[place + 1 :]
+        row = rows[place]
+        below = rows[place + 1 :]
         if row.filled >= max(usual, 2) and below and _reads_as_header(row, below, clues):
             is_too_wide = clues.is_vertex is None and row.filled > max(len(other.cells) for other in below)
             is_title = is_set_apart(row, below) and _reads_as_header(below[0], below[1:], clues)
@@ -89,7 +90,8 @@ def _recurs(row: Row, below: list[Row]) -> bool:
 
 def _names_columns(rows: list[Row], place: int, usual: int, clues: Clues, is_spaced: bool) -> bool:
     """Whether the row holds the very names that are looked for."""
-    row, below = rows[place], rows[place + 1 :]
+    row = rows[place]
+    below = rows[place + 1 :]
     if clues.is_header(row.cells):
         return True
     if clues.is_vertex is None:

@@ -57,7 +57,9 @@ class Words:
 
 def read_words(stream: Stream, separators: str, clues: Clues, most: int | None = None) -> Words:
     """Without comments, or the lines above the first that names a vertex. `most` words are enough."""
-    texts, lengths, numbers = [], [], []
+    texts = []
+    lengths = []
+    numbers = []
     with contextlib.closing(text_blocks(stream, long_lines=True)) as blocks:
         for block in blocks:
             if most is not None:  # about as many, in whole lines

@@ -35,7 +35,10 @@ _START_LIMIT = 120.0  # seconds for engines that have their resources to registe
 
 class Cluster:
     def __init__(self, request: Request, launcher: Launcher, timeout: float, control: Control) -> None:
-        self._count, self._launcher, self._timeout, self._control = request.n, launcher, timeout, control
+        self._count = request.n
+        self._launcher = launcher
+        self._timeout = timeout
+        self._control = control
         self._start_limit = min(timeout, _START_LIMIT + request.n)
         self._ranks: dict[int, psutil.Process] = {}
         control.report(STARTING, 0, request.n)

@@ -38,8 +38,10 @@ class Connection:
         lease: float,
         trouble: Callable[[], str | None] = lambda: None,
     ) -> None:
-        self.client, self.members = client, members
-        self._lease, self._launcher_trouble = lease, trouble
+        self.client = client
+        self.members = members
+        self._lease = lease
+        self._launcher_trouble = trouble
         self._broken: str | None = None
         self._sent: dict[str, weakref.finalize] = {}
         self._tasks: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
@@ -111,7 +113,8 @@ class Connection:
     def _converse(self, run: PendingJob, source: tuple) -> bytes:
         if trouble := self.trouble():
             raise EngineError(trouble)
-        ticket, (leader, *followers) = f"imnb-{uuid.uuid4().hex}", [member.engine for member in self.members]
+        ticket = f"imnb-{uuid.uuid4().hex}"
+        (leader, *followers) = [member.engine for member in self.members]
         replies = [self.client[leader].apply_async(ipengine.lead, ticket, self._lease, run.order, *source)]
         replies += [self.client[engine].apply_async(ipengine.follow, ticket) for engine in followers]
         try:
@@ -124,7 +127,9 @@ class Connection:
         return replies[0].result()
 
     def _await(self, run: PendingJob, ticket: str, replies: list[Any]) -> None:
-        leader, reminded, cancelled = [self.members[0].engine], time.monotonic(), False
+        leader = [self.members[0].engine]
+        reminded = time.monotonic()
+        cancelled = False
         while True:
             done, waiting = futures.wait(replies, TICK, futures.FIRST_EXCEPTION)
             run.news = dict(replies[0].data)

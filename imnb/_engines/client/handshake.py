@@ -95,7 +95,8 @@ def _check_software(member: Member) -> None:
 
 
 def _check_world(members: list[Member]) -> None:
-    count, sizes = len(members), {member.size for member in members}
+    count = len(members)
+    sizes = {member.size for member in members}
     if sizes == {count} and len({member.rank for member in members}) == count:
         return
     if min(sizes) > count:

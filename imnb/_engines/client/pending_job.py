@@ -14,7 +14,8 @@ _GRACE = 1.0  # seconds that a caller waits for the ranks to stop. One that is c
 
 class PendingJob:
     def __init__(self, order: bytes, network: Network | None) -> None:
-        self.order, self.network = order, network
+        self.order = order
+        self.network = network
         self.news: dict[str, Any] = {}
         self.cancelled = threading.Event()
         self._finished = threading.Event()
@@ -25,7 +26,8 @@ class PendingJob:
 
     def finish(self, value: Any = None, error: BaseException | None = None) -> None:
         self.network = None
-        self._value, self._errors = value, [error] if error else []
+        self._value = value
+        self._errors = [error] if error else []
         self._finished.set()
 
     def wait(self, control: Control) -> Any:
@@ -48,7 +50,8 @@ class PendingJob:
         return self._value
 
     def _relay_progress(self, control: Control) -> None:
-        news, earlier = self.news, self._relayed
+        news = self.news
+        earlier = self._relayed
         self._relayed = news
         if COMPILING in news and COMPILING not in earlier:
             control.report(COMPILING)

@@ -56,7 +56,8 @@ class _Scripted:
     one_host = False
 
     def __init__(self, request: Request, place: str) -> None:
-        self._request, self.place = request, place
+        self._request = request
+        self.place = place
         self.folder: Path | None = request.folder or Path("~/.cache/imnb").expanduser()
 
     def _write_script(self, workspace: Workspace, engine: list[str], shape: tuple[str, ...]) -> Path:
@@ -64,7 +65,8 @@ class _Scripted:
 
         `shape` names the keywords that the command which starts the ranks must honour.
         """
-        request, self._folder = self._request, workspace.folder
+        request = self._request
+        self._folder = workspace.folder
         if not request.given(("setup", "template", "mpiexec")):
             find_library()  # fail now rather than after the queue
         wanted = {name: getattr(request, name) for name in ("launcher", "n", "cores", *shape)}
@@ -82,7 +84,8 @@ class _Scripted:
             f"starter={starter} || exit",
             f'eval "$starter" {shlex.quote(shlex.join(engine))}',
         ]
-        engines, script = workspace.folder / "engines.sh", workspace.folder / "job.sh"
+        engines = workspace.folder / "engines.sh"
+        script = workspace.folder / "job.sh"
         engines.write_text("\n".join([*lines, ""]))
         # `module` is defined only in a login shell.
         usual = f"#!/bin/bash -l\n{request.setup}\n" if request.setup else "#!/bin/sh\n"
@@ -113,7 +116,8 @@ class Batch(_Scripted):
         self._scheduler = scheduler
 
     def start(self, workspace: Workspace, engine: list[str]) -> None:
-        scheduler, log = self._scheduler, workspace.log("job")
+        scheduler = self._scheduler
+        log = workspace.log("job")
         script = self._write_script(workspace, engine, ())
         if scheduler.late_log:
             script.write_text(_logging_to(log, script.read_text()))

@@ -46,7 +46,8 @@ class Launcher(Protocol):
 
 
 class Local:
-    place, one_host = "on this machine", True
+    place = "on this machine"
+    one_host = True
     folder: Path | None = None
 
     def __init__(self, count: int, mpiexec: str | None) -> None:
@@ -56,7 +57,8 @@ class Local:
                 f"{count:,} engines cannot start on this machine, whose memory holds {most:,} at most. "
                 'Ask for no more than it has cores, or start them with a launcher such as "slurm".'
             )
-        self._count, self._mpiexec = count, mpiexec
+        self._count = count
+        self._mpiexec = mpiexec
         self._process: subprocess.Popen[bytes]
 
     def start(self, workspace: Workspace, engine: list[str]) -> None:

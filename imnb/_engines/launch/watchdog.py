@@ -20,7 +20,8 @@ _PATIENCE = 3.0  # seconds for a launcher to end its own ranks
 
 
 def main() -> None:
-    parent, folder = int(sys.argv[1]), sys.argv[2]
+    parent = int(sys.argv[1])
+    folder = sys.argv[2]
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):  # a portal that ends a session signals all of its processes
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)

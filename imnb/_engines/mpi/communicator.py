@@ -14,7 +14,8 @@ _RELAYED = 2**24  # bytes of a large buffer that a rank passes on while it recei
 
 class MpiCommunicator:
     def __init__(self, wire: Wire) -> None:
-        self.rank, self.size = wire.rank, wire.size
+        self.rank = wire.rank
+        self.size = wire.size
         self.traffic = Traffic()
         self._wire = wire
         self._waited_before = wire.waiting_cpu

@@ -22,11 +22,15 @@ _PIECES_IN_A_COLLECTIVE = 4
 _WITHDRAWN = -1  # the size that a rank announces when it only catches up
 
 # Channels are MPI tags. The tag after each carries the lengths of its messages that come in pieces.
-COLLECTIVE, POSTED, STOP, CLOSING = 0, 2, 4, 6
+COLLECTIVE = 0
+POSTED = 2
+STOP = 4
+CLOSING = 6
 
 _SPIN = 2e-3  # seconds of polling without a pause, for a rank with a core of its own
 _MOVING_SPIN = 0.1  # the same while data is on its way
-_SHORTEST_NAP, _LONGEST_NAP = 2e-5, 5e-3
+_SHORTEST_NAP = 2e-5
+_LONGEST_NAP = 5e-3
 _NAP_SHARE = 1 / 32  # of the time waited so far, which bounds what napping can add to a wait
 
 
@@ -61,7 +65,8 @@ class Wire:
         """Poll until `ready()`. Data that is `moving` may advance only while it is polled."""
         if ready():
             return
-        started, cpu = time.perf_counter(), time.thread_time()
+        started = time.perf_counter()
+        cpu = time.thread_time()
         try:
             while not ready():
                 self.watch()
@@ -165,7 +170,8 @@ class Wire:
     def _announce(self, sizes: np.ndarray | int) -> np.ndarray:
         """Starts to fill a row for each rank: what it sends here, and the most that it sends anywhere."""
         told, heard = np.empty((2, self.size, 2), np.int64)
-        told[:, 0], told[:, 1] = sizes, np.max(sizes)
+        told[:, 0] = sizes
+        told[:, 1] = np.max(sizes)
         self._hold(self._comm.Ialltoall(told, heard), told, heard)
         self.collectives = Collectives(self.collectives.started + 1)
         return heard
@@ -174,7 +180,8 @@ class Wire:
         if not self._announced:
             return None
         self.flush(COLLECTIVE)
-        arrived, self._announced = self._announced(), None
+        arrived = self._announced()
+        self._announced = None
         self.flush(COLLECTIVE)
         return arrived
 
@@ -182,7 +189,8 @@ class Wire:
         self, values: np.ndarray, sizes: np.ndarray | None, heard: np.ndarray, spare: np.ndarray
     ) -> Pieces | None:
         """None on all ranks alike, if one has withdrawn or the data may be too much for one call."""
-        least, most = heard[:, 1].min(), heard[:, 1].max()
+        least = heard[:, 1].min()
+        most = heard[:, 1].max()
         if least == _WITHDRAWN or most * values.itemsize * self.size > _PIECES_IN_A_COLLECTIVE * PIECE:
             return None
         arrived = _room_for(heard, spare)
@@ -208,7 +216,8 @@ class Wire:
 
 
 def _room_for(heard: np.ndarray, spare: np.ndarray) -> Pieces:
-    sizes, total = heard[:, 0].copy(), heard[:, 0].sum()
+    sizes = heard[:, 0].copy()
+    total = heard[:, 0].sum()
     return Pieces(spare[:total] if len(spare) >= total else np.empty(total, spare.dtype), sizes)
 
 

@@ -37,7 +37,8 @@ class _Caller(Control):
     def __init__(self, ticket: str, lease: float) -> None:
         super().__init__()
         self.news: dict[str, Any] = {}
-        self._ticket, self._lease = ticket, lease
+        self._ticket = ticket
+        self._lease = lease
         self._words = _heard()
         self._heard_at = time.monotonic()
         self._unsent: dict[str, Any] = {}
@@ -71,7 +72,8 @@ class _Caller(Control):
 
             while not ended.wait(_REPORT_EVERY):
                 with self._lock:
-                    unsent, self._unsent = self._unsent, {}
+                    unsent = self._unsent
+                    self._unsent = {}
                 if unsent:
                     publish_data(unsent)
 

@@ -120,7 +120,8 @@ def _agree(
         return pickle.loads(wire.receive(0, CLOSING).data)
     reports = [pickle.loads(wire.receive(rank, CLOSING).data) for rank in range(1, wire.size)]
     failures, sent, collectives = zip((failure, wire.sent, wire.collectives), *reports, strict=True)
-    failure, furthest = root_cause(failures), max(collectives)
+    failure = root_cause(failures)
+    furthest = max(collectives)
     arriving: list[list[tuple[int, int]]] = [[] for _ in sent]
     for source, counts in enumerate(sent):
         for target, count in counts.items():

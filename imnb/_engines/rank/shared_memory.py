@@ -49,7 +49,8 @@ class Block:
     """The offsets, sources and probabilities, end to end. The memory goes when the last process lets go."""
 
     def __init__(self, file: IO[bytes], shape: Shape) -> None:
-        self._file, self.shape = file, shape
+        self._file = file
+        self.shape = shape
         weakref.finalize(self, file.close)
         access = mmap.ACCESS_WRITE if file.writable() else mmap.ACCESS_READ
         self.bytes = np.frombuffer(mmap.mmap(file.fileno(), shape.nbytes, access=access), np.uint8)
@@ -64,7 +65,9 @@ class Block:
     def holding(cls, network: Network) -> Self:
         block = cls.empty(Shape.of(network))
         offsets, sources, probabilities = block._arrays()
-        offsets[:], sources[:], probabilities[:] = network.offsets, network.sources, network.probabilities
+        offsets[:] = network.offsets
+        sources[:] = network.sources
+        probabilities[:] = network.probabilities
         return block
 
     @classmethod

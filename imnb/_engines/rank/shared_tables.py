@@ -30,7 +30,8 @@ class SharedTables:
     def __init__(self, file: IO[bytes]) -> None:
         weakref.finalize(self, file.close)
         self._file = io.FileIO(file.fileno(), "r+", closefd=False)  # a buffer would hide others' writes
-        self._threads, self._depth = threading.RLock(), 0
+        self._threads = threading.RLock()
+        self._depth = 0
 
     def table(self, build: Callable[[Network], Any], network: Network) -> Any:
         try:

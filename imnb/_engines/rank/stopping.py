@@ -23,7 +23,8 @@ class RankControl(Control):
 
     def __init__(self, wire: Wire, caller: Control) -> None:
         super().__init__()
-        self._wire, self._caller = wire, caller
+        self._wire = wire
+        self._caller = caller
         self._thread = threading.get_ident()
         self._next_look = 0.0
         self._told = False
@@ -76,7 +77,8 @@ class _Interruption(threading.Event):
 @contextlib.contextmanager
 def deferred_interrupt(control: Control) -> Iterator[threading.Event]:
     """Turn Ctrl-C into a cancellation, since an exception at an arbitrary point could lose a message."""
-    handler, interrupted = unguarded(signal.getsignal(signal.SIGINT)), _Interruption(control)
+    handler = unguarded(signal.getsignal(signal.SIGINT))
+    interrupted = _Interruption(control)
     with _handling(signal.SIGINT, interrupted, signal.default_int_handler):
         yield handler if isinstance(handler, _Interruption) else interrupted
 

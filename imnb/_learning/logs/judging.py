@@ -49,7 +49,8 @@ def fitness(acts: Acts, graph: Graph) -> Fitness | None:
         log = _in_any_date_order(acts.at(np.arange(min(len(acts), MOST_ROWS))), graph)
     except ValueError:
         return None
-    random, network = np.random.default_rng(0), graph._network
+    random = np.random.default_rng(0)
+    network = graph._network
     cascades = np.repeat(np.arange(len(log.sizes)), log.sizes)
     people = [first_acts(cascades, random.permutation(log.vertices), log.times) for _ in range(_SHUFFLES)]
     orders = [np.lexsort((random.random(len(cascades)), cascades)) for _ in range(_SHUFFLES)]

@@ -182,7 +182,8 @@ def _pairs(keys: tuple[int, int], lead: str | None, words: Words) -> Acts:
             "a time its vertex. Correct that line."
         )
     starts = np.flatnonzero((words.places >= skipped) & (words.places % 2 == skipped))
-    vertices, times = starts + keys[0] - 1, starts + keys[1] - 1
+    vertices = starts + keys[0] - 1
+    times = starts + keys[1] - 1
     if lead != "vertex" or not len(starts):
         return _acts(words, words.texts.take(vertices), words.texts.take(times), words.lines[vertices])
     roots = np.flatnonzero(words.places == 0)
@@ -215,7 +216,8 @@ def _paths(words: Words) -> Acts:
         raise ValueError(
             f"{words.where(int(words.lines[broken[0]]))}: {cell!r} is no path such as a/b/c:60. Correct it."
         )
-    parts, lines = pc.extract_regex(words.texts.filter(are_paths), _PATH), words.lines[are_paths]
+    parts = pc.extract_regex(words.texts.filter(are_paths), _PATH)
+    lines = words.lines[are_paths]
     roots, vertices, times = (pc.struct_field(parts, name) for name in ("root", "vertex", "time"))
     is_own = pc.or_(pc.equal(roots, ""), pc.equal(roots, vertices)).to_numpy(zero_copy_only=False)
     rootless = np.flatnonzero(firsts(lines) & ~np.isin(lines, lines[is_own]))

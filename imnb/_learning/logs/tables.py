@@ -35,7 +35,8 @@ class _Choice(NamedTuple):
 
 def given_acts(table: Table, keys: Keys) -> Acts:
     cascade = None if keys[0] is None else table.column(keys[0])
-    vertex, time = table.column(keys[1]), table.column(keys[2])
+    vertex = table.column(keys[1])
+    time = table.column(keys[2])
     if cascade is vertex or vertex is time or time is cascade:
         raise ValueError(f"log_columns={keys!r} picks one column of {table.name} twice.")
     return _acts(table, _Choice(cascade, vertex, time), None, [])
@@ -172,7 +173,8 @@ def _first_acts(table: Table, choice: _Choice, roles: Roles) -> Acts:
 
 
 def what_is_unclear(table: Table) -> str:
-    roles, titles = named_roles(table.columns), listed(column.title for column in table.columns)
+    roles = named_roles(table.columns)
+    titles = listed(column.title for column in table.columns)
     if not any(column.name for column in table.columns):
         return f"{table.name} has no header to say which columns are the cascade, the vertex and the time."
     for role, found in (

@@ -97,7 +97,8 @@ def _seconds(values: pa.Array) -> np.ndarray:
 
 def _compact_dates(figures: np.ndarray) -> Times | None:
     """Such as 20240131 or 20240131134500, if every one is a date."""
-    low, high = figures.min().item(), figures.max().item()
+    low = figures.min().item()
+    high = figures.max().item()
     scales = (10 ** (digits - 4) for digits in _COMPACT_DIGITS)
     if not any(1900 * scale < low <= high < 2100 * scale for scale in scales) or (figures % 1).any():
         return None

@@ -33,7 +33,8 @@ def wide_candidate(table: Table, graph: Graph) -> Candidate | None:
     across = [column for column in table.columns if column.name and is_vertex(column.name)]
     is_across = not named and len(across) >= max(_FEWEST_VERTICES, len(table.columns) - 2)
     if is_across:
-        heads, columns = None, across
+        heads = None
+        columns = across
         description = "a row for each cascade and a column for each vertex"
     else:
         heads = max(named or table.columns[:2], key=lambda column: matched_share(column, graph))
@@ -71,12 +72,11 @@ def _melted(table: Table, heads: Column | None, columns: list[Column], never: li
     )
     time = Column("time", None, cells, columns[0].decimal_comma)
     if heads is None:
-        cascades, vertex = (
-            rows,
-            Column("vertex", None, pa.array([column.name for column in columns]).take(places)),
-        )
+        cascades = rows
+        vertex = Column("vertex", None, pa.array([column.name for column in columns]).take(places))
     else:
-        cascades, vertex = places, replace(heads, values=take(heads.values, rows))
+        cascades = places
+        vertex = replace(heads, values=take(heads.values, rows))
     return Acts(
         table.name, lambda act: table.where(int(rows[act])), Column(None, None, cascades), vertex, time
     )

@@ -130,7 +130,8 @@ def draw_samples(
             if goes_on or len(uptake):
                 declined = _end_round(records, lanes, lane, uptake)
             if goes_on:
-                arrivals.keys[arrived], arrivals.vertices[arrived] = lanes.keys[lane], lanes.roots[lane]
+                arrivals.keys[arrived] = lanes.keys[lane]
+                arrivals.vertices[arrived] = lanes.roots[lane]
                 arrived += ONE
                 continue
             size = _finish(records, lanes, lane, lane * capacity, output.members, used)
@@ -157,7 +158,8 @@ def draw_samples(
                 idle ^= ONE << lane
                 _start(lanes, lane, capacity, batch.keys[i], batch.roots[i], unmet)
                 lanes.numbers[lane] = first_number + np.int64(i) * stride
-                arrivals.keys[arrived], arrivals.vertices[arrived] = lanes.keys[lane], batch.roots[i]
+                arrivals.keys[arrived] = lanes.keys[lane]
+                arrivals.vertices[arrived] = batch.roots[i]
                 arrived += ONE
             elif number >= stop or spent > _WORK_PER_CALL or overflows or np.int64(used) > output.limit:
                 break
@@ -238,7 +240,9 @@ def _finish(
     records: np.ndarray, lanes: Lanes, lane: uint64, first: uint64, out: np.ndarray, end: uint64
 ) -> uint64:
     """Clear the lane's marks and write its sample to `out[end:]`. Returns its size."""
-    head, tail, shift = lanes.heads[lane], lanes.tails[lane], lanes.rounds[lane] * (len(records) - 1)
+    head = lanes.heads[lane]
+    tail = lanes.tails[lane]
+    shift = lanes.rounds[lane] * (len(records) - 1)
     for at in range(first, head):
         out[end + at - first] = lanes.members[at]
     for at in range(head, tail):
@@ -263,9 +267,11 @@ def _visit(
     """Add each arrival that is new to its sample, and open a cursor on its in-edges if `at_once`."""
     records, lanes, cursors, arrivals, _ = scratch
     for i in range(arrived):
-        key, vertex = arrivals.keys[i], uint64(arrivals.vertices[i])
+        key = arrivals.keys[i]
+        vertex = uint64(arrivals.vertices[i])
         lane = key & LANE_BITS
-        mark, tail = records[vertex].mark, lanes.tails[lane]
+        mark = records[vertex].mark
+        tail = lanes.tails[lane]
         if tail == lanes.limits[lane]:
             lanes.earliest[lane] = _OVERFLOWED
             halted |= ONE << lane

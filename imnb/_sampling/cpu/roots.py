@@ -30,7 +30,8 @@ def draw_roots(
     n = len(records) - 1
     for i in range(count):
         bits = draw(stream, first + np.int64(i) * stride)
-        batch.keys[i], batch.roots[i] = draw(bits, 1) & ~LANE_BITS, np.int32(uniform(bits) * n)
+        batch.keys[i] = draw(bits, 1) & ~LANE_BITS
+        batch.roots[i] = np.int32(uniform(bits) * n)
     if len(roots.sums):
         for i in range(count):
             share = uniform(draw(stream, first + np.int64(i) * stride))
@@ -67,7 +68,8 @@ def set_aside_lone_roots(
     others = uint64(0)
     for i in range(count):
         goes_on = uint64(cursors.chosen[i]) | uint64(cursors.positions[i] < cursors.ends[i])
-        cursors.chosen[others], lone[at + i - others] = i, batch.roots[i] | np.uint32(2**31)
+        cursors.chosen[others] = i
+        lone[at + i - others] = batch.roots[i] | np.uint32(2**31)
         others += goes_on
     return others
 
@@ -75,7 +77,8 @@ def set_aside_lone_roots(
 @inline
 def first_above(ascending: np.ndarray, value: float) -> uint64:
     """The first index whose item is above `value`, or else the last index."""
-    low, length = uint64(0), uint64(len(ascending))
+    low = uint64(0)
+    length = uint64(len(ascending))
     while length > ONE:
         half = length >> ONE
         low += half * uint64(ascending[low + half - ONE] <= value)

@@ -14,7 +14,8 @@ from imnb._sampling.cpu.wanted import Wanted, slot_of
 LAST = np.uint32(2**31)
 ELEMENT = np.uint32(2**31 - 1)
 STRETCH = 2048
-_ONE, _LINE = uint64(1), uint64(16)
+_ONE = uint64(1)
+_LINE = uint64(16)
 
 
 class Slab:
@@ -54,10 +55,12 @@ def _note_wanted(
     members: np.ndarray, start: int, sample: uint64, sieve: np.ndarray, noted: np.ndarray
 ) -> tuple[uint64, uint64]:
     """Note (position, sample) for one stretch. Returns how many, and the sample at the stretch's end."""
-    count, low_bits = uint64(0), np.uint32(len(sieve) - 1)
+    count = uint64(0)
+    low_bits = np.uint32(len(sieve) - 1)
     for at in range(uint64(start), uint64(min(start + STRETCH, len(members)))):
         member = members[at]
-        noted[0, count], noted[1, count] = at, sample
+        noted[0, count] = at
+        noted[1, count] = sample
         count += uint64(sieve[member & low_bits])
         sample += uint64(member >> 31)
     return count, sample
@@ -72,7 +75,8 @@ def cover_samples(
     noted: np.ndarray,
 ) -> int:
     """Mark the samples that hold a seed, and take their members out of `counts` unless that is empty."""
-    newly, sample = 0, uint64(0)
+    newly = 0
+    sample = uint64(0)
     for start in range(0, len(members), STRETCH):
         count, sample = _note_wanted(members, start, sample, seeds.sieve, noted)
         for i in range(count):
@@ -149,15 +153,19 @@ def list_samples(
 
     Returns the next id.
     """
-    sample, last_listed, next_id = uint64(0), -1, first_id
+    sample = uint64(0)
+    last_listed = -1
+    next_id = first_id
     for start in range(0, len(members), STRETCH):
         count, sample = _note_wanted(members, start, sample, wanted.sieve, noted)
         for i in range(count):
             slot = slot_of(wanted, members[noted[0, i]] & ELEMENT)
             if slot >= 0 and not covered[noted[1, i]]:
                 next_id += noted[1, i] != last_listed
-                at, last_listed = cursors[uint64(slot)], noted[1, i]
-                ids[at], cursors[uint64(slot)] = next_id - 1, at + _ONE
+                at = cursors[uint64(slot)]
+                last_listed = noted[1, i]
+                ids[at] = next_id - 1
+                cursors[uint64(slot)] = at + _ONE
                 prefetch(ids, at + _LINE)  # the processor cannot follow thousands of lists by itself
     return next_id
 

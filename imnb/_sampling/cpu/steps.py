@@ -46,8 +46,11 @@ class Arrivals(NamedTuple):
 @inline
 def open_cursor(records: np.ndarray, cursors: Cursors, at: uint64, key: uint64, vertex: uint64) -> uint64:
     """Write a cursor at the start of the vertex's row. Returns 1 if the row has an edge."""
-    start, end = records[vertex].start, records[vertex + ONE].start
-    cursors.keys[at], cursors.positions[at], cursors.ends[at] = key, start, end
+    start = records[vertex].start
+    end = records[vertex + ONE].start
+    cursors.keys[at] = key
+    cursors.positions[at] = start
+    cursors.ends[at] = end
     cursors.bounds[at] = records[vertex].bound
     return uint64(start < end)
 
@@ -134,7 +137,10 @@ def _land_ic(
     kept = arrived = working = uint64(0)
     for slot in range(landed):
         i = cursors.chosen[slot]
-        key, edge, end, bound = cursors.keys[i], cursors.positions[i], cursors.ends[i], cursors.bounds[i]
+        key = cursors.keys[i]
+        edge = cursors.positions[i]
+        end = cursors.ends[i]
+        bound = cursors.bounds[i]
         _arrive(records, arrivals, arrived, key, edges.sources[edge])
         if edges.even:
             arrived += uint64(bound > 0)
@@ -143,7 +149,9 @@ def _land_ic(
             p = edges.probabilities[edge]
             arrived += uint64(np.int32(cursors.coins[i]) * bound < p * _COIN_BITS)
             bound = p
-        cursors.keys[kept], cursors.positions[kept], cursors.ends[kept] = key, edge + ONE, end
+        cursors.keys[kept] = key
+        cursors.positions[kept] = edge + ONE
+        cursors.ends[kept] = end
         cursors.bounds[kept] = bound
         kept += uint64(edge + ONE < end)
         working |= ONE << (key & LANE_BITS)
@@ -154,9 +162,11 @@ def _land_ic(
 def _follow_aliases(edges: InEdges, cursors: Cursors, landed: uint64) -> None:
     for slot in range(landed):
         i = cursors.chosen[slot]
-        edge, place = cursors.positions[i], uint64(cursors.coins[i])
+        edge = cursors.positions[i]
+        place = uint64(cursors.coins[i])
         start = edge - place
-        mask, entry = place_mask(cursors.ends[i] - start), uint64(edges.aliases[edge])
+        mask = place_mask(cursors.ends[i] - start)
+        entry = uint64(edges.aliases[edge])
         leaves = uint64(draw(~(cursors.keys[i] | LANE_BITS), edge) >> uint64(32) >= entry & ~mask)
         cursors.positions[i] = edge + leaves * ((entry & mask) - place)
         prefetch(edges.sources, cursors.positions[i])
@@ -176,6 +186,7 @@ def _land_lt(
 
 @inline
 def _arrive(records: np.ndarray, arrivals: Arrivals, at: uint64, key: uint64, vertex: uint64) -> None:
-    arrivals.keys[at], arrivals.vertices[at] = key, vertex
+    arrivals.keys[at] = key
+    arrivals.vertices[at] = vertex
     prefetch(records, vertex)
     prefetch(records, vertex + ONE)

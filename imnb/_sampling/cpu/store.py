@@ -109,7 +109,8 @@ class CpuStore:
     def _open_slab(self, worker: int) -> Slab:
         if 4 * self.members > self._memory:
             raise MemoryError("The samples do not fit in max_memory. Give a larger one.")
-        shard, overrun = self.shards[worker], self._drawers[worker].overrun
+        shard = self.shards[worker]
+        overrun = self._drawers[worker].overrun
         if not shard or shard[-1].used + overrun > len(shard[-1].buffer):
             shard.append(Slab(_SLAB_MEMBERS + overrun, self.counts[worker]))
         return shard[-1]

@@ -46,9 +46,11 @@ def gpu_count() -> int:
             f'device="cuda" needs numba-cuda, which does not import on {host} ({error}). {_INSTALL}'
         ) from error
     try:
-        count, cause = len(cuda.gpus), "the driver lists none"
+        count = len(cuda.gpus)
+        cause = "the driver lists none"
     except CudaSupportError as error:
-        count, cause = 0, _gist(str(error))
+        count = 0
+        cause = _gist(str(error))
     if not count:
         raise ValueError(
             f'device="cuda" needs an NVIDIA GPU, and none was found on {host} ({cause}). Check nvidia-smi '

@@ -101,7 +101,8 @@ def first_above(ballot: DeviceArray, ascending: DeviceArray, low: int, high: int
 @device
 def index_of(ascending: DeviceArray, length: int, element: int) -> int:
     """One lane's own binary search. NONE if the element is not there."""
-    low, high = 0, length
+    low = 0
+    high = length
     while low < high:
         middle = (low + high) >> 1
         if ascending[middle] == element:

@@ -29,7 +29,8 @@ class Keeper(Protocol):
 
 class Drawer:
     def __init__(self, gpu: Gpu, network: Network, campaign: Campaign, control: Control) -> None:
-        self._gpu, self._control = gpu, control
+        self._gpu = gpu
+        self._control = control
         self._recipe = _recipe_of(network, campaign)
         self._scratch = _scratch_for(gpu, campaign)
         self._no_output = empty(0, np.int32), Slab.with_room(0, 0)
@@ -40,10 +41,12 @@ class Drawer:
         """Returns the samples by the earliest place in `order` that they met, and the vertices visited."""
         places = np.argsort(order).astype(np.int64)
         watch = Watch(uploaded(order[places].astype(np.int64)), uploaded(places), len(order), int(stop_below))
-        hits, work = zeros(len(order) + 1, np.int64), 0
+        hits = zeros(len(order) + 1, np.int64)
+        work = 0
         for first in range(0, len(numbers), self._gpu.batch):
             part = numbers[first : first + self._gpu.batch]
-            todo, scratch = np.arange(part.start, part.stop, part.step, dtype=np.int64), self._scratch
+            todo = np.arange(part.start, part.stop, part.step, dtype=np.int64)
+            scratch = self._scratch
             while len(todo):
                 todo, visited = self._draw_within(scratch, stream, todo, watch, hits, keeper)
                 work += visited
@@ -60,10 +63,12 @@ class Drawer:
         keeper: Keeper | None,
     ) -> tuple[np.ndarray, int]:
         """Launch until every sample is done or too large for `scratch`. Returns the latter, and the work."""
-        too_large, work = [], 0
+        too_large = []
+        work = 0
         while len(numbers):
             self._control.check()
-            fates, tallies = zeros(len(numbers), np.uint8), zeros(2, np.int64)
+            fates = zeros(len(numbers), np.uint8)
+            tallies = zeros(2, np.int64)
             batch = Batch(uploaded(numbers), fates, tallies, np.uint64(stream), self._gpu.quota)
             counts, slab = (keeper.counts, keeper.slab_with_room()) if keeper else self._no_output
             output = Output(hits, counts, slab, slab.new_claims(), keeper is not None)
@@ -90,13 +95,15 @@ def _recipe_of(network: Network, campaign: Campaign) -> Recipe:
 
 def _scratch_for(gpu: Gpu, campaign: Campaign) -> Scratch:
     """Half the allowance goes on marks and half on members; one block can always hold any sample."""
-    words, allowance = -(-campaign.n // 32), gpu.scratch_bytes // 2
+    words = -(-campaign.n // 32)
+    allowance = gpu.scratch_bytes // 2
     blocks = max(1, min(gpu.blocks, allowance // (4 * words)))
     length = max(
         min(blocks * gpu.room, blocks * campaign.elements, allowance // 8), campaign.elements, blocks
     )
     marks = zeros(blocks * words, np.uint32)
-    members, reservoir = empty(length, np.uint32), empty(length, np.uint32)
+    members = empty(length, np.uint32)
+    reservoir = empty(length, np.uint32)
     return Scratch(marks, members, reservoir, blocks, words, length // blocks, gpu.queue)
 
 

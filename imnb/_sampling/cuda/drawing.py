@@ -27,8 +27,11 @@ from imnb._sampling.cuda.block import (
 from imnb._sampling.cuda.slab import Slab, append
 from imnb._sampling.cuda.traversal import OUTGROWN, Recipe, Scratch, Shared, Watch, uniform, walk
 
-WAITING, DONE, TOO_LARGE = 0, 1, 2
-TICKETS, WORK = 0, 1
+WAITING = 0
+DONE = 1
+TOO_LARGE = 2
+TICKETS = 0
+WORK = 1
 
 
 class Batch(NamedTuple):
@@ -58,7 +61,8 @@ def draw_samples(recipe: Recipe, watch: Watch, scratch: Scratch, batch: Batch, o
         cuda.shared.array(QUEUE, uint32),
     )
     open_ballot(shared.ballot)
-    leads, spent = cuda.threadIdx.x == 0, 0
+    leads = cuda.threadIdx.x == 0
+    spent = 0
     while spent < batch.quota:
         ticket = from_first_lane(shared.word, cuda.atomic.add(batch.tallies, TICKETS, 1) if leads else 0)
         if ticket >= len(batch.numbers):

@@ -13,7 +13,8 @@ from imnb._sampling.tally import Tally, dense
 
 class CudaMarginals:
     def __init__(self, gpu: Gpu, control: Control, slabs: list[Slab], counts: DeviceArray) -> None:
-        self._gpu, self._control = gpu, control
+        self._gpu = gpu
+        self._control = control
         self._slabs = [slab for slab in slabs if slab.stored]
         self._covered = [zeros(slab.stored, np.uint8) for slab in self._slabs]
         self.device_counts = copied(counts)
@@ -36,7 +37,8 @@ class CudaMarginals:
     def greedy(self, places: np.ndarray, excluded: np.ndarray) -> tuple[np.ndarray, int]:
         places, n = places.astype(np.int64), len(self.device_counts) // len(places)
         exclusions = uploaded(np.sort(excluded).astype(np.int64)), len(excluded)
-        picks, cover = [], 0
+        picks = []
+        cover = 0
         while places.any():
             best = zeros(1, np.int64)
             self._gpu.launch(find_best, self.device_counts, n, uploaded(places), *exclusions, best)
@@ -56,7 +58,9 @@ class CudaMarginals:
         slot_of = np.full(len(self.device_counts), NONE, np.int64)
         slot_of[elements] = np.arange(len(elements))
         length = int(offsets[-1])
-        slots, cursors, ids = uploaded(slot_of), uploaded(offsets), empty(length, np.uint32)
+        slots = uploaded(slot_of)
+        cursors = uploaded(offsets)
+        ids = empty(length, np.uint32)
         first_id = 0
         for slab, covered in zip(self._slabs, self._covered, strict=True):
             self._control.check()
@@ -69,7 +73,8 @@ class CudaMarginals:
         left = []
         for samples, members in self._cover(elements):
             # Each old slab is let go before the next is copied, so the store is never held twice.
-            slab, covered = self._slabs.pop(0), self._covered.pop(0)
+            slab = self._slabs.pop(0)
+            covered = self._covered.pop(0)
             if not samples:
                 left.append(slab)
             elif samples < slab.stored:
@@ -83,7 +88,8 @@ class CudaMarginals:
         """For each slab, the samples newly covered and their members."""
         if not len(elements):
             return [[0, 0] for _ in self._slabs]
-        seeds, newly = uploaded(np.sort(elements).astype(np.int64)), []
+        seeds = uploaded(np.sort(elements).astype(np.int64))
+        newly = []
         for slab, covered in zip(self._slabs, self._covered, strict=True):
             self._control.check()
             tallies = zeros(2, np.int64)

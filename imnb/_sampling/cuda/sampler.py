@@ -48,7 +48,9 @@ class CudaSampler:
 
 class CudaStore:
     def __init__(self, sampler: CudaSampler, stream: np.uint64, memory: int) -> None:
-        self._sampler, self._stream, self._memory = sampler, stream, memory
+        self._sampler = sampler
+        self._stream = stream
+        self._memory = memory
         self.counts = zeros(sampler.elements, np.int32)
         self.on_device: list[Slab] = []
         self._full = True
@@ -67,8 +69,10 @@ class CudaStore:
 
     def cut(self, stops: np.ndarray) -> None:
         marginals = self.marginals()
-        self.on_device, self._full = [], True
-        self.on_device, self.counts = marginals.without(stops), marginals.device_counts
+        self.on_device = []
+        self._full = True
+        self.on_device = marginals.without(stops)
+        self.counts = marginals.device_counts
 
     def marginals(self) -> CudaMarginals:
         return CudaMarginals(self._sampler.gpu, self._sampler.control, self.on_device, self.counts)
@@ -96,7 +100,8 @@ class CudaStore:
         return self.on_device[-1]
 
     def appended(self, slab: Slab, full: bool) -> None:
-        self.on_device[-1], self._full = slab, full
+        self.on_device[-1] = slab
+        self._full = full
 
     def _new_slab(self, too_small: int) -> Slab:
         """It takes about half of the budget that is left at most, as the guess at its samples may be off."""

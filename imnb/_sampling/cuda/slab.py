@@ -16,7 +16,8 @@ from imnb._sampling.cuda.gpu import downloaded, empty, uploaded
 _MEMBER_BITS = 34  # a claim holds members below this bit, failed claims included, and samples above
 _ONE_SAMPLE = 1 << _MEMBER_BITS
 MOST_SAMPLES = 2**28
-_CLAIMED, _KEPT = 0, 1
+_CLAIMED = 0
+_KEPT = 1
 
 
 class Slab(NamedTuple):
@@ -59,7 +60,8 @@ def append(
     if cuda.threadIdx.x == 0:
         claim = cuda.atomic.add(claims, _CLAIMED, _ONE_SAMPLE + size)
     claim = from_first_lane(word, claim)
-    sample, start = claim >> _MEMBER_BITS, claim & (_ONE_SAMPLE - 1)
+    sample = claim >> _MEMBER_BITS
+    start = claim & (_ONE_SAMPLE - 1)
     if sample + 1 >= len(slab.starts) or start + size > len(slab.members):
         return False
     if cuda.threadIdx.x == 0:

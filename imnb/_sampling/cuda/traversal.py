@@ -91,12 +91,18 @@ def walk(
     size: int,
 ) -> int:
     """A collective: add what reaches `root`, plus `shift`, to a sample. Returns its new size, or OUTGROWN."""
-    ballot, earliest, ring = shared.ballot, shared.earliest, shared.ring
-    lane, lanes, wrap = cuda.threadIdx.x, cuda.blockDim.x, scratch.queue - 1
-    first, reservoir = size, cuda.blockIdx.x * scratch.room + lane
+    ballot = shared.ballot
+    earliest = shared.earliest
+    ring = shared.ring
+    lane = cuda.threadIdx.x
+    lanes = cuda.blockDim.x
+    wrap = scratch.queue - 1
+    first = size
+    reservoir = cuda.blockIdx.x * scratch.room + lane
     head = tail = spilled = edge = end = depth = level_end = 0
     by_level = recipe.steps < NO_DEADLINE
-    source, outgrown = root if lane == 0 else NONE, False
+    source = root if lane == 0 else NONE
+    outgrown = False
     while True:
         is_new = source != NONE and not _is_marked(scratch, source)
         admitted = vote(ballot, is_new)
@@ -127,18 +133,22 @@ def walk(
                 cuda.syncthreads()
             if by_level:
                 if head == level_end:
-                    depth, level_end = depth + 1, tail
+                    depth = depth + 1
+                    level_end = tail
                 if depth > recipe.steps:
                     break
                 vertex = int64(scratch.members[cuda.blockIdx.x * scratch.room + first + head]) - shift
             else:
                 vertex = int64(ring[head & wrap])
             head += 1
-            edge, end = recipe.offsets[vertex], recipe.offsets[vertex + 1]
+            edge = recipe.offsets[vertex]
+            end = recipe.offsets[vertex + 1]
         if recipe.shared_coin:
-            source, edge = _kept_source(recipe, ballot, key, vertex), end
+            source = _kept_source(recipe, ballot, key, vertex)
+            edge = end
         else:
-            source, edge = _live_source(recipe, key, edge + lane, end), edge + lanes
+            source = _live_source(recipe, key, edge + lane, end)
+            edge = edge + lanes
     _unmark(scratch, first, size, shift)
     return OUTGROWN if outgrown else size
 
@@ -154,8 +164,10 @@ def _live_source(recipe: Recipe, key: uint64, edge: int, end: int) -> int64 | in
 @device
 def _kept_source(recipe: Recipe, ballot: DeviceArray, key: uint64, vertex: int) -> int64 | int:
     """LT, a collective: lane 0 gets the source of the one in-edge that the vertex keeps, if it keeps one."""
-    start, end = recipe.offsets[vertex], recipe.offsets[vertex + 1]
-    coin, edge = uniform(draw(key, vertex)), end
+    start = recipe.offsets[vertex]
+    end = recipe.offsets[vertex + 1]
+    coin = uniform(draw(key, vertex))
+    edge = end
     if not recipe.even:
         edge = first_above(ballot, recipe.sums, start, end, int64(coin * LT_SCALE))
     elif coin < recipe.bounds[vertex]:

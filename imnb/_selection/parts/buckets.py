@@ -21,7 +21,8 @@ from imnb._selection.parts.lists import lengths_of
 
 GROUP = 8
 _BYTE_PER_BIT = np.array([sum((mask >> b & 1) << 8 * b for b in range(GROUP)) for mask in range(256)], uint64)
-_MOST_TRACED_BUCKETS, _MOST_TRACED_MOMENTS = 64, 40
+_MOST_TRACED_BUCKETS = 64
+_MOST_TRACED_MOMENTS = 40
 
 
 class _Batch(NamedTuple):
@@ -113,7 +114,8 @@ class Buckets:
         }
 
     def _work(self, thread: int) -> None:
-        inbox, clock = self._inboxes[thread], self._clock.for_thread()
+        inbox = self._inboxes[thread]
+        clock = self._clock.for_thread()
         groups = np.arange(thread, len(self._covered), len(self._inboxes))
         while batch := inbox.get():
             self._insert(batch, groups, clock)
@@ -152,7 +154,8 @@ def _insert_all(
     k = taken.shape[1]
     for group in groups:
         for item in range(len(bounds)):
-            start, end = offsets[item], offsets[item + 1]
+            start = offsets[item]
+            end = offsets[item + 1]
             hopeful = False
             for bucket in range(group * GROUP, (group + 1) * GROUP):
                 hopeful |= sizes[bucket] < k and bounds[item] >= thresholds[bucket]

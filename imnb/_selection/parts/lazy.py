@@ -161,7 +161,8 @@ def _advance(
             if read > _IDS_PER_CALL:
                 return True
             slot = number_of(heap[0])
-            start, stop = offsets[slot], offsets[slot + 1]
+            start = offsets[slot]
+            stop = offsets[slot + 1]
             gain = (
                 offers.bases[slot] + _count_uncovered(ids, start, stop, seen) if slot_fits(uses, slot) else 0
             )

@@ -43,7 +43,9 @@ def pieces_of(marginals: Marginals, elements: np.ndarray, cuts: np.ndarray) -> P
     empty too, except the first: rank 0 must know how many ids there are.
     """
     lists = marginals.lists(elements)
-    header, lengths, ends = np.array([id_limit(lists)], np.uint32), lengths_of(lists), lists.offsets[cuts]
+    header = np.array([id_limit(lists)], np.uint32)
+    lengths = lengths_of(lists)
+    ends = lists.offsets[cuts]
     sent = np.append(True, cuts[2:] > cuts[1:-1])
     runs = [
         run
@@ -57,7 +59,8 @@ def merged(elements: np.ndarray, messages: Pieces) -> tuple[Lists, int]:
     """Whole lists from each rank's message of `pieces_of`, and a number above all ids that the ranks use."""
     if not len(messages.values):
         return NO_LISTS, 0
-    starts, lengths = messages.starts, np.zeros(len(elements), np.int64)
+    starts = messages.starts
+    lengths = np.zeros(len(elements), np.int64)
     _add_lengths(messages.values, starts, lengths)
     offsets = _offsets(lengths)
     ids = np.empty(offsets[-1], np.uint32)
@@ -75,7 +78,8 @@ def copy_runs(
     source: np.ndarray, starts: np.ndarray, lengths: np.ndarray, target: np.ndarray, places: np.ndarray
 ) -> None:
     for run in range(len(starts)):
-        start, to = uint64(starts[run]), uint64(places[run])
+        start = uint64(starts[run])
+        to = uint64(places[run])
         for step in range(uint64(lengths[run])):
             target[to + step] = source[start + step]
 
@@ -91,9 +95,11 @@ def _add_lengths(messages: np.ndarray, starts: np.ndarray, lengths: np.ndarray) 
 def _append_all(messages: np.ndarray, starts: np.ndarray, cursors: np.ndarray, whole: np.ndarray) -> int:
     first_id = 0
     for start in starts:
-        source, shift = uint64(start + 1 + len(cursors)), np.uint32(first_id)
+        source = uint64(start + 1 + len(cursors))
+        shift = np.uint32(first_id)
         for slot in range(uint64(len(cursors))):
-            target, length = uint64(cursors[slot]), messages[uint64(start + 1) + slot]
+            target = uint64(cursors[slot])
+            length = messages[uint64(start + 1) + slot]
             for step in range(uint64(length)):
                 whole[target + step] = messages[source + step] + shift
             source += length

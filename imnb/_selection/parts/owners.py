@@ -97,10 +97,13 @@ def _deal(
     elements: np.ndarray, amounts: np.ndarray, bits: int, cursors: np.ndarray, words: np.ndarray
 ) -> None:
     """With `words` empty it only counts."""
-    ranks, most = uint32(len(cursors)), (1 << bits) - 1
+    ranks = uint32(len(cursors))
+    most = (1 << bits) - 1
     for at in range(uint64(len(elements))):
-        element, left = uint32(elements[at] & ELEMENT), amounts[at] if len(amounts) else 1
-        place, owner = uint32(element // ranks), uint32(element % ranks)
+        element = uint32(elements[at] & ELEMENT)
+        left = amounts[at] if len(amounts) else 1
+        place = uint32(element // ranks)
+        owner = uint32(element % ranks)
         while left > 0:
             if len(words):
                 words[uint64(cursors[owner])] = np.int64(place) << bits | min(left, most)

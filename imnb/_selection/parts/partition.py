@@ -81,7 +81,8 @@ def _shuffled(run: Run, pool: Pool, vertices: np.ndarray, owners: range) -> tupl
     parts = run.settings.parts
     part_of = parts_of(run, vertices)
     by_part = np.argsort(part_of.astype(np.min_scalar_type(parts)), kind="stable")  # narrow, so by radix
-    vertices, part_of = vertices[by_part], part_of[by_part]
+    vertices = vertices[by_part]
+    part_of = part_of[by_part]
     # Each owner takes a stretch of parts, so its vertices are a stretch too.
     places = np.clip(np.arange(comm.size + 1) - owners.start, 0, len(owners))
     cuts = np.searchsorted(part_of, -(-parts * places // len(owners)))

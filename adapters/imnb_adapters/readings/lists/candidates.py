@@ -40,7 +40,8 @@ def list_candidates(sample: Sample) -> list[Candidate]:
 
 
 def _under_header(sample: Sample) -> list[Candidate]:
-    top, below = sample.rows[0], sample.rows[1:]
+    top = sample.rows[0]
+    below = sample.rows[1:]
     if len(top) < 2 or not below or not _may_be_header(sample):
         return []
     grid = Grid(top, below, sample.is_whole)
@@ -76,7 +77,8 @@ def _may_be_header(sample: Sample) -> bool:
 
 def _picked(grid: Grid, ends: Sequence[str | int], name: str) -> tuple[int, list[int]]:
     """`columns=` names the vertices, and a column or the word that several share."""
-    head, key = grid.columns.index(find_column(grid.columns, ends[0], name)), str(ends[1])
+    head = grid.columns.index(find_column(grid.columns, ends[0], name))
+    key = str(ends[1])
     family = [p for p, one in enumerate(grid.names) if p != head and headers.stem(one) == headers.stem(key)]
     if key.isdecimal() or key in grid.names or not family:
         family = [grid.columns.index(find_column(grid.columns, ends[1], name))]

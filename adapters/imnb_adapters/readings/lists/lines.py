@@ -28,7 +28,8 @@ def along_lines(sample: Sample) -> list[Candidate]:
     is_called = len(rows[0]) == 2 and folded(rows[0][1]).endswith("s") and heads_lists(rows)
     has_header = sample.has_header or is_called
     body = rows[has_header:]
-    heads, lists = [row[0] for row in body], [row[1:] for row in body]
+    heads = [row[0] for row in body]
+    lists = [row[1:] for row in body]
     is_repeated = len(set(heads)) < len(heads)
     if not body or not all(map(all, body)) or (is_repeated and not is_called):
         return []

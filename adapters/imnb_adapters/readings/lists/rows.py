@@ -73,7 +73,8 @@ class Outcome:
 
     def __init__(self, heads: Sequence[str], lists: Rows, is_whole: bool) -> None:
         named = [one for row in lists for one in row]
-        distinct, rows = set(named), set(heads)
+        distinct = set(named)
+        rows = set(heads)
         count = max(len(named), 1)
         self.is_unique = len(rows) == len(heads)
         self.known = sum(one in rows for one in named) / count

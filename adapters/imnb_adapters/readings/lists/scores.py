@@ -29,7 +29,8 @@ def by_heads(
     """The columns that could be the vertices, each with how far it trails the likeliest."""
     points: dict[int, float] = {}
     for head in heads[:MOST_COLUMNS]:
-        cells, name = grid.cells(head), grid.names[head]
+        cells = grid.cells(head)
+        name = grid.names[head]
         if any(map(is_no_id, cells)) or cells in map(grid.cells, points) or not any(cells):
             continue
         outcome = Outcome(cells, grid.lists(ListForm(head, members, mark)), grid.is_whole)

@@ -90,7 +90,8 @@ def _with_sparser(grid: Grid, members: list[int]) -> list[int]:
 
 
 def _may_be_heads(grid: Grid, place: int) -> bool:
-    cells, name = grid.cells(place), grid.names[place]
+    cells = grid.cells(place)
+    name = grid.names[place]
     is_row_number = headers.is_own_id(name) and not headers.names_vertices(name)
     return len(set(cells) - {""}) == len(cells) and not is_row_number and not any(map(is_no_id, cells))
 
