@@ -30,7 +30,8 @@ from imnb._settings.options import Settings
 Reading = dict[str, float]
 Costs = dict[str, list[Reading]]  # by task and rank
 
-WORKLOAD, SAMPLES = WORKLOADS["hepph-ic"], 1_600_000  # about what IMM draws there
+WORKLOAD = WORKLOADS["hepph-ic"]
+SAMPLES = 1_600_000  # about what IMM draws there
 SELECTIONS: dict[str, dict[str, Any]] = {
     "`greediris`": {"selector": "greediris"},
     "`greediris`, α = 0.125": {"selector": "greediris", "alpha": 0.125},

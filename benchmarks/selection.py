@@ -22,10 +22,10 @@ from imnb._jobs.questions import Question, runs_for
 from imnb._models.models import model_named
 from imnb._runtime.control import Control
 from imnb._runtime.site import Site
+from imnb._sampling.cutting import CUT_GIANTS
 from imnb._sampling.growth import Growth
 from imnb._sampling.pool import Pool
 from imnb._sampling.run import Run
-from imnb._sampling.sentinels import CUT_GIANTS
 from imnb._sampling.stream import Stream
 from imnb._selection.selectors import select, selection_bytes
 from imnb._settings.options import Settings

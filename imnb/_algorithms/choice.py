@@ -14,10 +14,10 @@ from imnb._proof.guide import Guide
 from imnb._proof.history import offer
 from imnb._proof.pilot import greedy_guide
 from imnb._runtime.clock import current_clock
+from imnb._sampling.cutting import CUT_GIANTS
 from imnb._sampling.growth import Growth, Halt
 from imnb._sampling.pool import Pool
 from imnb._sampling.run import Run
-from imnb._sampling.sentinels import CUT_GIANTS
 from imnb._selection.parts.lazy import Selection
 from imnb._selection.selectors import selection_bytes
 

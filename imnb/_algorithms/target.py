@@ -14,10 +14,10 @@ from imnb._proof.concentration import wilson
 from imnb._proof.guide import Guide
 from imnb._proof.threshold import hits_that_prove
 from imnb._runtime.clock import phase
+from imnb._sampling.cutting import CUT_GIANTS, KEEP_WHOLE
 from imnb._sampling.growth import Halt
 from imnb._sampling.pool import Pool
 from imnb._sampling.run import Run
-from imnb._sampling.sentinels import CUT_GIANTS, KEEP_WHOLE
 from imnb._selection import greedy_plus
 from imnb._selection.parts.lazy import Selection
 from imnb._selection.selectors import select

@@ -18,7 +18,9 @@ _FEWEST = 50
 _ENOUGH_FOR_RARE_OUTBREAKS = 5_000
 _MOST_CASCADES = 200_000
 _MOST_HELD = 2**24  # cascades' sizes
-_CHEAP, _AFFORDABLE = 2**21, 2**25  # vertices reached, over all cascades from one choice of seeds
+# Vertices reached, over all cascades from one choice of seeds.
+_CHEAP = 2**21
+_AFFORDABLE = 2**25
 
 
 def reach_of_each(

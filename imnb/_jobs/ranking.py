@@ -14,8 +14,8 @@ from imnb._runtime.jit import kernel
 from imnb._runtime.site import Site
 from imnb._sampling.cpu.slab import ELEMENT, LAST
 from imnb._sampling.pool import work_of
+from imnb._sampling.pull import outgoing_weights
 from imnb._sampling.run import Run
-from imnb._sampling.sentinels import outgoing_weights
 from imnb._sampling.stream import Stream
 
 LEADERS = 100  # the vertices that `precision` is about

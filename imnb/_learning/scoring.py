@@ -7,7 +7,9 @@ import numpy as np
 from imnb._learning.cascades import Part
 from imnb._learning.exposures import Exposures, Walker
 
-LEAST, MOST = 1e-9, 1 - 1e-4  # no log can prove that something never happens, or always does
+# No log can prove that something never happens, or always does.
+LEAST = 1e-9
+MOST = 1 - 1e-4
 _BINS_A_DECADE = 20
 _BINS = 9 * _BINS_A_DECADE + 1  # of predictions from 1 down to `LEAST`
 _FEWEST_IN_GROUP = 10

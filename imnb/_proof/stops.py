@@ -15,9 +15,10 @@ from imnb._graph.network import Network
 from imnb._proof.guide import gains_beyond
 from imnb._runtime.arrays import is_among
 from imnb._runtime.clock import phase
+from imnb._sampling.cutting import Cutting
 from imnb._sampling.pool import Pool
+from imnb._sampling.pull import met_soonest, outgoing_weights, pulls
 from imnb._sampling.run import Run
-from imnb._sampling.sentinels import Cutting, met_soonest, outgoing_weights, pulls
 from imnb._selection.parts.gains import Gains
 from imnb._selection.parts.lazy import Selection
 from imnb._selection.selectors import select

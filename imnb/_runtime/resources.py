@@ -10,7 +10,9 @@ from pathlib import Path, PurePosixPath
 
 import psutil
 
-ENGINE_CORES, ENGINE_MEBIBYTES = "IMNB_ENGINE_CORES", "IMNB_ENGINE_MEBIBYTES"  # `Engines` sets these
+# `Engines` sets these.
+ENGINE_CORES = "IMNB_ENGINE_CORES"
+ENGINE_MEBIBYTES = "IMNB_ENGINE_MEBIBYTES"
 
 _PROC = Path("/proc/self")
 _MEBIBYTE = 2**20

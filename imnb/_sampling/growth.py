@@ -11,11 +11,11 @@ import numpy as np
 
 from imnb._runtime.clock import current_clock
 from imnb._runtime.errors import SystemLimit
+from imnb._sampling.cutting import KEEP_WHOLE, Cutting
 from imnb._sampling.interface import DeviceFull
 from imnb._sampling.memory import WorkBytes, bytes_needed, too_large
 from imnb._sampling.pool import Pool
 from imnb._sampling.run import Run
-from imnb._sampling.sentinels import KEEP_WHOLE, Cutting
 
 MOST_SAMPLES = 2**31 - 1  # sample ids and counts are 32-bit
 _NO_LIMIT = 2**62

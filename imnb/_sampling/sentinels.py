@@ -5,16 +5,13 @@ every seed set that holds them all, and undercounts any other.
 """
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from imnb._campaign.campaign import Campaign
-from imnb._graph.network import Network
 from imnb._runtime.clock import phase
-from imnb._runtime.jit import kernel
 from imnb._sampling.pool import Pool
+from imnb._sampling.pull import met_soonest
 from imnb._sampling.run import Run
 
 # Lower values of these save more work, and risk more hasty seeds.
@@ -27,20 +24,12 @@ _MOST_MEMBERS_FOR_EVIDENCE = 2**25
 SEEDS_PER_SENTINEL = 10
 
 
-class Cutting(NamedTuple):
-    """A rule for giant samples, which a pool applies between its steps."""
-
-    may_adopt: Callable[[Run, Pool], bool]  # if so, the steps are short
-    adopt: Callable[[Run, Pool], None]
-    is_worth_waiting: Callable[[Run, Pool], bool] = lambda run, pool: False  # before a selection on the pool
-
-
-def _may_adopt(run: Run, pool: Pool) -> bool:
+def may_adopt(run: Run, pool: Pool) -> bool:
     return _has_large_samples(pool) and _has_place(run.campaign, pool)
 
 
 @phase("sampling")
-def _adopt(run: Run, pool: Pool) -> None:
+def adopt(run: Run, pool: Pool) -> None:
     """Take greedy's next picks as sentinels while they save work and the evidence for the pick is good."""
     campaign = run.campaign
     to_shorten_walks = len(pool.stops.sentinels) + 2 if _walks_far(pool) else 0
@@ -54,26 +43,6 @@ def _adopt(run: Run, pool: Pool) -> None:
         if counts.max() < _least_hits(pool, campaign.k - len(campaign.include)):
             return
         pool.add_sentinel(met_soonest(run.network, counts))
-
-
-KEEP_WHOLE = Cutting(lambda run, pool: False, lambda run, pool: None)
-CUT_GIANTS = Cutting(_may_adopt, _adopt)
-
-
-def met_soonest(network: Network, counts: np.ndarray) -> int:
-    """Giant samples are much alike. Of the elements tied for the lead, they meet the most pulling first."""
-    best = counts.max()
-    tied = np.flatnonzero(counts >= max(best - max(math.sqrt(best) / 4, 1), 1))
-    return int(tied[pulls(network)[tied % network.n].argmax()])
-
-
-def outgoing_weights(network: Network) -> np.ndarray:
-    return network.table(_outgoing_weights)
-
-
-def pulls(network: Network) -> np.ndarray:
-    """The weight of the three-edge paths from each vertex. A giant sample soon meets one that has much."""
-    return network.table(_pulls)
 
 
 def _has_place(campaign: Campaign, pool: Pool) -> bool:
@@ -121,26 +90,3 @@ def _good_value(campaign: Campaign, pool: Pool, counts: np.ndarray) -> np.ndarra
     if has_place and counts[best] >= _least_hits(pool, places):
         kept[best] = counts[best]
     return kept
-
-
-def _outgoing_weights(network: Network) -> np.ndarray:
-    return _one_edge_back(network, np.ones(network.n, np.float32))
-
-
-def _pulls(network: Network) -> np.ndarray:
-    return _one_edge_back(network, _one_edge_back(network, outgoing_weights(network)))
-
-
-def _one_edge_back(network: Network, at_targets: np.ndarray) -> np.ndarray:
-    at_sources = np.zeros(network.n, np.float32)
-    _add_to_sources(network.offsets, network.sources, network.probabilities, at_targets, at_sources)
-    return at_sources
-
-
-@kernel
-def _add_to_sources(
-    offsets: np.ndarray, sources: np.ndarray, p: np.ndarray, at_targets: np.ndarray, at_sources: np.ndarray
-) -> None:
-    for target in range(len(at_targets)):
-        for edge in range(offsets[target], offsets[target + 1]):
-            at_sources[sources[edge]] += p[edge] * at_targets[target]

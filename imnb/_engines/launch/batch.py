@@ -137,7 +137,8 @@ class Batch(_Scripted):
         found = re.search(scheduler.job_id, said.stdout)
         if said.returncode or not found:
             raise EngineError(f"{scheduler.name} refused the job: {(said.stderr + said.stdout).strip()}")
-        self._job, route = found[1], scheduler.route(self._request, said.stdout)
+        route = scheduler.route(self._request, said.stdout)
+        self._job = found[1]
         self._question = [scheduler.status[0], *route, *scheduler.status[1:], self._job]
         workspace.entrust(commands=[([scheduler.delete, *route, self._job], self._environment)])
         self.place = f"in {scheduler.name} job {self._job}"

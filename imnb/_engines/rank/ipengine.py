@@ -22,8 +22,13 @@ from imnb._graph.network import Network
 from imnb._runtime.control import COMPILING, Control, Progress
 from imnb._runtime.errors import EngineError
 
-CANCEL, STILL_WAITING, RANK_LOST = "/cancel", "/waiting", "/lost"  # endings for a ticket
-PROGRESS, DELIVERED = "progress", "delivered "  # keys of the news, beside COMPILING
+# Endings for a ticket.
+CANCEL = "/cancel"
+STILL_WAITING = "/waiting"
+RANK_LOST = "/lost"
+# Keys of the news, beside COMPILING.
+PROGRESS = "progress"
+DELIVERED = "delivered "
 
 _REPORT_EVERY = 0.2  # seconds; each report takes some milliseconds from the cores that the ranks work on
 _LARGEST_KEPT = 2**24  # bytes

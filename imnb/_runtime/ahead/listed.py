@@ -44,10 +44,11 @@ def spelt(kernel: Any, signature: tuple[Any, ...]) -> list[Any]:
 
 
 def _spelt_type(kind: Any) -> Any:
+    members: Any = kind  # numba's annotations of its tuples lack what is used here
     if isinstance(kind, types.BaseNamedTuple):
-        return {_name_of(kind.instance_class): list(map(_spelt_type, kind))}
+        return {_name_of(members.instance_class): [_spelt_type(member) for member in members]}
     if isinstance(kind, types.BaseTuple):
-        return list(map(_spelt_type, kind))
+        return [_spelt_type(member) for member in members]
     if not isinstance(kind, types.Array):
         return as_dtype(kind).name
     dtype = as_dtype(kind.dtype)

@@ -8,7 +8,8 @@ from numpy import uint64
 from imnb._runtime.jit import inline, kernel
 
 _SIEVE = 2**19  # bytes that fit the cache
-_SPARENESS, _DIRECT_UP_TO = 8, 64  # places in a table, for each wanted element
+_SPARENESS = 8  # places in a hash table for each wanted element: more are quicker, and larger
+_DIRECT_UP_TO = 64  # places for each wanted element, up to which every element gets its own
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 

@@ -35,7 +35,8 @@ class CudaMarginals:
         return sum(samples for samples, _ in self._cover(elements))
 
     def greedy(self, places: np.ndarray, excluded: np.ndarray) -> tuple[np.ndarray, int]:
-        places, n = places.astype(np.int64), len(self.device_counts) // len(places)
+        n = len(self.device_counts) // len(places)
+        places = places.astype(np.int64)
         exclusions = uploaded(np.sort(excluded).astype(np.int64)), len(excluded)
         picks = []
         cover = 0
