@@ -22,6 +22,7 @@ _BOOKKEEPERS = (
     *("threading", "concurrent.futures._base", "concurrent.futures.thread", "contextlib"),
     *("signal", "enum", "weakref", "_weakrefset", __name__),
 )
+_UNHEARD = ("__del__", "__repr__")  # Python drops what the first raises, and NumPy what the second does
 _LONG_WAITS = ("wait", "join", "_wait_for_tstate_lock")
 
 
@@ -68,7 +69,7 @@ def interruptible(function: Callable[Arguments, Value]) -> Callable[Arguments, V
 def _is_bookkeeping(frame: FrameType | None) -> bool:
     if frame is None or frame.f_code.co_name in _LONG_WAITS:
         return False
-    return frame.f_globals.get("__name__") in _BOOKKEEPERS or frame.f_code.co_name == "__del__"
+    return frame.f_globals.get("__name__") in _BOOKKEEPERS
 
 
 def unguarded(handler: Any) -> Any:
@@ -86,7 +87,7 @@ class _Guard:
 
     def __call__(self, number: int, frame: FrameType | None) -> None:
         self._call_off_retry()
-        if self._is_importing(frame) or _is_bookkeeping(frame):
+        if self._is_inside_delicate_call(frame) or _is_bookkeeping(frame):
             self._retry = threading.Timer(_RETRY_AFTER, _thread.interrupt_main)
             self._retry.start()
         else:
@@ -105,10 +106,11 @@ class _Guard:
             retry.cancel()
         return retry is not None
 
-    def _is_importing(self, frame: FrameType | None) -> bool:
+    def _is_inside_delicate_call(self, frame: FrameType | None) -> bool:
         """Imports further out do not count: the caller may be a module's own code."""
         while frame is not None and frame is not self._entry:
-            if frame.f_code.co_filename == "<frozen importlib._bootstrap>":
+            code = frame.f_code
+            if code.co_filename == "<frozen importlib._bootstrap>" or code.co_name in _UNHEARD:
                 return True
             frame = frame.f_back
         return False

@@ -1,5 +1,6 @@
 """Ctrl-C at moments that are counted in Python calls, so that the same ones are tried on any machine."""
 
+import contextlib
 import inspect
 import itertools
 import os
@@ -9,6 +10,7 @@ import subprocess
 import sys
 import threading
 
+import numpy as np
 import plain_logs
 import pytest
 
@@ -105,6 +107,21 @@ def test_an_interrupt_at_either_end_of_a_call_leaves_the_handler_as_it_was():
         assert signal.getsignal(signal.SIGINT) is before, moment
 
 
+def test_an_interrupt_is_not_lost_in_a_message_that_numpy_drops():
+    class Kind:
+        def __repr__(self):
+            signal.raise_signal(signal.SIGINT)
+            return "a kind"
+
+    @interruptible
+    def probing():
+        with contextlib.suppress(TypeError):
+            np.dtype(Kind())
+
+    with pytest.raises(KeyboardInterrupt):
+        probing()
+
+
 FIRST_CALL = """
 import signal, sys, imnb
 def interrupt(frame, event, _):
@@ -126,7 +143,7 @@ print(run())
     [
         ("numpy/_core/numeric", "<module>"),
         ("pandas/core/frame", "<module>"),
-        ("numba/core/utils", "sublist_iterator"),
+        ("numba/core/compiler", "_rebuild"),
         ("llvmlite/binding/executionengine", "_raw_object_cache_getbuffer"),
     ],
 )

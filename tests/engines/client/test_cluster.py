@@ -154,4 +154,4 @@ def test_ranks_compile_for_themselves(tmp_path, writable):
     call = f"imnb.maximize(imnb.datasets.karate(), 2, epsilon=0.13, engines={count})"
     code = f"import imnb; print(sorted({call}.seeds))"
     assert python(code, env=environment(**changes), cwd=tmp_path) == "[0, 33]\n"
-    assert any(copy.rglob("*.nbi")) == writable
+    assert any(copy.rglob("*.nbc")) == writable
