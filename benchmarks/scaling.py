@@ -1,17 +1,16 @@
 """How the selectors scale: counted on 2 to 16 real ranks, or modelled out to 512 nodes.
 
-python benchmarks/scaling.py FOLDER_OF_GRAPHS counts [--release PATH]
+python benchmarks/scaling.py FOLDER_OF_GRAPHS counts
 python benchmarks/scaling.py FOLDER_OF_GRAPHS model
 """
 
 import argparse
-import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from measuring import print_table
-from scaling_counts import SELECTIONS, WHOLE_RUNS, WORKLOAD, Costs, on_real_ranks, under_mpiexec
+from scaling_counts import SELECTIONS, WHOLE_RUNS, WORKLOAD, Costs, on_real_ranks
 from scaling_model import Fit, Model, busiest, more_hits, replayed, seconds_a_member
 from scaling_replay import Links
 from scaling_share import share_of
@@ -26,32 +25,19 @@ TASKS = ("`greediris`", "`greedy`", *WHOLE_RUNS)
 FRIENDSTER_MEMBERS = (2e9, 2e10, 2e11)
 
 
-def counts(folder: Path, release: Path | None) -> None:
+def counts(folder: Path) -> None:
     real = on_real_ranks(folder, FITTED, list(SELECTIONS))
-
-    def cell(ranks: list[dict[str, float]]) -> str:
-        sent = sum(rank["bytes"] for rank in ranks)
-        return f"{ranks[0]['collectives']} / {sent / 1e6:.1f} / {busiest(ranks)['seconds'] * 1e3:.0f}"
-
-    print_table(
-        "One selection on hepph-ic: collectives / MB sent / the busiest rank's processor ms",
-        ({"Selector": task} | {f"{p} ranks": cell(real[p][task]) for p in FITTED} for task in SELECTIONS),
-    )
-    if release:
-        print_table("At 16 ranks, over the release's", _against(release, folder, real[16]))
-
-
-def _against(release: Path, folder: Path, now: Costs) -> Rows:
-    env = os.environ | {"PYTHONPATH": os.pathsep.join([str(release), str(release / "adapters")])}
-    for row in under_mpiexec(16, release / "benchmarks/scaling_counts.py", folder, "hepph-ic", env=env):
-        if row["selector"] in ("greediris", "greedy"):
-            ranks = now[f"`{row['selector']}`"]
-            sent = sum(count for name, count in row["totals"].items() if name.endswith("bytes"))
-            yield {
-                "Selector": f"`{row['selector']}`",
-                "Bytes": sum(rank["bytes"] for rank in ranks) / sent,
-                "Busiest rank's time": busiest(ranks)["seconds"] / max(row["seconds"]),
-            }
+    measures: dict[str, Callable[[list[dict[str, float]]], float]] = {
+        "collectives": lambda ranks: ranks[0]["collectives"],
+        "MB sent": lambda ranks: sum(rank["bytes"] for rank in ranks) / 1e6,
+        "the busiest rank's processor ms": lambda ranks: busiest(ranks)["seconds"] * 1e3,
+    }
+    for title, measure in measures.items():
+        rows = (
+            {"Selector": task} | {f"{size} ranks": measure(real[size][task]) for size in FITTED}
+            for task in SELECTIONS
+        )
+        print_table(f"One selection on hepph-ic: {title}", rows)
 
 
 def model(folder: Path, links: Links, threads: int) -> None:
@@ -100,13 +86,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path, help="holds the files that workloads.py names")
     parser.add_argument("part", choices=["counts", "model"])
-    parser.add_argument("--release", type=Path, help="an unpacked release 1043373, to count beside this one")
     parser.add_argument("--latency", type=float, default=Links().latency, help="seconds")
     parser.add_argument("--bandwidth", type=float, default=Links().bandwidth, help="bytes a second")
     parser.add_argument("--threads", type=int, default=64, help="on each node")
     how = parser.parse_args()
     if how.part == "counts":
-        counts(how.folder, how.release)
+        counts(how.folder)
     else:
         model(how.folder, Links(how.latency, how.bandwidth), how.threads)
 
