@@ -85,7 +85,10 @@ def draw_cover(samples: Samples, seeds: Sequence[Hashable]) -> Figure:
 
 def draw_prices(samples: Samples, seeds: Sequence[Hashable], prices: Sequence[float]) -> Figure:
     pool = _Pool(samples, seeds)
-    worth = np.array(prices, float)
+    try:
+        worth = np.array(prices, float)
+    except (OverflowError, TypeError, ValueError):
+        worth = np.array(np.nan)
     if worth.shape != (len(samples),) or not ((worth >= 0) & (worth <= 1)).all():
         raise ValueError(f"prices must be {len(samples)} numbers from 0 to 1, one for each sample.")
     scores = pool.holds @ worth

@@ -82,6 +82,7 @@ def test_a_label_is_never_a_formula():
         (lambda g: lesson.cover([1, 2], [1]), "1 to 40 sets"),
         (lambda g: lesson.cover(POOL, 2), "1 to 6 vertices"),
         (lambda g: lesson.prices(POOL, ["a"], [2] * 6), "6 numbers from 0 to 1"),
+        (lambda g: lesson.prices(POOL, ["a"], [10**400] * 6), "6 numbers from 0 to 1"),
     ],
 )
 def test_bad_input_is_told_the_cure(karate, draw, cure):
