@@ -29,6 +29,7 @@ _A_HAIR = 1e-5  # beyond the goal, so that rounding does not miss it
 _AMPLE_FOLLOWING = 4  # times the stake: following a larger part of the samples gains little
 _FEW_HITS = 32
 _LEAST_SEARCH = 2**22  # slots
+_SEARCH_PER_SEED = 2**15  # many seeds on few samples have many rivals, and each step moves them all
 _SEARCH_PER_WORK = 24  # slots read for each vertex visited, at most: only heavy overlap takes that long
 
 
@@ -139,16 +140,20 @@ def bound_on_fresh(
     return best_cover_at_most(problem_above, floors, picks, effort)
 
 
-def usual_effort(pool: Pool, hits: float, allowed: Allowance = MODEST, enough: float = 0) -> Effort:
+def usual_effort(
+    pool: Pool, hits: float, seeds: int, allowed: Allowance = MODEST, enough: float = 0
+) -> Effort:
     """For a pool in which the best seeds meet about so many samples. The sampling error is their root."""
     error = WEIGHT * math.sqrt(hits + 1)
-    pass_work = allowed.pass_work or max(_SEARCH_PER_WORK * pool.work, _LEAST_SEARCH)
+    pass_work = allowed.pass_work or max(
+        _SEARCH_PER_WORK * pool.work, _SEARCH_PER_SEED * seeds, _LEAST_SEARCH
+    )
     slow_progress = 0 if allowed.thorough else _SLOW_PROGRESS * error
     return Effort(_TOLERANCE * error, slow_progress, enough, pass_work, allowed.branch_work)
 
 
 def _effort(pool: Pool, gains: np.ndarray, enough: float, allowed: Allowance) -> Effort:
-    return usual_effort(pool, pool.cut + gains.sum(), allowed, enough)
+    return usual_effort(pool, pool.cut + gains.sum(), len(gains), allowed, enough)
 
 
 def _bet(run: Run, fresh: Fresh, order: np.ndarray, guide: Guide, allowed: Allowance) -> tuple[Bet, int]:

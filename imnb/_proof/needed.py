@@ -51,7 +51,7 @@ def needed(run: Run, fresh: Fresh, order: np.ndarray, allowed: Allowance) -> flo
         poorer = run.asking(campaign.spending(budget * unit))
         guide = poorer.campaign.extended(campaign.included, order)
         gains = stored_hits(run, pool, guide) + pool.lone_bases.lone(guide)
-        effort = usual_effort(pool, max(least, 0), allowed._replace(branch_work=0))
+        effort = usual_effort(pool, max(least, 0), len(guide), allowed._replace(branch_work=0))
         dual = bound_on_fresh(poorer, pool, guide, guide, gains, _ALL_ALIKE, effort).dual
         low += run.agreed(_ruled_out(poorer.campaign, dual, least_cover, range(low, budget + 1), unit))
         if low >= _CLOSE * budget:

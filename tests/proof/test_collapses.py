@@ -61,3 +61,8 @@ def test_with_one_seed_there_is_no_gap_that_samples_cannot_close(source, public_
     result = imnb.maximize(edges, 1, weights=0.2, certify=0.99)
     assert result.certified >= 0.99
     assert not any("gap" in note for note in result.notes)
+
+
+def test_many_seeds_on_few_samples_still_get_a_search_for_prices():
+    """The plain bounds give 0.69 here."""
+    assert imnb.maximize(imnb.datasets.barabasi_albert(60_000), 1000, algorithm="opim").certified > 0.8
