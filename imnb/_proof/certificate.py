@@ -9,6 +9,7 @@ import numpy as np
 from imnb._cover.bound import Bound, Effort, best_cover_at_most, likely_floors
 from imnb._cover.problem import Problem, candidates_above
 from imnb._cover.rows import Weighing
+from imnb._proof import turnout
 from imnb._proof.concentration import optimum_at_most
 from imnb._proof.fresh import MODEST, Allowance, Fresh, plan_follow_up
 from imnb._proof.guide import Guide
@@ -16,6 +17,7 @@ from imnb._proof.ratio_test import Bet, Record, Weights, certified_ratio, larges
 from imnb._proof.scoring import Followed, Score, follow_up, score, stored_hits
 from imnb._runtime.arrays import is_among
 from imnb._runtime.clock import phase
+from imnb._sampling.memory import beside
 from imnb._sampling.pool import Pool
 from imnb._sampling.run import Run
 from imnb._selection.parts.gains import Gains
@@ -28,6 +30,7 @@ _USUAL_DISCORD = 0.4  # samples that just one of two good answers meets, for eac
 _A_HAIR = 1e-5  # beyond the goal, so that rounding does not miss it
 _AMPLE_FOLLOWING = 4  # times the stake: following a larger part of the samples gains little
 _FEW_HITS = 32
+_LEAST_TURNOUT_WORK = 2**24  # a quarter of a second
 _LEAST_SEARCH = 2**22  # slots
 _SEARCH_PER_SEED = 2**15  # many seeds on few samples have many rivals, and each step moves them all
 _SEARCH_PER_WORK = 24  # slots read for each vertex visited, at most: only heavy overlap takes that long
@@ -56,6 +59,29 @@ def prove(
 ) -> Certificate:
     """Wrong with a chance of at most `failure`, if neither `order` nor `guide` owes anything to `fresh`."""
     require_allowed(run, order)
+    if not turnout.may_help(run.campaign, guide):
+        return _by_prices(run, fresh, order, guide, allowed)
+    each = run.risking(1 / 2)
+    certificate = _by_prices(each, fresh, order, guide, allowed)
+    if certificate.ratio >= allowed.goal:
+        return certificate
+    work = max(fresh.pool.work, _LEAST_TURNOUT_WORK)
+    found = turnout.by_turnout(
+        beside(each, fresh.pool), order, guide, work, f"turnout {fresh.pool.stream.key}"
+    )
+    return _better_of(certificate, found)
+
+
+def _better_of(certificate: Certificate, found: turnout.ByTurnout) -> Certificate:
+    ratio = min(found.seeds.proved / found.best.proved, 1)
+    if ratio <= certificate.ratio:
+        return certificate
+    gap = max(1 - found.seeds.estimate / found.best.estimate, 0)
+    upper = max(min(certificate.upper, found.best.proved), certificate.score.lower)
+    return certificate._replace(ratio=ratio, upper=upper, losses=Losses(gap, 0.0, True))
+
+
+def _by_prices(run: Run, fresh: Fresh, order: np.ndarray, guide: Guide, allowed: Allowance) -> Certificate:
     pool = fresh.pool
     campaign = run.campaign
     failure = run.settings.failure

@@ -127,6 +127,9 @@ class Sampler(Protocol):
     def for_audience(self, values: np.ndarray) -> "Sampler":
         """One that draws roots in proportion to these values."""
 
+    def without_uptake(self) -> "Sampler":
+        """One whose samples keep every member."""
+
     def store(self, stream: np.uint64, memory: int) -> Store:
         """An empty store, which raises MemoryError rather than grow past `memory` bytes."""
 

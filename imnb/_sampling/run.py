@@ -52,6 +52,11 @@ class Run:
         sampler = self.sampler().for_audience(values)
         return replace(self, campaign=campaign, sampler=lambda: sampler)
 
+    def without_uptake(self) -> Self:
+        """As if every seed took part. It needs pools of its own."""
+        sampler = self.sampler().without_uptake()
+        return replace(self, campaign=replace(self.campaign, uptake=None), sampler=lambda: sampler)
+
     def for_group(self, group: int) -> Self:
         return self.for_audience(self.campaign.mixture(np.eye(len(self.campaign.group_values))[group]))
 

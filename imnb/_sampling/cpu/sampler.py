@@ -84,6 +84,9 @@ class CpuSampler:
     def for_audience(self, values: np.ndarray) -> Self:
         return replace(self, recipe=self.recipe._replace(roots=roots_for(values)))
 
+    def without_uptake(self) -> Self:
+        return replace(self, recipe=self.recipe._replace(uptake=np.empty(0)))
+
     def store(self, stream: np.uint64, memory: int) -> CpuStore:
         return CpuStore(self.recipe, self.drawers, self.workers, self.elements, stream, memory)
 

@@ -39,6 +39,9 @@ class CudaSampler:
     def for_audience(self, values: np.ndarray) -> "CudaSampler":
         return CudaSampler(self.gpu, self._network, replace(self._campaign, values=values), self._workers)
 
+    def without_uptake(self) -> "CudaSampler":
+        return self  # it is never given one
+
     def store(self, stream: np.uint64, memory: int) -> "CudaStore":
         return CudaStore(self, stream, memory)
 
