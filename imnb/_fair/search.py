@@ -32,7 +32,7 @@ def seeds_that_meet(
     Raises:
         Undecided: It would take more than this work.
     """
-    left = table.uses.left + _ROUNDING * table.uses.left.max()
+    left = table.uses.left * (1 + _ROUNDING)
     seeds = planted(table._replace(uses=table.uses._replace(left=left)), np.empty(0, np.int64))
     accounts, amounts, left = seeds.uses
     all_gains = seeds.gains.reshape(-1, len(needs))

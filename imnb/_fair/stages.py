@@ -59,6 +59,8 @@ def in_stages(
     found = [Found(plain.order[campaign.constraint.fits(plain.order)], weights)]
     usual = max(USUAL_WORK, plain.pool.work) * math.sqrt(max(len(pool.sizes) / _GROUPS_FOR_USUAL_WORK, 1))
     work = _FIRST_PART * usual
+    # Given seeds may be those that did best in the tests of a run with the same `seed`.
+    purpose = "test" if given is None else "judging"
     answers: list[FairAnswer] = []
     while True:
         started = current_clock().working_seconds()
@@ -71,7 +73,7 @@ def in_stages(
         found.append(choose_fairly(stage.risking(CEILING_PART), pool, found, slots))
         order = _chosen(run, pool, found[-1], plain, work) if given is None else given
         offer(run, plain._replace(order=order, pool=plain.pool._replace(size=pool.size)))
-        answers.append(_proved(stage, order, found[-1], pool.size, work, f"test {number}"))
+        answers.append(_proved(stage, order, found[-1], pool.size, work, f"{purpose} {number}"))
         best = max(reversed(answers), key=lambda answer: answer.certificate.ratio)
         if _ends_on_zero(run, best):
             return best._replace(certificate=best.certificate._replace(ratio=1.0, upper=0.0)), None
@@ -87,11 +89,13 @@ def in_stages(
 
 def _grow(run: Run, pool: GroupPool, weights: np.ndarray, work: float) -> Halt | None:
     """A group of much weight has many seeds to choose among many members, so it gets more samples."""
-    members_per_sample = (pool.members + 1) / pool.size if pool.size else 0
-    memory = Growth(run, lambda *_: 0).least_memory
-    fitting = memory / (_BYTES_PER_MEMBER * members_per_sample) if pool.size else MOST_SAMPLES
-    most, halt = min((run.settings.max_samples or MOST_SAMPLES, Halt.MAX_SAMPLES), (fitting, Halt.MAX_MEMORY))
     parts = weights + 1 / len(weights)
+    allowed = run.settings.max_samples or MOST_SAMPLES
+    if not pool.size:  # the first few tell how many fit
+        pool.grow_by_work(parts, 0, allowed)
+    memory = Growth(run, lambda *_: 0).least_memory
+    fitting = memory * pool.size / (_BYTES_PER_MEMBER * (pool.members + 1))
+    most, halt = min((allowed, Halt.MAX_SAMPLES), (fitting, Halt.MAX_MEMORY))
     pool.grow_by_work(parts, work, int(most))
     return halt if pool.sizes_for(parts, work).sum() > most else None
 
@@ -166,7 +170,7 @@ def _note_end(run: Run, best: FairAnswer, end: End | Halt) -> None:
             "so the seeds may well be better than is proved."
         )
         notes.append(Note(text, NoteKind.SHORTFALL))
-    if not best.certificate.lower:
+    if not best.certificate.ratio:
         text = "These seeds reach some group too seldom to prove anything. More seeds may be needed."
         notes.append(Note(text, NoteKind.SHORTFALL))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from imnb._campaign.campaign import Campaign
-from imnb._forward.edges import edges_within, out_edges
+from imnb._forward.edges import out_edges
 from imnb._graph.network import Network
 from imnb._models.model import Model
 from imnb._runtime.jit import kernel
@@ -30,7 +30,7 @@ def possibly_reached(network: Network, campaign: Campaign, order: np.ndarray) ->
 
 def possible_seeds(network: Network, campaign: Campaign, targets: np.ndarray) -> np.ndarray:
     """A flag for each vertex: whether it may reach any of the targets as a seed."""
-    offsets, ends = network.table(_PossibleInEdges(campaign.model))
+    offsets, ends = network.table(_possible_in_edges)
     upstream = _firsts(offsets, ends, campaign, targets, np.ones(len(targets), np.bool_)) < len(targets)
     return upstream if campaign.uptake is None else upstream & (campaign.uptake > 0)
 
@@ -69,13 +69,10 @@ class _SureEdges:
         return offsets, (np.searchsorted(network.offsets, edges, "right") - 1).astype(np.uint32)
 
 
-@dataclass(frozen=True)
-class _PossibleInEdges:
-    model: Model
-
-    def __call__(self, network: Network) -> tuple[np.ndarray, np.ndarray]:
-        edges = edges_within(network, self.model, None, inward=True)
-        return edges.offsets, edges.ends
+def _possible_in_edges(network: Network) -> tuple[np.ndarray, np.ndarray]:
+    """With those too faint for a cascade's coin, since a proof that nobody can be reached rests on them."""
+    edges = np.flatnonzero(network.probabilities)
+    return np.searchsorted(edges, network.offsets), network.sources[edges].astype(np.uint32)
 
 
 @kernel

@@ -77,10 +77,9 @@ def _keeping_groups(campaign: Campaign, order: np.ndarray) -> Campaign:
     if campaign.fair is None:
         return campaign
     groups = campaign.fair + 1
-    rounds, vertices = divmod(order, campaign.n)
-    seeds = np.zeros((campaign.rounds, groups.max() + 1))
-    np.add.at(seeds, (rounds, groups[vertices]), 1)
-    return campaign.under(Limit(seeds.max(axis=0), groups))
+    seeds = np.bincount(groups[order % campaign.n], minlength=groups.max() + 1)
+    # Over all rounds, so that the seeds leave no group a free place in any.
+    return campaign.under(Limit(seeds.astype(float), groups, each_round=False))
 
 
 def _missed(run: Run, order: np.ndarray, purpose: str, work: float) -> _Missed:

@@ -71,7 +71,14 @@ def prove_least_share(
     lower = least_share_at_least(shares, _FLOOR_PART * failure)
     evenness = evenness_at_least(shares, weights, _EVENNESS_PART * failure)
     ratio = max(mixed_certificate.ratio * evenness, min(lower / ceiling, 1))
+    if _holds_all_that_fit(run, order):
+        ratio = 1.0
     return FairCertificate(ratio, lower, max(min(mixed_certificate.upper, ceiling), lower))
+
+
+def _holds_all_that_fit(run: Run, order: np.ndarray) -> bool:
+    """Then every allowed set is a part of these seeds, as where `include` leaves no choice."""
+    return not run.campaign.constraint.barring(order).fits(np.arange(run.campaign.elements)).any()
 
 
 def _measured(run: Run, order: np.ndarray, weights: np.ndarray, purpose: str, work: float) -> Shares:

@@ -56,7 +56,7 @@ class GroupPool:
 
     def sizes_for(self, parts: np.ndarray, work: float) -> np.ndarray:
         """In these proportions, as many samples like the present ones as this work draws."""
-        scale = work / (parts @ (self.works / self.sizes))
+        scale = work / (parts @ (np.maximum(self.works, 1) / self.sizes))
         return np.clip(scale * parts, _FIRST_SIZE, MOST_SAMPLES).astype(np.int64)
 
     def grow_by_work(self, parts: np.ndarray, work: float, most: int = MOST_SAMPLES) -> None:

@@ -1,6 +1,7 @@
 """`fair=` against exact enumeration."""
 
 import itertools
+import warnings
 
 import numpy as np
 import pandas
@@ -95,6 +96,11 @@ def test_a_substitute_is_from_the_seeds_own_group(fair_stars):
     assert fair_stars.explain().set_index("seed")["substitute"].to_dict() == {"big": "also big", "small": "x"}
 
 
+def test_a_substitute_is_not_from_the_group_of_another_round():
+    result = imnb.evaluate(STARS, [["also big"], ["small"]], fair=SIDES, threads=1)
+    assert result.explain()["substitute"].tolist() == ["big", "x"]
+
+
 def test_what_cannot_help_the_least_group_goes_to_the_next():
     edges = [("gate", "shut in", 0.01), *STARS]
     result = imnb.maximize(edges, 4, fair=SIDES | {"shut in": "remote"}, exclude=["shut in"], **QUICK)
@@ -122,8 +128,36 @@ def test_too_few_seeds_for_every_group_are_said_to_be_so():
     result = imnb.maximize(STARS, 1, fair=SIDES, **QUICK)
     assert result.least_share == 0
     assert "No seeds within these terms can reach every group" in repr(result)
-    faint = imnb.maximize([*STARS, ("big", "x", 1e-7)], 1, fair=SIDES, **QUICK)
+
+
+@pytest.mark.parametrize("chance", [1e-7, 1e-12])
+def test_a_faint_edge_is_still_a_way_to_reach_a_group(chance):
+    faint = imnb.evaluate([*STARS, ("big", "x", chance)], ["small"], fair=SIDES, threads=1)
     assert faint.certified == 0 and "too seldom" in " ".join(faint.notes)
+
+
+def test_a_vast_budget_does_not_loosen_the_quotas_in_the_search():
+    alike = dict.fromkeys(SIDES, 1)
+    groups = dict.fromkeys(SIDES, "rest") | {"big": "hub", "small": "hub", "x": "hub"}
+    terms = {"fair": SIDES, "costs": alike, "groups": groups, "per_group": 1}
+    result = imnb.maximize(STARS, budget=1e15, **terms, **QUICK)
+    assert result.least_share == pytest.approx(0.4)
+    assert result.certified > 0.85
+
+
+def test_seeds_that_had_no_rival_are_the_best_however_uneven():
+    result = imnb.maximize(STARS, 2, fair=SIDES, include=["small", 0], **QUICK)
+    assert result.least_share == pytest.approx(1 / 15)
+    assert result.certified == 1
+
+
+@pytest.mark.parametrize("limit", [{"max_memory": "400kB"}, {"max_samples": 1}], ids=str)
+def test_a_tight_limit_stops_the_first_stage_with_an_answer(limit):
+    # Samples are large for the first limit, and take no work to speak of for the second.
+    ring = [(vertex, (vertex + 1) % 20, 0.9 if "max_memory" in limit else 0.001) for vertex in range(20)]
+    with warnings.catch_warnings(action="error"):
+        result = imnb.maximize(ring, 2, fair=np.arange(20) // 10, threads=1, **limit)
+    assert f"Stopped by {next(iter(limit))}" in " ".join(result.notes)
 
 
 @pytest.mark.parametrize(
