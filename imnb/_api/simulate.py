@@ -1,6 +1,7 @@
 import time
 from typing import Any
 
+import numpy as np
 from imnb_adapters.notes import plain_notes
 
 from imnb._api.evaluate import schedule_of
@@ -48,14 +49,17 @@ def simulate(graph: Any, seeds: Any, **options: Any) -> Simulation:
     question = request.question(given | settings | {"k": 1})
     cascades: Cascades = request.run(simulate_cascades, schedule, *question)
     weighted = isinstance(request.terms.settings.get("audience"), dict)
+    vertices = np.concatenate(schedule)
     return Simulation(
         sizes=cascades.sizes if weighted else cascades.sizes.astype(int),
-        schedule=[request.graph._labels_of(vertices) for vertices in schedule],
+        schedule=[request.graph._labels_of(each) for each in schedule],
         seconds=time.perf_counter() - request.started,
         settings=settings | request.terms.settings,
         notes=plain_notes([*request.graph.notes, *request.terms.notes, *cascades.notes]),
         _graph=request.graph,
         _values=request.terms.values,
+        _seeds=vertices[np.sort(np.unique(vertices, return_index=True)[1])],
+        _own_worth=float(question.campaign.own_gains(vertices).sum()),
         _reach=cascades.counts / len(cascades.sizes),
         _steps=cascades.steps,
         _causes=cascades.causes,

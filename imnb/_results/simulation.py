@@ -46,8 +46,8 @@ class Simulation(SimulationData):
 
         count = len(self.sizes)
         spread = self.spread
-        least = min(self._worth(self._steps[0]), spread)
-        most = max(self._worth(slice(None)), spread)
+        least = min(self._own_worth, spread)
+        most = max(self._whole_worth(), spread)
         if count == 1:
             return least, most
         margin = float(stdtrit(count - 1, 0.975) * self.sizes.std(ddof=1) / math.sqrt(count))
@@ -64,7 +64,7 @@ class Simulation(SimulationData):
 
     @property
     def steps(self) -> list[list[Hashable]]:
-        """The cascade of median size: the seeds, then the vertices that each step reached.
+        """The cascade of median size: the seeds that took part, then the vertices that each step reached.
 
         The rounds of a schedule run side by side, and a vertex is listed at its earliest step.
         """
@@ -87,7 +87,7 @@ class Simulation(SimulationData):
         for step, vertices in enumerate(self._steps):
             steps[vertices] = step
         frame = self.reach.reset_index().assign(
-            seed=steps == 0, step=pd.arrays.IntegerArray(steps, steps < 0)
+            seed=np.isin(np.arange(self._graph.n), self._seeds), step=pd.arrays.IntegerArray(steps, steps < 0)
         )
         return frame.sort_values(["reach", "seed"], ascending=False, kind="stable", ignore_index=True)
 
@@ -97,8 +97,8 @@ class Simulation(SimulationData):
     def _repr_html_(self) -> str:
         return summary.html_table(self._title(), self._rows())
 
-    def _worth(self, vertices: np.ndarray | slice) -> float:
-        return float((np.ones(self._graph.n) if self._values is None else self._values)[vertices].sum())
+    def _whole_worth(self) -> float:
+        return float(self._graph.n if self._values is None else self._values.sum())
 
     def _rows(self) -> list[tuple[str, str]]:
         low, high = map(amount, self.spread_interval)
@@ -110,7 +110,7 @@ class Simulation(SimulationData):
             if isinstance(audience, dict)
             else "in the audience"
         )
-        whole = f"{amount(self._worth(slice(None)))} {unit}"
+        whole = f"{amount(self._whole_worth())} {unit}"
         least, small, median, large, most = map(
             amount, np.quantile(self.sizes, [0, 0.05, 0.5, 0.95, 1], method="higher")
         )
@@ -126,7 +126,7 @@ class Simulation(SimulationData):
 
     def _likeliest(self) -> str:
         chances = self._reach.copy() if self._values is None else self._reach * (self._values > 0)
-        chances[self._steps[0]] = 0
+        chances[self._seeds] = 0
         best = np.argsort(-chances, kind="stable")[: min(_SHOWN_VERTICES, np.count_nonzero(chances))]
         pairs = zip(self._graph._labels_of(best), chances[best], strict=True)
         return (

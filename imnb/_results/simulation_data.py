@@ -20,6 +20,8 @@ class SimulationData:
     notes: list[str]
     _graph: Graph
     _values: np.ndarray | None  # by vertex number, under `audience`
+    _seeds: np.ndarray  # vertex numbers, each once; under `uptake`, `_steps[0]` lacks some
+    _own_worth: float  # of the seeds themselves, on average: no spread is less
     _reach: np.ndarray  # by vertex number
     _steps: list[np.ndarray]
     _causes: list[np.ndarray]  # `_causes[i][j]` reached `_steps[i + 1][j]`

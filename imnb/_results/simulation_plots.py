@@ -29,7 +29,7 @@ class SimulationPlots:
     def __init__(self, simulation: SimulationData) -> None:
         self._simulation = simulation
         self._cascade = Cascade(simulation._graph, simulation._steps, simulation._causes)
-        self._scene = Scene(simulation._graph, simulation._steps[0], simulation._reach, simulation._title())
+        self._scene = Scene(simulation._graph, simulation._seeds, simulation._reach, simulation._title())
 
     def __call__(self, *, ax: Axes | None = None) -> Figure:
         """The same as `sizes`."""

@@ -46,6 +46,20 @@ def test_one_who_declines_can_still_be_reached_and_passes_it_on():
     assert set(cascades.sizes) == {3}
 
 
+def test_the_interval_of_cascades_allows_that_those_who_came_might_not_have():
+    graph = imnb.load([("a", "b", 0.0)])
+    runs = [imnb.simulate(graph, ["a"], uptake=0.8, seed=seed, threads=1) for seed in range(100)]
+    assert sum(run.spread_interval[0] <= 0.8 <= run.spread_interval[1] for run in runs) >= 90
+
+
+def test_a_seed_is_a_seed_though_nobody_came_in_the_median_cascade():
+    cascades = imnb.simulate(imnb.datasets.barabasi_albert(300), [0], uptake=0.1)
+    assert cascades.steps == [[]]
+    assert cascades.to_frame().query("seed")["vertex"].tolist() == [0]
+    assert "Likeliest 0 (" not in repr(cascades)
+    assert cascades.plot.steps().axes[0].get_title() == "Step 0: 0 seeds"
+
+
 def test_a_second_wave_counts_on_those_who_came():
     graph = imnb.datasets.workplace()
     first = imnb.maximize(graph, 4, uptake=0.5, **QUICK)

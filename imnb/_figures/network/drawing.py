@@ -35,7 +35,7 @@ class Drawing:
         self.ax = ax
         self.excerpt = excerpt
         self._labels = labels
-        spacing = 72 * np.sqrt(canvas.inches(ax).prod() / len(excerpt.vertices)) / (1 + 2 * _MARGIN)
+        spacing = 72 * np.sqrt(canvas.inches(ax).prod() / max(len(excerpt.vertices), 1)) / (1 + 2 * _MARGIN)
         self._has_names_inside = (
             len(labels) == len(excerpt.vertices)
             and 0.45 * spacing >= _LEAST_DOT_FOR_A_NUMBER

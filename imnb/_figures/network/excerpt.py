@@ -80,7 +80,7 @@ def along_cascade(network: Network, steps: list[np.ndarray], causes: list[np.nda
         if len(shown) + len(path) <= most:
             shown |= dict.fromkeys(reversed(path))
     return _laid_out(
-        network, np.array(list(shown)), steps[0], np.array([cause_of[vertex] for vertex in shown])
+        network, np.array(list(shown), int), steps[0], np.array([cause_of[vertex] for vertex in shown], int)
     )
 
 
