@@ -28,6 +28,8 @@ _LEAST_WORK = 2**22  # it is hardly felt, and sharpens the vertices below the le
 # At the usual precision. Where the leaders reach next to nothing, no affordable work would do.
 _MOST_WORK = 2**27
 _MOST_WORK_PER_EDGE = 1000
+# By hits: the mean at which so many or more have a chance of 5%.
+_LOWEST_MEANS = {1: 0.0512, 2: 0.355, 3: 0.817}
 
 
 class Ranked(NamedTuple):
@@ -43,9 +45,15 @@ def rank_vertices(network: Network, site: Site, question: Question, precision: f
         spreads_on = (outgoing_weights(network) > 0) & (campaign.steps > 0)
         hits, size, is_precise = _sampled(run, own, spreads_on, precision)
     counts, kinds = np.unique(hits, return_inverse=True)
-    sampled = np.array([(count / size, *wilson(count, size)) for count in counts.tolist()])[kinds]
+    sampled = np.array([(count / size, *interval_of_hits(count, size)) for count in counts.tolist()])[kinds]
     shares = np.minimum(own[:, None] + sampled * spreads_on[:, None], 1)
     return Ranked(shares * campaign.total_value, is_precise, campaign.model.notes(network))
+
+
+def interval_of_hits(hits: int, size: int) -> tuple[float, float]:
+    """Most of a large graph may be hit next to never, and there Wilson's misses up to one time in six."""
+    low, high = wilson(hits, size)
+    return min(low, _LOWEST_MEANS.get(hits, hits) / size), high
 
 
 def _sampled(

@@ -2,9 +2,11 @@ import numpy as np
 import pandas
 import pytest
 from exact import Exact, random_edges
+from scipy.stats import binom
 
 import imnb
 from imnb._cli import main
+from imnb._jobs.ranking import interval_of_hits
 
 
 @pytest.mark.parametrize("model", ["ic", "lt"])
@@ -26,6 +28,15 @@ def test_the_intervals_hold_95_times_in_100_and_keep_to_the_precision(monkeypatc
     assert 0.92 < ((hubs["low"] <= 4) & (hubs["high"] >= 4)).mean() < 0.98
     assert 0.07 < ((hubs["high"] - hubs["low"]) / 2 / hubs["spread"]).max() < 0.105
     assert (frames[0][100:] == 1).all(axis=None)
+
+
+def test_the_intervals_hold_for_vertices_that_are_hit_next_to_never():
+    size = 100_000
+    hits = np.arange(60)
+    low, high = np.array([interval_of_hits(count, size) for count in hits.tolist()]).T
+    shares = np.geomspace(0.01, 20, 500)[:, None] / size
+    held = (binom.pmf(hits, size, shares) * ((low <= shares) & (shares <= high))).sum(axis=1)
+    assert held.min() > 0.915 and held.mean() < 0.98
 
 
 def test_giant_samples_count_their_roots_once():
