@@ -16,6 +16,7 @@ from imnb._algorithms.choice import Choice, growth_for, offered
 from imnb._algorithms.improve import improved
 from imnb._algorithms.sample_sizes import SampleSizes
 from imnb._algorithms.shortfall import End, is_small_error, remedy_for, shortfall_note
+from imnb._proof import turnout
 from imnb._proof.certificate import Allowance, Certificate, prove
 from imnb._proof.fresh import LEAST_SAMPLES, draw_fresh, proof_bytes
 from imnb._proof.guide import Guide
@@ -44,6 +45,9 @@ _LEAST_FRESH = 1 / 3
 _HURRIED_FRESH = 1 / 12
 _BEYOND_IMM = 4  # times its samples, where they are affordable: about there the seeds stop improving
 _NEARLY = 0.85  # of IMM's samples; a second selection for the rest would gain too little
+_LEAST_OF_IMM = 0.1
+_UNCUT_GIANT = 256  # work on a sample
+_FOR_UNCUT_GIANTS = 4 * ALLOWANCE
 _SMALL_STAGE = 1 / 6  # of the work that is left. After a larger one, too little would be left for another.
 _MOST_GROWTH = 32
 _FIRST_GAP = 0.02  # `certify` aims no closer at first, so as to find soon a gap that cannot be closed
@@ -133,10 +137,12 @@ def _imm_size(run: Run, pool: Pool, guide: Guide) -> int:
         return min(budgeted.plain_runs_size(run, pool, guide), MOST_SAMPLES)
     sizes = SampleSizes.of(campaign, settings.epsilon, settings.failure).for_reuse(campaign.n)
     # Seeds that all meet the same giant samples are told apart by far fewer.
-    part = 1.0 if guide.discord is None else min(max(4 * guide.discord / guide.share, 0.1), 1)
-    return min(
-        math.ceil(part * sizes.margin * sizes.final_hits / max(guide.share, sizes.least_share)), MOST_SAMPLES
-    )
+    part = 1.0 if guide.discord is None else min(4 * guide.discord / guide.share, 1)
+    size = sizes.margin * sizes.final_hits / max(guide.share, sizes.least_share)
+    if guide.pool.sample_work > _UNCUT_GIANT and turnout.may_help(campaign, guide):
+        # So are seeds that differ only in their coins, though no sentinel cuts those samples short.
+        part = min(part, _FOR_UNCUT_GIANTS / guide.pool.sample_work / size)
+    return min(math.ceil(max(part, _LEAST_OF_IMM) * size), MOST_SAMPLES)
 
 
 def _first_for_goal(run: Run, pool: Pool) -> tuple[Selection, Halt | None]:

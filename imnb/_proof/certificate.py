@@ -30,7 +30,6 @@ _USUAL_DISCORD = 0.4  # samples that just one of two good answers meets, for eac
 _A_HAIR = 1e-5  # beyond the goal, so that rounding does not miss it
 _AMPLE_FOLLOWING = 4  # times the stake: following a larger part of the samples gains little
 _FEW_HITS = 32
-_LEAST_TURNOUT_WORK = 2**24  # a quarter of a second
 _LEAST_SEARCH = 2**22  # slots
 _SEARCH_PER_SEED = 2**15  # many seeds on few samples have many rivals, and each step moves them all
 _SEARCH_PER_WORK = 24  # slots read for each vertex visited, at most: only heavy overlap takes that long
@@ -65,7 +64,7 @@ def prove(
     certificate = _by_prices(each, fresh, order, guide, allowed)
     if certificate.ratio >= allowed.goal:
         return certificate
-    work = max(fresh.pool.work, _LEAST_TURNOUT_WORK)
+    work = max(fresh.pool.work, turnout.least_work(guide))
     found = turnout.by_turnout(
         beside(each, fresh.pool), order, guide, work, f"turnout {fresh.pool.stream.key}"
     )

@@ -24,6 +24,8 @@ from imnb._sampling.stream import Stream
 _GIANT_WORK = 8  # on a whole sample
 _HIGHEST_TURNOUT = 0.995
 _SURE = 1 - 2**-53  # an uptake whose logarithm still exists
+_WHOLE_SAMPLES = 2**15  # the work of as many proves to within a few percent
+_WORK_RANGE = 2**23, 2**26  # up to about a second
 _PILOT_PART = 1 / 16  # of the work, if every sample were whole
 _PILOT_SIZES = 16, 1024
 
@@ -42,6 +44,10 @@ def may_help(campaign: Campaign, guide: Guide) -> bool:
     if campaign.uptake is None or guide.pool.whole_sample_work < _GIANT_WORK:
         return False
     return highest_turnout(campaign) < _HIGHEST_TURNOUT
+
+
+def least_work(guide: Guide) -> float:
+    return float(np.clip(_WHOLE_SAMPLES * guide.pool.whole_sample_work, *_WORK_RANGE))
 
 
 def by_turnout(run: Run, order: np.ndarray, guide: Guide, work: float, purpose: str) -> ByTurnout:

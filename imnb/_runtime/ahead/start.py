@@ -54,7 +54,7 @@ def _started(uses: list[str], count: int) -> subprocess.Popen[bytes]:
     """They end when the pipe closes, as it does however this process ends. No interrupt reaches them."""
     from numba.core import config
 
-    order = json.dumps([[os.path.abspath(folder) for folder in sys.path if folder], count, uses])
+    order = json.dumps([[os.path.abspath(folder) for folder in sys.path], count, uses])
     settings = {"NUMBA_CACHE_DIR": vars(config)["CACHE_DIR"], "OPENBLAS_NUM_THREADS": "1"}
     compilers = subprocess.Popen(
         [sys.executable, "-P", "-c", _PROGRAM, order],
