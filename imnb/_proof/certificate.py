@@ -64,7 +64,7 @@ def prove(
     certificate = _by_prices(each, fresh, order, guide, allowed)
     if certificate.ratio >= allowed.goal:
         return certificate
-    work = max(fresh.pool.work, turnout.least_work(guide))
+    work = max(fresh.pool.work, turnout.least_work(run, guide))
     found = turnout.by_turnout(
         beside(each, fresh.pool), order, guide, work, f"turnout {fresh.pool.stream.key}"
     )
@@ -75,9 +75,11 @@ def _better_of(certificate: Certificate, found: turnout.ByTurnout) -> Certificat
     ratio = min(found.seeds.proved / found.best.proved, 1)
     if ratio <= certificate.ratio:
         return certificate
-    gap = max(1 - found.seeds.estimate / found.best.estimate, 0)
+    gap = 1 - found.seeds.estimate / max(found.best.estimate, found.seeds.estimate)
+    # With more samples, the proof that has the tighter bound would win.
+    losses = certificate.losses if certificate.losses.bound < gap else Losses(gap, 0.0, True)
     upper = max(min(certificate.upper, found.best.proved), certificate.score.lower)
-    return certificate._replace(ratio=ratio, upper=upper, losses=Losses(gap, 0.0, True))
+    return certificate._replace(ratio=ratio, upper=upper, losses=losses)
 
 
 def _by_prices(run: Run, fresh: Fresh, order: np.ndarray, guide: Guide, allowed: Allowance) -> Certificate:

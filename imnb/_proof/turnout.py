@@ -23,9 +23,11 @@ from imnb._sampling.stream import Stream
 # Beyond these the second proof would cost time and half of `failure`, and seldom be the better.
 _GIANT_WORK = 8  # on a whole sample
 _HIGHEST_TURNOUT = 0.995
+_LEAST_TURNOUT = 2**-1000  # parts of less would be rounded coarsely
 _SURE = 1 - 2**-53  # an uptake whose logarithm still exists
 _WHOLE_SAMPLES = 2**15  # the work of as many proves to within a few percent
 _WORK_RANGE = 2**23, 2**26  # up to about a second
+_WORK_PER_SECOND = 2**23  # of a time limit: about a fifth of it
 _PILOT_PART = 1 / 16  # of the work, if every sample were whole
 _PILOT_SIZES = 16, 1024
 
@@ -43,11 +45,12 @@ class ByTurnout(NamedTuple):
 def may_help(campaign: Campaign, guide: Guide) -> bool:
     if campaign.uptake is None or guide.pool.whole_sample_work < _GIANT_WORK:
         return False
-    return highest_turnout(campaign) < _HIGHEST_TURNOUT
+    return _LEAST_TURNOUT < highest_turnout(campaign) < _HIGHEST_TURNOUT
 
 
-def least_work(guide: Guide) -> float:
-    return float(np.clip(_WHOLE_SAMPLES * guide.pool.whole_sample_work, *_WORK_RANGE))
+def least_work(run: Run, guide: Guide) -> float:
+    work = float(np.clip(_WHOLE_SAMPLES * guide.pool.whole_sample_work, *_WORK_RANGE))
+    return min(work, _WORK_PER_SECOND * (run.settings.time_limit or math.inf))
 
 
 def by_turnout(run: Run, order: np.ndarray, guide: Guide, work: float, purpose: str) -> ByTurnout:
@@ -107,7 +110,7 @@ def _best_at_most(
 def _sample_work(plain: Run, stops: np.ndarray, samples: int, purpose: str) -> float:
     """From a pilot, so that the samples that count have no say in their number."""
     pool = Pool(plain, Stream.of(plain, f"{purpose}, pilot"), Stops(stops))
-    pool.grow(max(samples, 1))
+    Growth(plain, proof_bytes).within_memory(pool, max(samples, 1))
     return pool.work / pool.size
 
 

@@ -16,6 +16,7 @@ from exact import Exact, random_edges
 
 import imnb
 from imnb._fair import stages
+from imnb._proof import certificate, turnout
 
 CASES = 40  # for each way to stop
 STOPS = [never_cut, always_cut, cut_badly]
@@ -337,3 +338,22 @@ def test_every_claim_is_true(stops, monkeypatch):
     results = [checked[0] for seed in range(first, first + CASES) if (checked := check_case(seed, stops))]
     with_sentinels = sum(result.details["sentinels"] > 0 for result in results)
     assert with_sentinels == 0 if stops is never_cut else with_sentinels > CASES / 3
+
+
+def test_the_proof_by_turnout_is_true_by_itself(monkeypatch):
+    """These samples are too small for it, and prices would mostly prove more."""
+    by_prices = certificate._by_prices
+    monkeypatch.setattr(certificate, "_by_prices", lambda *given: by_prices(*given)._replace(ratio=0.0))
+    monkeypatch.setattr(turnout, "_GIANT_WORK", 0)
+    monkeypatch.setattr(turnout, "_WORK_RANGE", (2**16, 2**16))
+    monkeypatch.setattr(stages, "USUAL_WORK", FAIR_WORK)
+    tightnesses = []
+    for seed in range(3 * CASES):
+        case = Case(seed)
+        if "uptake" not in case.terms or case.groups_out_of_reach(case.worths):
+            continue
+        print(seed, case)
+        result = imnb.maximize(case.edges, **case.terms | case.target | SURE, seed=seed, max_samples=20_000)
+        rivals = check_target(case, result) if case.target else case.worths
+        tightnesses.append(check_certificate(case, result, rivals))
+    assert sum(tightness > 0.5 for tightness in tightnesses) > len(tightnesses) / 3
