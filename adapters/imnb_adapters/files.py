@@ -57,10 +57,11 @@ _OTHER_TEXT = {
 }
 # Protocols 2 and later announce themselves. The first two begin with a list, a dict or a class.
 _PICKLE = re.compile(rb"\x80[\x02-\x05]|\(+[dl]p\d+\n|\(*[\]}]q[\0\1]|c[\w.]+\n\w+\n(p\d+\n[(c)]|q[\0\1])")
+_NUMPY_FILE = "a NumPy file"
 _OTHER_BYTES = {
     b"\xd0\xcf\x11\xe0": "an old or locked Excel workbook",
     b"%PDF-": "a PDF document",
-    b"\x93NUMPY": "a NumPy file; pass numpy.load(path) in its place",
+    b"\x93NUMPY": _NUMPY_FILE,
     b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it first",
     b"7z\xbc\xaf": "packed with 7-Zip; unpack it first",
     b"{\\rtf": "rich text",
@@ -104,7 +105,7 @@ def _of_path(source: Any) -> Stream:
 def _missing(text: str, path: Path) -> str:
     hint = ""
     if "\n" in text:
-        hint = " To read edges from text, pass io.StringIO(text)."
+        hint = " In Python, pass io.StringIO(text) to read edges from text."
     elif "://" in text:
         hint = " Only http and https addresses are fetched."
     else:
@@ -187,15 +188,16 @@ def _refuse_other_formats(stream: Stream, text: str) -> None:
         raise BrokenFile(f"{stream.name} is a Git LFS pointer, not the data. Run `git lfs pull`.")
     if _PICKLE.match(stream.head):
         raise ValueError(
-            f"{stream.name} is a pickle, which is never opened, as it could run code. If you trust it, "
-            "unpickle it yourself and pass the graph."
+            f"{stream.name} is a pickle, which is never opened, as it could run code. Export its edges as "
+            "CSV. In Python, if you trust it, unpickle it yourself and pass the graph."
         )
     kinds = [kind for magic, kind in _OTHER_BYTES.items() if stream.head.startswith(magic)]
     kinds += [kind for start, kind in _OTHER_TEXT.items() if re.match(start, text)]
     if kinds:
+        cure = " In Python, pass numpy.load(path) in its place." * (kinds[0] == _NUMPY_FILE)
         raise ValueError(
             f"{stream.name} is {kinds[0]}. The formats read are text edge lists, CSV, xlsx, Parquet, "
-            "Matrix Market, GML, GraphML, GEXF, node-link JSON, Pajek, SIF and METIS."
+            f"Matrix Market, GML, GraphML, GEXF, node-link JSON, Pajek, SIF and METIS.{cure}"
         )
 
 

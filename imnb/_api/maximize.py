@@ -4,6 +4,7 @@ from typing import Any
 
 from imnb._api.request import Request, takes
 from imnb._engines.dispatch import run_job
+from imnb._jobs.accounts import Spent, spent_before
 from imnb._jobs.interrupted import conclude_interrupted
 from imnb._jobs.maximize import find_seeds
 from imnb._jobs.questions import Question
@@ -54,16 +55,20 @@ def choose_seeds(control: Control | None, graph: Any, given: Mapping[str, Any]) 
         except (KeyboardInterrupt, Cancelled) as stop:
             vars(stop)["result"] = None
             with contextlib.suppress(KeyboardInterrupt, MemoryError):  # a second interrupt gives up on it
-                vars(stop)["result"] = _best_so_far(request, question, control)
+                vars(stop)["result"] = _best_so_far(request, question, control, spent_before(stop))
             raise
     return request.result(question, outcome)
 
 
-def _best_so_far(request: Request, question: Question, control: Control) -> Result | None:
+def _best_so_far(
+    request: Request, question: Question, control: Control, spent: tuple[Spent, ...]
+) -> Result | None:
     if not (checkpoints := [item for item in control.delivered if isinstance(item, Checkpoint)]):
         return None
-    network, arguments = request.graph._network, (question, checkpoints)
-    outcome = run_job(conclude_interrupted, network, arguments, engines=None, control=Control())
+    arguments = question, checkpoints, spent
+    outcome = run_job(
+        conclude_interrupted, request.graph._network, arguments, engines=None, control=Control()
+    )
     return request.result(question, outcome)
 
 

@@ -75,7 +75,9 @@ def _status_of(command: Callable[[], int]) -> int:
         sys.stdout.flush()
         return status
     except USER_ERRORS as error:
-        print(f"imnb: {error}", file=sys.stderr)
+        from imnb._settings.advice import as_shell_flags, reworded
+
+        print(f"imnb: {reworded(str(error), as_shell_flags)}", file=sys.stderr)
         return _FAILED if isinstance(error, EngineError | MemoryError) else _BAD_INPUT
     except KeyboardInterrupt:
         print("imnb: interrupted.", file=sys.stderr)

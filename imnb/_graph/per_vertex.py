@@ -57,7 +57,8 @@ def listed_vertices(graph: Graph, entries: Entries, what: str, notes: list[str])
         row = int(np.isin(column.truths(), (0, 1)).argmin())
         raise ValueError(
             f"{what} needs labels, or a yes or no for each vertex, and {named(graph, vertices[[row]])} has "
-            f"{shown(column.value(row))}. Pass a list of labels, or a mask such as "
+            f"{shown(column.value(row))}. Give a list of labels, or an attribute that holds yes or no. "
+            "In Python, pass a mask such as "
             f"graph.vertices()[{column.name or 'NAME'!r}] == {shown(column.value(row))}."
         )
     if len(unknown := vertices[_are_unknown(column)]):

@@ -66,8 +66,8 @@ def _default_weighting(edges: EdgeList, notes: list[str]) -> Weighting:
         )
     text = (
         "No probabilities were given, so each edge has 1 / in-degree of its target (weighted cascade). "
-        "imnb.learn fits them to a log of what spread; without one, sweep(weights=[...]).regret() shows how "
-        "much they matter."
+        "In Python, imnb.learn fits them to a log of what spread; without one, sweep(weights=[...]).regret() "
+        "shows how much they matter."
     )
     notes.append(Note(text, NoteKind.PROBABILITIES))
     return WEIGHTED_CASCADE, None

@@ -8,7 +8,7 @@ from imnb_adapters.notes import Note, NoteKind
 from imnb._algorithms.choice import Choice
 from imnb._fair.stages import in_stages
 from imnb._graph.network import Network
-from imnb._jobs.accounts import Ledger, timed
+from imnb._jobs.accounts import Ledger, Spent, accounts_after_stop, timed
 from imnb._jobs.fair import with_fair_ratio
 from imnb._jobs.outcome import Outcome, conclude
 from imnb._jobs.questions import Question, runs_for
@@ -19,7 +19,11 @@ from imnb._runtime.site import Site
 
 
 def conclude_interrupted(
-    network: Network, site: Site, question: Question, checkpoints: Sequence[Checkpoint]
+    network: Network,
+    site: Site,
+    question: Question,
+    checkpoints: Sequence[Checkpoint],
+    spent: Sequence[Spent] = (),
 ) -> Outcome:
     """The last seeds that were certified; or else the latest, certified here on a few fresh samples."""
     is_fair = question.campaign.fair is not None
@@ -31,6 +35,7 @@ def conclude_interrupted(
         history = []
     here = question._replace(settings=dataclasses.replace(settings, device="cpu", threads=0))
     seconds_before = history[-1]["seconds"] if history else 0
+    seconds_before = max([seconds_before, *(each.seconds for each in spent)])
     with runs_for(network, site, [here]) as [run], timed(run, seconds_before):
         run.findings.history.extend(history)
         text = (
@@ -47,4 +52,7 @@ def conclude_interrupted(
             answer, _ = in_stages(run, guide, guide.order, hurried=True)
             proved = certificate = with_fair_ratio(run, certificate, answer)
         outcome = conclude(run, Choice(guide.order, None, guide, proved), guide, certificate)
+    if spent:
+        outcome.fields |= accounts_after_stop(spent, outcome.fields["timeline"])
+        outcome.fields["details"] |= {"ranks": len(spent), "threads": spent[0].threads}
     return dataclasses.replace(outcome, settings=settings)

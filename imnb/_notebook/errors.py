@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from IPython.core.error import UsageError
 
 from imnb._runtime.errors import USER_ERRORS
+from imnb._settings.advice import Spelling, reworded
 
 STOPPED = "Stopped. This is the best answer so far."
 STOPPED_EARLY = "Stopped before there was an answer."
@@ -18,11 +19,12 @@ def sentence(error: BaseException) -> str:
 
 
 @contextlib.contextmanager
-def as_usage_errors() -> Iterator[None]:
+def as_usage_errors(spelling: Spelling | None = None) -> Iterator[None]:
     """IPython prints these as one line, and still stops a Run All."""
     try:
         yield
     except USER_ERRORS as error:
-        raise UsageError(sentence(error)) from None
+        message = sentence(error)
+        raise UsageError(reworded(message, spelling) if spelling else message) from None
     except KeyboardInterrupt:
         raise UsageError("Interrupted.") from None

@@ -4,21 +4,26 @@ import argparse
 import contextlib
 import dataclasses
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from html import escape
 from typing import Any
 
 import ipywidgets as widgets
 
 from imnb._models.models import MODELS
+from imnb._notebook.attribute_choices import ATTRIBUTE_OPTIONS
 from imnb._notebook.reading import Namespace, is_reference, referred_to
 from imnb._results.summary import brief
+from imnb._settings.advice import ANY_VALUE, as_typed, reworded, with_set_for_pass
 from imnb._settings.flags import given_flags
+from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.option import Option
 
 # Any other control is labelled by its option's name.
 _LABELS = {
     "k": "How many seeds (k)",
+    "vertices": "Table of vertices",
+    "weights": "Probabilities",
     "model": "Model",
     "budget": "Budget",
     "costs": "Cost of each seed",
@@ -45,8 +50,7 @@ _PLACEHOLDERS = {
     "costs": "an attribute or $variable",
     "groups": "an attribute or $variable",
     "fair": "an attribute or $variable",
-    "uptake": "such as 0.5, or an attribute",
-    "vertices": "a file or $variable",
+    "uptake": "such as 0.5",
     "budget": "such as 5000",
     "per_group": "such as 3",
     **dict.fromkeys(("steps", "time_limit", "max_samples"), "no limit"),
@@ -66,7 +70,9 @@ _HINTS = {
     "engines": "MPI processes that share the work.",
     "algorithm": "Automatic is auto, or imm with epsilon.",
 }
-_OWN, _OTHER = "the graph's own", "other…"
+_OWN = "the graph's own"
+_OTHER = "other…"
+READING_FOLD = "Reading the data"
 _WEIGHT_PRESETS = {
     _OWN: None,
     "1 / in-degree (wc)": "wc",
@@ -82,6 +88,35 @@ def label_of(option: Option) -> str:
     return _LABELS.get(option.name, option.name)
 
 
+def for_the_panel(message: str) -> str:
+    """With controls in place of keywords."""
+    return reworded(message, _as_controls)
+
+
+def _as_controls(keywords: dict[str, Any], verb: str) -> str:
+    parts = []
+    for name, value in keywords.items():
+        control = f"“{_LABELS.get(name, name)}”"
+        if name == "weights" and verb and value not in (ANY_VALUE, *_WEIGHT_PRESETS.values()):
+            parts.append(f"{control} to “{_OTHER}” and type {value}")
+        else:
+            parts.append(
+                control if value is ANY_VALUE else f"{control} {'to' if verb else '='} {as_typed(value)}"
+            )
+    is_folded = keywords.keys() & (LOAD_OPTIONS.keys() - {"weights", "vertices"})
+    where = f" (under “{READING_FOLD}”)" if verb and is_folded else ""
+    return with_set_for_pass(verb) + " and ".join(parts) + where
+
+
+def replace_entries(menu: widgets.Dropdown, entries: Sequence[tuple[str, Any]]) -> None:
+    """New options reset a dropdown's value, so put it back."""
+    if tuple(entries) != tuple(menu.options):
+        value = menu.value
+        with menu.hold_sync():
+            menu.options = entries
+            menu.value = value
+
+
 def row_of(name: str, *lines: widgets.Widget) -> widgets.VBox:
     return widgets.VBox(lines).add_class("imnb-row").add_class(f"imnb-{name}")
 
@@ -94,7 +129,9 @@ class Field:
     """`row` is what is shown, and the last of `controls` holds the value."""
 
     def __init__(self, option: Option, *controls: widgets.Widget, view: widgets.Widget | None = None) -> None:
-        self.option, self.controls, self.widget = option, controls, controls[-1]
+        self.option = option
+        self.controls = controls
+        self.widget = controls[-1]
         # A control shows its own default, so the line under it need not.
         hint = _HINTS.get(option.name) or re.sub(r" By default .*", "", option.help)
         self.row = row_of(option.name, view or self.widget, widgets.HTML(escape(hint)).add_class("imnb-hint"))
@@ -104,6 +141,9 @@ class Field:
 
     def value(self) -> Any:
         return self.widget.value
+
+    def fill(self, value: Any) -> None:
+        self.widget.value = value
 
     @property
     def is_set(self) -> bool:
@@ -132,15 +172,14 @@ class TextField(Field):
         self._namespace = namespace
         self._put_aside: Any = None
         super().__init__(option, *self._controls(option, box := widgets.Combobox()), view=self._view(box))
-        self._fill(start)
+        self.fill(start)
 
     def value(self) -> Any:
         if not (text := self.widget.value.strip()):
             return self._held
         if is_reference(text):
             return referred_to(text, self._namespace)
-        name = self.option.name
-        return given_flags(argparse.Namespace(**{name: text}), {name: self.option})[name]
+        return self._read(text)
 
     @property
     def is_set(self) -> bool:
@@ -148,18 +187,19 @@ class TextField(Field):
         text = self.widget.value.strip()
         return text != str(self.option.default) if text else self._held is not None
 
-    def suggest(self, texts: list[str]) -> None:
-        self.widget.options = texts
-
     def put_aside(self) -> None:
         self._put_aside = self.widget.value, self._held
-        self._fill(None)
+        self.fill(None)
 
     def bring_back(self) -> None:
         if self._put_aside and not self.is_set:
             text, held = self._put_aside
-            self._fill(held)
+            self.fill(held)
             self.widget.value = text
+
+    def _read(self, text: str) -> Any:
+        name = self.option.name
+        return given_flags(argparse.Namespace(**{name: text}), {name: self.option})[name]
 
     def _controls(self, option: Option, box: widgets.Combobox) -> list[widgets.Widget]:
         return [box]
@@ -167,8 +207,13 @@ class TextField(Field):
     def _view(self, box: widgets.Combobox) -> widgets.Widget:
         return box
 
-    def _fill(self, value: Any) -> None:
+    def fill(self, value: Any) -> None:
         is_word = isinstance(value, str | int | float) and self.option.kind != "labels"
+        is_word |= isinstance(value, str) and value.startswith("column:")
+        is_pair = isinstance(value, tuple) and self.option.name == "columns"
+        if is_pair and self._read(as_typed(value)) == list(value):  # a column may be named like a position
+            value = as_typed(value)
+            is_word = True
         self._held = None if is_word else value
         empty = _PLACEHOLDERS.get(self.option.name, "automatic")
         self.widget.placeholder = empty if self._held is None else brief(self._held)
@@ -207,23 +252,79 @@ class _WeightsField(TextField):
 
     def _controls(self, option: Option, box: widgets.Combobox) -> list[widgets.Widget]:
         self._texts = {name: "" if value is None else str(value) for name, value in _WEIGHT_PRESETS.items()}
-        self.menu = widgets.Dropdown(options=[*self._texts, _OTHER], description="Probabilities")
+        self.menu = widgets.Dropdown(options=[*self._texts, _OTHER])
         self.menu.observe(self._pick, "value")
-        box.description, box.options = "Weights", ("normal:0.05,0.025", "column:NAME", "share:NAME")
+        box.description = "Weights"
+        box.options = ("normal:0.05,0.025", "column:NAME", "share:NAME")
         return [self.menu, box]
 
     def _view(self, box: widgets.Combobox) -> widgets.Widget:
         return widgets.VBox([self.menu, box])
 
-    def _fill(self, value: Any) -> None:
+    def fill(self, value: Any) -> None:
         self.menu.value = next((name for name, preset in _WEIGHT_PRESETS.items() if preset == value), _OTHER)
-        super()._fill(value)
+        super().fill(value)
         self.widget.placeholder = "such as 0.02"
         show(self.widget, self.menu.value == _OTHER)
 
     def _pick(self, change: Any) -> None:
         self.widget.value = self._texts.get(change.new, self.widget.value)
         show(self.widget, change.new == _OTHER)
+
+
+class AttributeField(TextField):
+    """A menu of vertex attributes, which writes into a box. Without any to offer, only the box shows."""
+
+    def offer(self, attributes: list[str]) -> None:
+        entries = [("none", ""), *((name, self._text_for(name)) for name in attributes), (_OTHER, _OTHER)]
+        if tuple(entries) != tuple(self.menu.options):
+            self._is_following = True
+            self.menu.options = entries
+            self._follow_box()
+
+    def _text_for(self, attribute: str) -> str:
+        """A bare word could be read as a label, and other text as a number or a variable."""
+        is_plain = (
+            self.option.kind != "labels" and attribute.isidentifier() and self._read(attribute) == attribute
+        )
+        return attribute if is_plain else f"column:{attribute}"
+
+    def _controls(self, option: Option, box: widgets.Combobox) -> list[widgets.Widget]:
+        self._is_following = False
+        self.menu = widgets.Dropdown(options=[("none", ""), (_OTHER, _OTHER)])
+        self.menu.observe(self._pick, "value")
+        return [self.menu, box]
+
+    def _view(self, box: widgets.Combobox) -> widgets.Widget:
+        return widgets.VBox([self.menu, box])
+
+    def fill(self, value: Any) -> None:
+        super().fill(value)
+        self._follow_box()
+
+    def bring_back(self) -> None:
+        super().bring_back()
+        self._follow_box()
+
+    def _follow_box(self) -> None:
+        texts = [text for _, text in self.menu.options]
+        text = self.widget.value.strip()
+        self._is_following = True
+        self.menu.value = text if text in texts and (text or self._held is None) else _OTHER
+        self._is_following = False
+        self._show_controls()
+
+    def _pick(self, change: Any) -> None:
+        if not self._is_following:
+            super().fill(None)
+            self.widget.value = "" if change.new == _OTHER else change.new
+            self._show_controls()
+
+    def _show_controls(self) -> None:
+        has_menu = len(self.menu.options) > 2
+        show(self.menu, has_menu)
+        show(self.widget, not has_menu or self.menu.value == _OTHER)
+        (self.row.add_class if has_menu else self.row.remove_class)("imnb-has-menu")
 
 
 class _MenuField(Field):
@@ -239,6 +340,9 @@ class _MenuField(Field):
     def value(self) -> Any:
         return self._choices[self.widget.value]
 
+    def fill(self, value: Any) -> None:
+        self.widget.value = next(text for text, choice in self._choices.items() if choice == value)
+
 
 def field_for(option: Option, start: Any, namespace: Namespace) -> Field:
     if option.name == "algorithm":  # its default depends on certify
@@ -249,7 +353,8 @@ def field_for(option: Option, start: Any, namespace: Namespace) -> Field:
         return _MenuField(option, texts, start)
     if option.kind == "flag":
         return _MenuField(option, {"True": True, "False": False}, start)
-    kind = (
-        _SliderField if option.name in _RANGES else _WeightsField if option.name == "weights" else TextField
-    )
-    return kind(option, start, namespace)
+    if option.name in ATTRIBUTE_OPTIONS:
+        return AttributeField(option, start, namespace)
+    if option.name == "weights":
+        return _WeightsField(option, start, namespace)
+    return (_SliderField if option.name in _RANGES else TextField)(option, start, namespace)

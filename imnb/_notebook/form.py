@@ -1,5 +1,6 @@
 """The panel's controls: the question first, and all else in folds. Only those that apply are enabled."""
 
+from collections.abc import Callable
 from typing import Any, cast
 
 import ipywidgets as widgets
@@ -7,10 +8,11 @@ import ipywidgets as widgets
 from imnb._api.grid import is_sweep
 from imnb._api.maximize import checked_for_run
 from imnb._engines.dispatch import check_engines
-from imnb._graph.graph import Graph
+from imnb._notebook.attribute_choices import ATTRIBUTE_OPTIONS, Choices
+from imnb._notebook.engines_field import EnginesField
 from imnb._notebook.engines_magic import chosen_engines
-from imnb._notebook.fields import Field, TextField, field_for, label_of, row_of
-from imnb._notebook.pickers import EnginesField, GraphPicker
+from imnb._notebook.fields import READING_FOLD, AttributeField, Field, TextField, field_for, label_of, row_of
+from imnb._notebook.pickers import GraphPicker, VerticesField
 from imnb._notebook.reading import Namespace
 from imnb._notebook.sources import Source
 from imnb._settings.load_options import LOAD_OPTIONS
@@ -41,12 +43,8 @@ _FOLDS = {
         *("engines", "selector", "alpha", "delta", "parts", "polish", "prune"),
         *("threads", "device", "max_memory"),
     ),
-    "Reading the data": tuple(LOAD_OPTIONS),
+    READING_FOLD: tuple(LOAD_OPTIONS),
 }
-_TAKE_AN_ATTRIBUTE = dict.fromkeys(
-    ("costs", "groups", "fair", "uptake", "labels"), ""
-)  # and what goes before its name
-_TAKE_AN_ATTRIBUTE |= dict.fromkeys(("include", "exclude", "audience"), "column:")
 _FIRST_K = 5
 
 
@@ -55,8 +53,10 @@ class Form:
         start = _starting_values(options)
         self.graph = GraphPicker(source, namespace)
         self._engines = EnginesField(start["engines"], namespace)
-        self.fields: dict[str, Field] = {
-            name: self._engines if name == "engines" else field_for(option, start.get(name), namespace)
+        self.vertices = VerticesField(start.get("vertices"), namespace)
+        special: dict[str, Field] = {"engines": self._engines, "vertices": self.vertices}
+        self.fields = {
+            name: special.get(name) or field_for(option, start.get(name), namespace)
             for name, option in OPTIONS.items()
             if name != "progress"
         }
@@ -68,15 +68,29 @@ class Form:
         self.goal.observe(self._change_goal, "value")
         for field in self.fields.values():
             field.on_change(self._update)
-        self.graph.menu.observe(lambda _: self.suggest_attributes(self.graph.loaded_graph()), "value")
-        self.suggest_attributes(self.graph.loaded_graph())
+        self._reading: dict[str, Any] = {}  # what the controls held when a reading was clicked
+        self._is_filling = False
+        self._has_attributes = False
+        self._data_listeners: list[Callable[[], object]] = []
+        self.graph.on_change(self._change_graph)
+        for name in ("vertices", "directed", "layout"):  # menus, whose value is never half typed
+            self.fields[name].on_change(self._change_data)
         self._update()
+
+    def on_data_change(self, callback: Callable[[], object]) -> None:
+        self._data_listeners.append(callback)
+
+    def load_options(self) -> dict[str, Any]:
+        options = {name: self.fields[name].value() for name in LOAD_OPTIONS if self._counts(name)}
+        return {name: value for name, value in options.items() if value is not None}
 
     def options(self) -> dict[str, Any]:
         """What the enabled controls say, where that is not the default."""
         for name in _GOALS[self.goal.value]:
             if not self.fields[name].is_set:
-                raise ValueError(f"Fill in “{label_of(OPTIONS[name])}” to find {self.goal.value}.")
+                needs_table = name in ATTRIBUTE_OPTIONS and not self._has_attributes
+                cure = " For a menu of attributes, pick a table of vertices." * needs_table
+                raise ValueError(f"Fill in “{label_of(OPTIONS[name])}” to find {self.goal.value}.{cure}")
         names = dict.fromkeys([*_GOALS[self.goal.value], *self.fields])
         options = {name: self.fields[name].value() for name in names if self._counts(name)}
         _refuse_lists(options)
@@ -84,12 +98,39 @@ class Form:
 
     def refresh(self) -> None:
         self.graph.refresh()
+        self.vertices.picker.refresh()
         self._engines.refresh()
 
-    def suggest_attributes(self, graph: Graph | None) -> None:
-        attributes = list(map(str, graph._attributes)) if graph else []
-        for name, prefix in _TAKE_AN_ATTRIBUTE.items():
-            cast(TextField, self.fields[name]).suggest([prefix + attribute for attribute in attributes])
+    def offer_attributes(self, choices: Choices) -> None:
+        self._has_attributes = any(choices.values())
+        for name in ATTRIBUTE_OPTIONS:
+            cast(AttributeField, self.fields[name]).offer(choices.get(name, []))
+
+    def take_reading(self, keywords: dict[str, Any]) -> None:
+        self._fill(keywords)
+        self._reading |= {name: self.fields[name].widget.value for name in keywords}
+        self._change_data()
+
+    def _change_graph(self) -> None:
+        """A reading is of one file."""
+        untouched = [name for name, held in self._reading.items() if self.fields[name].widget.value == held]
+        self._reading = {}
+        self._fill(dict.fromkeys(untouched))
+        self._change_data()
+
+    def _fill(self, values: dict[str, Any]) -> None:
+        self._is_filling = True
+        try:
+            for name, value in values.items():
+                self.fields[name].fill(value)
+        finally:
+            self._is_filling = False
+        self._update()
+
+    def _change_data(self) -> None:
+        if not self._is_filling:
+            for listener in self._data_listeners:
+                listener()
 
     def _counts(self, name: str) -> bool:
         return self.fields[name].enabled and self.fields[name].is_set
@@ -103,9 +144,11 @@ class Form:
 
     def _update(self) -> None:
         self._enable()
-        asked = ["weights", "model", *_GOALS[self.goal.value]]
-        weights, model, *amounts = (self.fields[name].row for name in asked)
-        self._question.children = [self.graph.row, weights, model, self._goal_row, *amounts]
+        about_data = ["vertices", "weights", "model"]
+        asked = [*about_data, *_GOALS[self.goal.value]]
+        rows = [self.fields[name].row for name in asked]
+        rows.insert(len(about_data), self._goal_row)
+        self._question.children = [self.graph.row, *rows]
         placed = {*asked, *sum(_FOLDS.values(), ())}
         folds = _FOLDS | {_METHOD: (*_FOLDS[_METHOD], *(name for name in self.fields if name not in placed))}
         titles = []
@@ -142,7 +185,7 @@ def _goal_of(options: dict[str, Any]) -> str:
 def _refuse_lists(options: dict[str, Any]) -> None:
     if is_sweep(options):
         raise ValueError(
-            "The panel makes one run at a time. Give single values, or use imnb.sweep for lists."
+            "The panel makes one run at a time. Give single values. In Python, imnb.sweep takes lists."
         )
 
 

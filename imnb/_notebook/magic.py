@@ -20,6 +20,7 @@ from imnb._results.result import Result
 from imnb._results.sweep import Sweep
 from imnb._runtime.errors import USER_ERRORS
 from imnb._runtime.progress import meanwhile, watching
+from imnb._settings.advice import as_cell_lines, as_magic_flags
 from imnb._settings.options import OPTIONS
 from imnb._settings.settings import checked
 
@@ -33,7 +34,7 @@ class InfluenceMagics(Magics):
     @line_cell_magic
     def influence(self, line: str, cell: str | None = None) -> Any:
         namespace = self._visible_variables()
-        with as_usage_errors():
+        with as_usage_errors(as_magic_flags if cell is None else as_cell_lines):
             command = read_command(line, cell or "", namespace)
             if command.wants_help:
                 return print(influence_help())

@@ -1,17 +1,23 @@
 """The control panel. A run has a thread of its own, so the kernel stays free for other cells."""
 
+import functools
 import threading
 from html import escape
 from importlib import resources
 from typing import Any
 
 import ipywidgets as widgets
+from imnb_adapters.readings.asking import UnclearTable
 from IPython import get_ipython
+from IPython.display import display
 
 from imnb._api.answer import find_answer
 from imnb._api.request import takes
 from imnb._notebook.errors import STOPPED, STOPPED_EARLY, sentence
+from imnb._notebook.fields import for_the_panel
 from imnb._notebook.form import Form
+from imnb._notebook.kept import Kept
+from imnb._notebook.preview import Preview
 from imnb._notebook.reading import Namespace
 from imnb._notebook.repeat import repeating_cell
 from imnb._notebook.runs import Run
@@ -56,9 +62,15 @@ class Panel(widgets.VBox):
     ) -> None:
         super().__init__()
         compile_ahead()
-        self._namespace, self._out = namespace, out
-        self._form, self._tabs = Form(source, options, namespace), Tabs()
-        self._control, self._idle, self._turn = Control(), threading.Event(), threading.Lock()
+        self._namespace = namespace
+        self._out = out
+        self._form = Form(source, options, namespace)
+        self._preview = Preview(self._form)
+        self._tabs = Tabs(self._preview.tab.view)
+        self._kept = Kept()
+        self._control = Control()
+        self._turn = threading.Lock()
+        self._idle = threading.Event()
         self._idle.set()
         self._run_button = widgets.Button(description="Run", icon="play", button_style="primary")
         self._cancel_button = widgets.Button(description="Stop", icon="stop", disabled=True)
@@ -66,7 +78,9 @@ class Panel(widgets.VBox):
         self._run_button.on_click(lambda _: self.run())
         self._cancel_button.on_click(lambda _: self.cancel())
         self._tabs.menu.observe(lambda _: self._publish(), "value")
+        self._form.on_data_change(self._show_data)
         self._lay_out()
+        self._preview.start()
         if shell := get_ipython():
             self._shell = shell
             shell.events.register("post_run_cell", self._refresh)
@@ -98,7 +112,7 @@ class Panel(widgets.VBox):
                 return
             self._control = Control(self._hear)
             self._idle.clear()
-            self._run_button.disabled, self._cancel_button.disabled = True, False
+            self._show_running(True)
             threading.Thread(target=self._work, args=question, name="imnb run", daemon=True).start()
 
     def cancel(self) -> None:
@@ -124,9 +138,14 @@ class Panel(widgets.VBox):
             "<imnb's control panel: it needs a running kernel and ipywidgets. %%influence needs no widgets.>"
         )
 
+    def _ipython_display_(self) -> None:
+        display(self._repr_mimebundle_(), raw=True)
+        if hasattr(self._shell, "kernel"):
+            self._kept.display()
+
     def _lay_out(self) -> None:
         css = resources.files(__package__).joinpath("panel.css").read_text("utf-8")
-        style = widgets.HTML(f"<style>{css}</style>", layout={"display": "none"})
+        style = widgets.HTML(f"<style>{css}{self._kept.hiding_style}</style>", layout={"display": "none"})
         bar = widgets.HBox([self._run_button, self._cancel_button, self._status, self._tabs.menu])
         columns = [self._form.view.add_class("imnb-form"), self._tabs.tab.add_class("imnb-results")]
         self.children = [style, bar.add_class("imnb-bar"), widgets.HBox(columns).add_class("imnb-body")]
@@ -134,21 +153,34 @@ class Panel(widgets.VBox):
 
     def _work(self, source: Source, options: dict[str, Any]) -> None:
         try:
+            load = functools.partial(self._preview.load, source)
             with repainting(self._paint) as self._listener:
-                result, stopped = find_answer(source.load, options, self._control)
+                result, stopped = find_answer(load, options, self._control)
             if isinstance(result, Result):
                 cell = repeating_cell(source, options, result, self._namespace)
                 self._tabs.add(Run(options, result, cell, stopped))
-                self._form.suggest_attributes(result._graph)
                 self._status.value = STOPPED if stopped else f"Done in {duration(result.seconds)}."
             else:
                 self._status.value = STOPPED_EARLY
+        except UnclearTable:
+            self._tabs.open("Data")
+            self._status.value = "The file can be read in more than one way. Click a reading, then press Run."
         except Exception as error:
             self._status.value = _complaint(error)
         finally:
             with self._turn:
-                self._run_button.disabled, self._cancel_button.disabled = False, True
+                self._show_running(False)
                 self._idle.set()
+
+    def _show_running(self, is_running: bool) -> None:
+        self._run_button.disabled = is_running
+        self._cancel_button.disabled = not is_running
+
+    def _show_data(self) -> None:
+        if self._idle.is_set():
+            self._status.value = ""
+        self._preview.start()
+        self._tabs.open("Data")
 
     def _hear(self, progress: Progress) -> None:
         self._listener(progress)
@@ -158,13 +190,15 @@ class Panel(widgets.VBox):
         self._status.value = (stopping if self._control.cancelled else status).as_html()
 
     def _publish(self) -> None:
-        if self._out and self.result is not None:
-            self._namespace[self._out] = self.result
+        if (run := self._tabs.shown) is not None:
+            self._kept.keep(run)
+            if self._out:
+                self._namespace[self._out] = run.result
 
     def _refresh(self, _: object) -> None:
         self._form.refresh()
 
 
 def _complaint(error: Exception) -> str:
-    text = escape(sentence(error))
+    text = escape(for_the_panel(sentence(error)))
     return f'<span class="imnb-error tex2jax_ignore mathjax_ignore" role="alert">{text}</span>'

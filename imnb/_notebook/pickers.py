@@ -1,120 +1,172 @@
-"""The two controls whose choices come from the notebook: the graph and the engines."""
+"""The controls for the graph and its table of vertices: a variable, a file, an upload or a path."""
 
-from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+import os
+from collections.abc import Callable
+from html import escape
+from typing import Any, NamedTuple
 
 import ipywidgets as widgets
 
 from imnb import datasets
-from imnb._engines.engines import Engines
-from imnb._graph.graph import Graph
-from imnb._notebook.engines_magic import chosen_engines
-from imnb._notebook.fields import Field, row_of, show
+from imnb._notebook.fields import Field, label_of, replace_entries, row_of, show
 from imnb._notebook.reading import Namespace, unquoted
-from imnb._notebook.sources import BuiltIn, Source, built_in_source, file_source, graph_variables, variables
+from imnb._notebook.sources import (
+    BuiltIn,
+    Source,
+    built_in_source,
+    file_source,
+    graph_variables,
+    table_variables,
+    variable_holding,
+)
+from imnb._notebook.uploads import data_files, keep_upload
 from imnb._settings.options import OPTIONS
 
-_GIVEN, _FILE = ("given", ""), ("file", "")
-_LOCAL_COUNTS = (1, 2, 3, 4, 8, 16)
-_MOST_SUGGESTED_FILES = 200
+
+class Pick(NamedTuple):
+    kind: str
+    name: str = ""
 
 
-class GraphPicker:
-    def __init__(self, given: Source | None, namespace: Namespace) -> None:
-        self._given, self._namespace = given, namespace
-        start = self._kind_of(given)
-        self._given_entry = [(_title(given), _GIVEN)] if given and start == _GIVEN else []
-        self.menu = widgets.Dropdown(options=self._entries(start), value=start, description="Graph")
-        self.path = widgets.Combobox(
-            given.value if given and start == _FILE else "", placeholder="a path or URL", description="File"
-        )
-        self.menu.tooltip = "A notebook variable, a file or a built-in graph."
-        self.path.tooltip = "An edge u → v means that u can influence v."
-        self.row = row_of("graph", self.menu, self.path)
-        self.menu.observe(lambda _: self._show_path(), "value")
-        self._show_path()
+_NONE = Pick("none")
+_GIVEN = Pick("given")
+_TYPED = Pick("typed")
+_TYPE_A_PATH = "a path or URL…"
 
-    def source(self) -> Source:
+
+class _Picker:
+    """`offered` gives the entries that are no files."""
+
+    def __init__(
+        self, label: str, start: Pick, given: Source | None, namespace: Namespace, offered: Callable[[], list]
+    ) -> None:
+        self._given = given
+        self._namespace = namespace
+        self._offered = offered
+        self._start = start
+        self._listeners: list[Callable[[], object]] = []
+        self._is_refreshing = False
+        self.menu = widgets.Dropdown(options=self._entries(start), value=start, description=label)
+        # Half a path must not be read, so the box tells of its text only on Enter or when it is left.
+        self.path = widgets.Text(placeholder="then press Enter", continuous_update=False)
+        self.path.description = f"Path or URL of the {label.lower()}"
+        self.upload = widgets.FileUpload(description="Upload", icon="")
+        self.upload.tooltip = "Up to 10 MB. Put a larger file beside the notebook with the file browser."
+        self._complaint = widgets.HTML(layout={"display": "none"}).add_class("imnb-error")
+        line = widgets.HBox([self.menu, self.upload]).add_class("imnb-picker")
+        self.view = widgets.VBox([line, self.path, self._complaint])
+        show(self.path, False)
+        self.menu.observe(self._changed, "value")
+        self.path.observe(self._changed, "value")
+        self.upload.observe(self._take_upload, "value")
+
+    def on_change(self, callback: Callable[[], object]) -> None:
+        self._listeners.append(callback)
+
+    def picked(self) -> Source | None:
         kind, name = self.menu.value
-        if kind == "given" and self._given:
+        if kind == "given":
             return self._given
         if kind == "built in":
             return built_in_source(name, self._namespace)
         if kind == "variable":
             if name not in self._namespace:
-                raise ValueError(f"The variable {name} no longer exists. Pick another graph.")
+                raise ValueError(f"The variable {name} no longer exists. Pick another.")
             return Source(self._namespace[name], name)
-        if not (path := unquoted(self.path.value.strip())):
-            raise ValueError("Type the path or URL of a file, or pick another graph.")
-        return file_source(path)
+        if kind == "typed":
+            name = unquoted(self.path.value.strip())
+        return file_source(name) if name else None
 
-    def loaded_graph(self) -> Graph | None:
-        """The picked graph, if it can be had without reading anything."""
+    def refresh(self, wanted: Pick | None = None) -> None:
+        self._is_refreshing = True
         try:
-            value = self.source().value
-        except ValueError:
-            return None
-        return value if isinstance(value, Graph) else None
+            replace_entries(self.menu, self._entries(self.menu.value, wanted))
+        finally:
+            self._is_refreshing = False
 
-    def refresh(self) -> None:
-        _replace_entries(self.menu, self._entries(self.menu.value))
+    def _entries(self, *wanted: Pick | None) -> list[tuple[str, Pick]]:
+        files = [Pick("file", path) for path in data_files()]
+        picks = dict.fromkeys([*self._offered(), *files, self._start, *filter(None, wanted), _TYPED])
+        order = ("none", "given", "variable", "file", "built in", "typed")
+        return [(self._title(pick), pick) for pick in sorted(picks, key=lambda pick: order.index(pick.kind))]
 
-    def _kind_of(self, given: Source | None) -> tuple[str, str]:
-        if given is None:
-            return ("built in", "karate")
-        if isinstance(given.value, BuiltIn):
-            return ("built in", given.value.name)
-        if given.text in self._namespace:
-            return ("variable", str(given.text))
-        return _FILE if isinstance(given.value, str) else _GIVEN
+    def _title(self, pick: Pick) -> str:
+        if pick == _GIVEN and (given := self._given):
+            return (
+                given.text or getattr(given.value, "_name", None) or f"the given {type(given.value).__name__}"
+            )
+        if pick.kind == "file":
+            folder, name = os.path.split(pick.name)
+            return f"{name} (in {folder})" if folder else f"{name} (file)"
+        return {_NONE: "none", _TYPED: _TYPE_A_PATH}.get(pick, f"{pick.name} ({pick.kind})")
 
-    def _entries(self, picked: tuple[str, str]) -> list[tuple[str, Any]]:
-        names = {*graph_variables(self._namespace), *[picked[1]] * (picked[0] == "variable")}
-        kinds = [("variable", name) for name in sorted(names)] + [("built in", n) for n in datasets.names()]
-        return [*self._given_entry, *((f"{n} ({kind})", (kind, n)) for kind, n in kinds), ("a file…", _FILE)]
+    def _changed(self, _: object) -> None:
+        if not self._is_refreshing:
+            show(self.path, self.menu.value == _TYPED)
+            show(self._complaint, False)
+            for listener in self._listeners:
+                listener()
 
-    def _show_path(self) -> None:
-        show(self.path, self.menu.value == _FILE)
-        if self.menu.value == _FILE:
-            files = sorted(path.name for path in Path().glob("[!.]*") if path.suffix != ".ipynb")
-            self.path.options = files[:_MOST_SUGGESTED_FILES]
+    def _take_upload(self, change: Any) -> None:
+        if not change.new:
+            return
+        [file] = change.new
+        self.upload.value = ()  # or the notebook's widget state would hold the file
+        try:
+            pick = Pick("file", keep_upload(file["name"], bytes(file["content"])))
+        except OSError as error:
+            self._complaint.value = escape(f"The upload could not be saved: {error.strerror}.")
+            show(self._complaint, True)
+            return
+        self.refresh(pick)
+        self.menu.value = pick
 
 
-class EnginesField(Field):
+class GraphPicker(_Picker):
+    def __init__(self, given: Source | None, namespace: Namespace) -> None:
+        def offered() -> list[Pick]:
+            held = [Pick("variable", name) for name in graph_variables(namespace)]
+            return held + [Pick("built in", name) for name in datasets.names()]
+
+        start = Pick("built in", "karate") if given is None else _pick_of(given, namespace)
+        super().__init__("Graph", start, given, namespace, offered)
+        self.menu.tooltip = "The ties. An edge u → v means that u can influence v."
+        self.row = row_of("graph", self.view)
+
+    def source(self) -> Source:
+        if (source := self.picked()) is None:
+            raise ValueError("Type the path or URL of a file and press Enter, or pick another graph.")
+        return source
+
+
+class VerticesField(Field):
     def __init__(self, start: Any, namespace: Namespace) -> None:
-        self._start, self._namespace = start, namespace
-        # A dropdown takes the value None for "nothing picked", so this process is the count 0.
-        menu = widgets.Dropdown(options=self._entries(start), value=start or 0)
-        super().__init__(OPTIONS["engines"], menu)
+        def offered() -> list[Pick]:
+            return [_NONE, *(Pick("variable", name) for name in table_variables(namespace))]
+
+        option = OPTIONS["vertices"]
+        if isinstance(start, str | os.PathLike):
+            given = file_source(os.fsdecode(start))
+        else:
+            given = Source(start, variable_holding(start, namespace))
+        pick = _NONE if start is None else _pick_of(given, namespace)
+        self.picker = _Picker(label_of(option), pick, given, namespace, offered)
+        super().__init__(option, self.picker.menu, view=self.picker.view)
 
     def value(self) -> Any:
-        return None if isinstance(self.widget.value, int) and not self.widget.value else self.widget.value
+        return source.value if (source := self.picker.picked()) else None
 
-    def refresh(self) -> None:
-        _replace_entries(self.widget, self._entries(self.value()))
+    @property
+    def is_set(self) -> bool:
+        return self.widget.value != _NONE
 
-    def _entries(self, picked: Any) -> list[tuple[str, Any]]:
-        others = [e for e in (self._start, chosen_engines(), picked) if e is not None]
-        counts = sorted({*_LOCAL_COUNTS, *(e for e in others if isinstance(e, int))})
-        held = {id(e): (repr(e).strip("<>"), e) for e in others if not isinstance(e, int)}
-        held |= {
-            id(e): (f"{name} (variable)", e)
-            for name, e in variables(self._namespace).items()
-            if isinstance(e, Engines)
-        }
-        local = [(f"{count} local engine{'s' * (count != 1)}", count) for count in counts]
-        return [("none: this process", 0), *local, *held.values()]
+    def on_change(self, callback: Callable[[], object]) -> None:
+        self.picker.on_change(callback)
 
 
-def _title(source: Source) -> str:
-    return source.text or getattr(source.value, "_name", f"the given {type(source.value).__name__}")
-
-
-def _replace_entries(menu: widgets.Dropdown, entries: Sequence[tuple[str, Any]]) -> None:
-    """New options reset a dropdown's value, so put it back."""
-    if tuple(entries) != tuple(menu.options):
-        value = menu.value
-        with menu.hold_sync():
-            menu.options = entries
-            menu.value = value
+def _pick_of(given: Source, namespace: Namespace) -> Pick:
+    if isinstance(given.value, BuiltIn):
+        return Pick("built in", given.value.name)
+    if given.text in namespace:
+        return Pick("variable", str(given.text))
+    return Pick("file", given.value) if isinstance(given.value, str) else _GIVEN

@@ -13,11 +13,11 @@ from imnb._graph.graph import Graph
 from imnb._graph.load import load
 from imnb._notebook.reading import Namespace, evaluated, is_reference, referred_to, unquoted
 
+_TABLE_TYPES = (("pandas", "DataFrame"), ("polars", "DataFrame"))
 _GRAPH_TYPES = (
     ("networkx", "Graph"),
     ("igraph", "Graph"),
-    ("pandas", "DataFrame"),
-    ("polars", "DataFrame"),
+    *_TABLE_TYPES,
     ("scipy.sparse", "sparray"),
     ("scipy.sparse", "spmatrix"),
 )
@@ -94,6 +94,10 @@ def graph_variables(namespace: Namespace) -> list[str]:
     return sorted(name for name, value in variables(namespace).items() if _is_graph(value))
 
 
+def table_variables(namespace: Namespace) -> list[str]:
+    return sorted(name for name, value in variables(namespace).items() if _is_one_of(value, _TABLE_TYPES))
+
+
 def variable_holding(value: object, namespace: Namespace) -> str | None:
     return next((name for name, held in variables(namespace).items() if held is value), None)
 
@@ -106,9 +110,12 @@ def variables(namespace: Namespace) -> Namespace:
 def _is_graph(value: object) -> bool:
     if isinstance(value, list):
         return bool(value) and isinstance(value[0], tuple) and len(value[0]) in (2, 3)
+    return isinstance(value, Graph) or _is_one_of(value, _GRAPH_TYPES)
+
+
+def _is_one_of(value: object, types: tuple[tuple[str, str], ...]) -> bool:
     # No value can be of a class whose library is not loaded.
-    kinds = [getattr(sys.modules.get(module), name, ()) for module, name in _GRAPH_TYPES]
-    return isinstance(value, (Graph, *kinds))
+    return isinstance(value, tuple(getattr(sys.modules.get(module), name, ()) for module, name in types))
 
 
 def _is_expression(text: str, namespace: Namespace) -> bool:

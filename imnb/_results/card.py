@@ -1,6 +1,6 @@
 """A result as HTML, answer first. It needs no kernel, script or style sheet, so it outlives its notebook."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 
 import pandas as pd
 from markupsafe import Markup
@@ -17,13 +17,16 @@ _LISTED_ATTRIBUTES = 30
 _LONGEST_ATTRIBUTE = 60  # characters
 
 
-def card_html(result: ResultData, picture: Markup | None = None) -> Markup:
+def card_html(
+    result: ResultData, picture: Markup | None = None, reword: Callable[[str], str] = str
+) -> Markup:
+    """`reword` fits the advice in a note to the place where the card is shown."""
     return markup.render(
         "card.html",
         question=summary.question(result),
         answer=summary.answer(result),
-        shortfalls=summary.shortfalls(result),
-        notes=summary.notes_that_matter(result),
+        shortfalls=[reword(note) for note in summary.shortfalls(result)],
+        notes=[reword(note) for note in summary.notes_that_matter(result)],
         seeds=seed_columns(result, result._graph, _LISTED_SEEDS),
         count=len(result.seeds),
         picture=picture,

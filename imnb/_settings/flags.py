@@ -118,8 +118,14 @@ def _reader(option: Option) -> Callable[[Any], Any]:
     if option.name in TABLES:
         return lambda text: Path(text[1:]) if text.startswith("@") else _number_or_text(text)
     if option.kind == "labels":
-        return lambda text: Path(text[1:]) if text.startswith("@") else Typed(_cells(text))
+        return _labels
     return _number_or_text
+
+
+def _labels(text: str) -> Any:
+    if text.startswith("column:"):
+        return text
+    return Path(text[1:]) if text.startswith("@") else Typed(_cells(text))
 
 
 def _number_or_text(text: str) -> Any:

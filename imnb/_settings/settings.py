@@ -76,8 +76,8 @@ def refuse_conflicts(given: Mapping[str, Any]) -> None:
         )
     if "target" in given and "certify" in given:
         raise ValueError(
-            "certify cannot be combined with target, whose proof is Result.needed. Leave it out, and lower "
-            "epsilon for a closer one."
+            "certify cannot be combined with target, whose proof is of how few seeds can reach it. Leave it "
+            "out, and lower epsilon for a closer one."
         )
     if given.get("rounds", 1) > 1 and selector not in (None, *EXACT_SELECTORS):
         raise ValueError(

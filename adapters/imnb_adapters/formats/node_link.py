@@ -79,7 +79,7 @@ def _graph_in(document: Any, name: str) -> Record:
     raise ValueError(
         f'{name} is JSON, but not a node-link graph, which has a list of "nodes" and one of "links" or '
         '"edges". '
-        "Open it with the library that wrote it, and pass its graph."
+        "Export its edges as CSV. In Python, open it with the library that wrote it, and pass its graph."
     )
 
 

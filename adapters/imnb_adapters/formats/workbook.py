@@ -67,7 +67,8 @@ def _opened(stream: Stream, sheets: list[Sheet], chosen: Sheet) -> Stream:
     if len(sheets) > 1:
         stream.notes.append(
             f"Read sheet {shown(chosen.title)}, of {listed(shown(sheet.title) for sheet in sheets)}. For "
-            "another, pass pandas.read_excel(path, sheet_name=...)."
+            "another, save it as a file of its own. In Python, you can pass "
+            "pandas.read_excel(path, sheet_name=...)."
         )
     stream.notes += chosen.notes()
     return dataclasses.replace(chosen.as_stream(stream.name), notes=stream.notes)

@@ -39,7 +39,8 @@ def table_lists(table: Table, form: ListForm) -> EdgeList:
     edges.notes = [
         *table.notes,
         f"Each row was read as a vertex, in column {head.title}, with edges to those that it names in "
-        f"{listed((column.title for column in columns), 5)}. If they influence it, use graph.reversed().",
+        f"{listed((column.title for column in columns), 5)}. In Python, graph.reversed() turns "
+        "them, if they influence it.",
     ]
     others = [c for place, c in enumerate(table.columns) if place not in (form.head, *places) and c.name]
     if len(set(heads)) == len(heads):

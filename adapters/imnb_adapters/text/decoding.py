@@ -109,7 +109,7 @@ class _Recoder:
         if self._has_utf8 and self._first_legacy:
             raise ValueError(
                 f"{self._stream.name}, {self._first_legacy} is not UTF-8, though other text in the file is. "
-                "Save the file as UTF-8, or pass open(path, encoding=...)."
+                "Save the file as UTF-8. In Python, you can pass open(path, encoding=...)."
             )
         # Files that were joined have a byte-order mark in the middle too.
         return Block(block.first_line, text.replace("\ufeff", "").encode())
@@ -121,12 +121,12 @@ class _Recoder:
             self._first_legacy = f"line {line:,} ({shown(example)})"
             self._stream.notes.append(
                 f"The text is not UTF-8, and was read as Windows-1252. If {self._first_legacy} looks wrong, "
-                "pass open(path, encoding=...)."
+                "save the file as UTF-8. In Python, you can pass open(path, encoding=...)."
             )
         try:
             return block.text.decode("cp1252")
         except UnicodeDecodeError as error:
             raise ValueError(
                 f"{self._stream.name}, line {block.line_at(error.start):,} is neither UTF-8 nor "
-                "Windows-1252. Save the file as UTF-8, or pass open(path, encoding=...)."
+                "Windows-1252. Save the file as UTF-8. In Python, you can pass open(path, encoding=...)."
             ) from None

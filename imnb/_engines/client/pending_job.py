@@ -6,6 +6,7 @@ from typing import Any
 
 from imnb._engines.rank.ipengine import DELIVERED, PROGRESS
 from imnb._graph.network import Network
+from imnb._jobs.accounts import spent_before, with_spent
 from imnb._runtime.control import COMPILING, Control
 
 TICK = 0.05  # seconds between looks at the news, the control and the engines' health
@@ -35,9 +36,10 @@ class PendingJob:
                 control.check()
                 self._relay_progress(control)
                 self._relay_deliveries(control)
-        except BaseException:
+        except BaseException as stop:
             self.cancelled.set()
-            self._finished.wait(_GRACE)
+            if self._finished.wait(_GRACE) and self._errors:
+                with_spent(stop, spent_before(self._errors[0]))
             raise
         finally:
             self._relay_deliveries(control)

@@ -17,6 +17,7 @@ from imnb._engines.rank.messages import Failure, root_cause
 from imnb._engines.rank.shared_memory import Address, Shape
 from imnb._engines.rank.stopping import RankControl, deferred_interrupt
 from imnb._graph.network import Network
+from imnb._jobs.accounts import spent_before, with_spent
 from imnb._runtime.control import Control
 from imnb._runtime.jit import announcing_compilation
 from imnb._runtime.resources import allowed_cpus, core_share, usable_cores, usable_memory
@@ -59,7 +60,8 @@ def take_part(
             wire.watch = _both(lifeline, control.check)
             value = _work(wire, control, order, source)
         except BaseException as error:
-            failure = Failure.of(KeyboardInterrupt() if interrupted.is_set() else error, wire.rank)
+            cause = with_spent(KeyboardInterrupt(), spent_before(error)) if interrupted.is_set() else error
+            failure = Failure.of(cause, wire.rank)
             control.tell_others()
         wire.watch = _both(lifeline, control.pass_on)
         failure, expected, furthest, parts = _agree(

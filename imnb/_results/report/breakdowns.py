@@ -42,7 +42,7 @@ class Breakdown(NamedTuple):
 
 
 def of(result: ResultData, graph: Graph, groups: Any, words: Words) -> list[Breakdown]:
-    chosen = _usual(result, graph) if groups is None else _asked(graph, groups)
+    chosen = usual(result, graph) if groups is None else _asked(graph, groups)
     return [_breakdown(result, graph, each, words) for each in chosen]
 
 
@@ -55,7 +55,7 @@ def _asked(graph: Graph, groups: Any) -> list[Any]:
     return [f"column:{name.removeprefix('column:')}" for name in dict.fromkeys(groups)]
 
 
-def _usual(result: ResultData, graph: Graph) -> list[Any]:
+def usual(result: ResultData, graph: Graph) -> list[Any]:
     """The run's own, and then the first attributes that take few values."""
     found = result._groupings()[::-1]
     used = [attribute_named(graph, result.settings.get(name)) for name in ("fair", "groups")]
