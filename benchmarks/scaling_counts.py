@@ -30,7 +30,8 @@ from imnb._settings.options import Settings
 Reading = dict[str, float]
 Costs = dict[str, list[Reading]]  # by task and rank
 
-WORKLOAD, SAMPLES = WORKLOADS["hepph-ic"], 1_600_000  # about what IMM draws there
+WORKLOAD = WORKLOADS["hepph-ic"]
+SAMPLES = 1_600_000  # about what IMM draws there
 SELECTIONS: dict[str, dict[str, Any]] = {
     "`greediris`": {"selector": "greediris"},
     "`greediris`, α = 0.125": {"selector": "greediris", "alpha": 0.125},
@@ -49,7 +50,8 @@ def costs(
     hits: float = 1,
 ) -> dict[str, Reading]:
     """This rank's least cost for each task, over some repeats, where the seeds need `hits` times the hits."""
-    comm, campaign = site.comm, Campaign(network.n, WORKLOAD.k)
+    comm = site.comm
+    campaign = Campaign(network.n, WORKLOAD.k)
     readings: dict[str, list[Reading]] = {task: [] for task in tasks}
     with runs_for(network, site, [Question(campaign, Settings(threads=1))]) as [run]:
         pool = Pool(run, Stream.of(run, "selection"))

@@ -22,10 +22,10 @@ from imnb._jobs.questions import Question, runs_for
 from imnb._models.models import model_named
 from imnb._runtime.control import Control
 from imnb._runtime.site import Site
+from imnb._sampling.cutting import CUT_GIANTS
 from imnb._sampling.growth import Growth
 from imnb._sampling.pool import Pool
 from imnb._sampling.run import Run
-from imnb._sampling.sentinels import CUT_GIANTS
 from imnb._sampling.stream import Stream
 from imnb._selection.selectors import select, selection_bytes
 from imnb._settings.options import Settings
@@ -75,7 +75,8 @@ def cost(network: Network, site: Site, selector: str) -> tuple[int, int, float]:
         times = []
         for _ in range(9):
             run.total(0)
-            sent, started = site.comm.traffic.bytes, time.perf_counter()
+            sent = site.comm.traffic.bytes
+            started = time.perf_counter()
             select(run, pool)
             times.append(time.perf_counter() - started)
             sent = run.total(site.comm.traffic.bytes - sent)
@@ -87,7 +88,8 @@ def more_vertices(folder: Path) -> Rows:
     import selection  # engines find the job by its module's name
 
     graph = WORKLOADS["hepph-ic"].load(folder)
-    ends, p = graph.to_igraph().get_edgelist(), graph.to_igraph().es["p"]
+    ends = graph.to_igraph().get_edgelist()
+    p = graph.to_igraph().es["p"]
     with imnb.Engines(2) as engines:
         for selector in ("greediris", "greedy"):
             first = None

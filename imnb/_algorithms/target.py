@@ -14,10 +14,10 @@ from imnb._proof.concentration import wilson
 from imnb._proof.guide import Guide
 from imnb._proof.threshold import hits_that_prove
 from imnb._runtime.clock import phase
+from imnb._sampling.cutting import CUT_GIANTS, KEEP_WHOLE
 from imnb._sampling.growth import Halt
 from imnb._sampling.pool import Pool
 from imnb._sampling.run import Run
-from imnb._sampling.sentinels import CUT_GIANTS, KEEP_WHOLE
 from imnb._selection import greedy_plus
 from imnb._selection.parts.lazy import Selection
 from imnb._selection.selectors import select
@@ -90,7 +90,8 @@ def _is_hopeless(campaign: Campaign, guide: Guide) -> bool:
 
 
 def _samples_for(sized: Run, guide: Guide) -> int:
-    campaign, settings = sized.campaign, sized.settings
+    campaign = sized.campaign
+    settings = sized.settings
     half = len(campaign.include) + (len(campaign.free) + 1) // 2  # of no size are there more seed sets
     sizes = SampleSizes.of(replace(campaign, k=min(campaign.k, half)), settings.epsilon, settings.failure)
     wanted = max(int(sizes.final_hits / guide.share), guide.size_for_visits(_AMPLE_HITS, _LITTLE_WORK))

@@ -65,10 +65,9 @@ def _best_so_far(
 ) -> Result | None:
     if not (checkpoints := [item for item in control.delivered if isinstance(item, Checkpoint)]):
         return None
-    arguments = question, checkpoints, spent
-    outcome = run_job(
-        conclude_interrupted, request.graph._network, arguments, engines=None, control=Control()
-    )
+    network = request.graph._network
+    arguments = (question, checkpoints, spent)
+    outcome = run_job(conclude_interrupted, network, arguments, engines=None, control=Control())
     return request.result(question, outcome)
 
 

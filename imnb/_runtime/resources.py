@@ -10,7 +10,9 @@ from pathlib import Path, PurePosixPath
 
 import psutil
 
-ENGINE_CORES, ENGINE_MEBIBYTES = "IMNB_ENGINE_CORES", "IMNB_ENGINE_MEBIBYTES"  # `Engines` sets these
+# `Engines` sets these.
+ENGINE_CORES = "IMNB_ENGINE_CORES"
+ENGINE_MEBIBYTES = "IMNB_ENGINE_MEBIBYTES"
 
 _PROC = Path("/proc/self")
 _MEBIBYTE = 2**20
@@ -120,7 +122,10 @@ def _cgroups(proc: Path, controller: str) -> list[str]:
     folders: list[str] = []
     for line in _text(proc, "mountinfo").splitlines():
         fields = line.split()
-        root, mount, kind, options = fields[3], Path(fields[4]), fields[-3], fields[-1].split(",")
+        root = fields[3]
+        mount = Path(fields[4])
+        kind = fields[-3]
+        options = fields[-1].split(",")
         name = "" if kind == "cgroup2" else controller if kind == "cgroup" and controller in options else None
         if name in groups:
             # A container sees its own group at the mount point, under the host's name for it.
