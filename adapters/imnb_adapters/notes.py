@@ -14,6 +14,7 @@ class NoteKind(enum.StrEnum):
     LABELS = "labels"  # a caution that lapses once labels are chosen
     REVERSAL = "reversal"  # a caution that lapses at the next reversal
     PROBABILITIES = "probabilities"  # a caution that the probabilities were assumed, or are in doubt
+    BARRED = "barred"  # a caution that some vertices could not be chosen, though nobody excluded them
     SHORTFALL = "shortfall"  # the run stopped short of what was asked
 
 

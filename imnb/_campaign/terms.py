@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from imnb_adapters.columns import folded
 from imnb_adapters.errors import counted, listed
+from imnb_adapters.notes import Note, NoteKind
 
 from imnb._campaign.campaign import NO_DEADLINE, Campaign, no_elements
 from imnb._campaign.constraint import Limit, budget_limit
@@ -201,7 +202,8 @@ class Terms:
                     f"{opening} that may be chosen, which is over a tenth of all: "
                     f"{named(self.graph, vertices)}. Give each a {noun}, or name them in exclude."
                 )
-            self.notes.append(f"{opening}, which could not be chosen: {named(self.graph, vertices)}.")
+            text = f"{opening}, which could not be chosen: {named(self.graph, vertices)}."
+            self.notes.append(Note(text, NoteKind.BARRED))
             barred = np.union1d(barred, vertices)
         return barred
 

@@ -16,6 +16,11 @@ _LAST_RUN = Markup(
     'style="border:1px solid rgba(128,128,128,0.4);border-radius:6px;padding:10px 14px">{}</div>'
     "<p>This cell repeats it, after <code>%load_ext imnb</code>:</p><pre>{}</pre>"
 )
+# JupyterLab's "model not found" is a widget's output with nothing but text in it.
+_HIDE_THE_DEAD_WIDGET = Markup(
+    "<style>.jp-OutputArea-child:has(+ .jp-OutputArea-child .imnb-kept) > .jupyter-widgets:not(:has(*)) "
+    "{ display: none; }</style>"
+)
 
 
 class Kept:
@@ -45,4 +50,4 @@ class Kept:
             text = f"{run.result!r}\n\n{run.cell}"
             html = _LAST_RUN.format(card_html(run.result), run.cell)
         framed = Markup('<div class="imnb-kept {}">{}</div>').format(self._name, markup.parts().plain(html))
-        return {"text/plain": text, "text/html": str(framed)}
+        return {"text/plain": text, "text/html": str(framed + _HIDE_THE_DEAD_WIDGET)}

@@ -47,7 +47,7 @@ def breakdown_choices(result: Result) -> tuple[list[str], list[str]]:
     """The attributes that a report can be broken down by, and those that it is unless asked."""
     graph = result._graph_or(None)
     usual = [name for groups in breakdowns.usual(result, graph) if (name := attribute_named(graph, groups))]
-    return list(dict.fromkeys([*attribute_choices(graph)["groups"], *usual])), usual
+    return list(dict.fromkeys([*usual, *attribute_choices(graph)["groups"]])), usual
 
 
 def _seeds(subject: Subject) -> Iterator[Markup]:

@@ -38,7 +38,7 @@ class ReportForm:
         return ReportChoices(self.title.value.strip() or None, self.unit.value.strip() or None, groups)
 
     def offer(self, attributes: list[str], usual: list[str]) -> None:
-        if attributes != list(self.boxes):
+        if set(attributes) != self.boxes.keys():
             self._ticked = None
         ticked = set(usual) if self._ticked is None else self._ticked
         earlier = self.boxes

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 
 import pandas as pd
+from imnb_adapters.notes import NoteKind
 from markupsafe import Markup
 
 from imnb._graph.graph import Graph
@@ -21,12 +22,13 @@ def card_html(
     result: ResultData, picture: Markup | None = None, reword: Callable[[str], str] = str
 ) -> Markup:
     """`reword` fits the advice in a note to the place where the card is shown."""
+    barred = result._notes_of(NoteKind.BARRED)  # under a long table it would be out of sight
     return markup.render(
         "card.html",
         question=summary.question(result),
         answer=summary.answer(result),
-        shortfalls=[reword(note) for note in summary.shortfalls(result)],
-        notes=[reword(note) for note in summary.notes_that_matter(result)],
+        shortfalls=[reword(note) for note in [*summary.shortfalls(result), *barred]],
+        notes=[reword(note) for note in summary.notes_that_matter(result) if note not in barred],
         seeds=seed_columns(result, result._graph, _LISTED_SEEDS),
         count=len(result.seeds),
         picture=picture,
