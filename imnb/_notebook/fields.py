@@ -44,7 +44,7 @@ _RANGES = {
     "delta": (0.005, 0.3, 0.001),
 }
 _PLACEHOLDERS = {
-    "columns": "automatic",
+    "k": "any",
     "certify": "such as 98%",
     "target": "such as 500 or 30%",
     "costs": "an attribute or $variable",

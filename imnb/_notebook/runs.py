@@ -10,6 +10,7 @@ from imnb._settings.options import OPTIONS
 
 _SELF_EXPLAINING = ("graph", "model", "algorithm", "selector", "device")
 _SIZES = ("k", "budget", "target", "per_group")
+_PART_OF_THE_GRAPH = ("vertices", "columns", "layout", "where", "labels")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +25,7 @@ def names_of(runs: list[Run]) -> dict[Run, str]:
     """Each run by its size and by what differs among the runs, as in "lt, k = 20"."""
     chosen = {run: _choices(run) for run in runs}
     order = dict.fromkeys([*_SELF_EXPLAINING, *_SIZES, *OPTIONS])
-    differing = [name for name in order if len({choices.get(name) for choices in chosen.values()}) > 1]
+    differing = [name for name in order if _differs(name, list(chosen.values()))]
     names, uses = {}, Counter[str]()
     for run, choices in chosen.items():
         words = [
@@ -36,6 +37,13 @@ def names_of(runs: list[Run]) -> dict[Run, str]:
         uses[name] += 1
         names[run] = name if uses[name] == 1 else f"{name} ({uses[name]})"
     return names
+
+
+def _differs(name: str, runs: list[dict[str, str]]) -> bool:
+    """How a graph was read is worth a mention only if the same graph was also read in another way."""
+    if name in _PART_OF_THE_GRAPH:
+        return len({(run["graph"], run.get(name)) for run in runs}) > len({run["graph"] for run in runs})
+    return len({run.get(name) for run in runs}) > 1
 
 
 def _choices(run: Run) -> dict[str, str]:
@@ -50,4 +58,4 @@ def _choices(run: Run) -> dict[str, str]:
 
 def _in_brief(value: Any) -> str:
     is_short_list = isinstance(value, list) and len(value) <= 3
-    return " ".join(map(str, value)) if is_short_list else brief(value)
+    return " ".join(map(str, value)) if is_short_list else brief(value).removeprefix("column:")

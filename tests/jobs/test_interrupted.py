@@ -38,6 +38,12 @@ def test_an_interrupt_at_any_point_leaves_nothing_or_a_true_certificate(options)
         assert any(note.startswith("Interrupted") for note in result.notes)
 
 
+def test_an_interrupted_run_accounts_for_the_time_before_the_interrupt():
+    result = interrupted(imnb.datasets.barabasi_albert(2000), 10, 30, epsilon=0.002)
+    assert min(span["start"] for span in result.timeline) < result.history[0]["seconds"]
+    assert result.timings["sampling"] > 0 and sum(result.timings.values()) <= result.seconds
+
+
 @pytest.mark.slow
 def test_engines_hand_back_their_best_answer_and_stay_usable(engines_of, tmp_path):
     graph, engines = imnb.datasets.barabasi_albert(2000), engines_of(2)
@@ -56,5 +62,8 @@ def test_engines_hand_back_their_best_answer_and_stay_usable(engines_of, tmp_pat
     result = stop.value.result
     assert imnb.maximize(graph, 10, epsilon=0.13, engines=engines).seeds == usual.seeds
     assert result.certified > 0.9 and result.spread == pytest.approx(usual.spread, rel=0.05)
+    assert result.details["ranks"] == 2
+    for rank in (0, 1):
+        assert max(span["end"] for span in result.timeline if span["rank"] == rank) > 1.5
     result.save(tmp_path / "so-far.json")
     assert imnb.Result.load(tmp_path / "so-far.json").seeds == result.seeds

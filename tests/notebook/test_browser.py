@@ -6,11 +6,13 @@ import re
 
 import nbformat
 import numpy as np
+import pandas as pd
 import pytest
 from PIL import Image
 
 import imnb
 
+from . import hamlets
 from .lab import PATIENCE, find_browser, running_lab
 
 pytestmark = [pytest.mark.slow, pytest.mark.timeout(4 * PATIENCE)]
@@ -91,7 +93,7 @@ def test_the_panel_runs_cancels_and_leaves_the_kernel_free(lab, expect):
         expect(part).to_be_in_viewport(ratio=0.99)
 
     with lab.page.expect_download() as download:
-        panel.get_by_text("Download the seeds as CSV").click()
+        panel.get_by_text("Download the list as CSV").click()
     rows = download.value.path().read_text("utf-8-sig").splitlines()
     assert [row.split(",")[1] for row in rows] == ["seed", *shown]
 
@@ -121,6 +123,66 @@ def test_the_panel_runs_cancels_and_leaves_the_kernel_free(lab, expect):
     epsilon.fill("3")
     run.click()
     expect(status).to_contain_text("epsilon must be")
+
+
+def upload(lab, row, path):
+    with lab.page.expect_file_chooser() as chooser:
+        row.get_by_role("button", name="Upload").click()
+    chooser.value.set_files(path)
+
+
+def test_two_uploads_become_a_list_and_a_report_and_the_notebook_keeps_the_run(lab, expect, tmp_path_factory):
+    ties, homes = hamlets.write(tmp_path_factory.mktemp("desktop"))
+    lab.write("field.ipynb", "import imnb\nimnb.explore()")
+    lab.open("field.ipynb")
+    output = lab.run(0)
+    panel = output.locator(".imnb-panel")
+    data = panel.locator(".imnb-data")
+
+    upload(lab, panel.locator(".imnb-graph"), ties)
+    expect(data.get_by_role("cell", name="<i>met</i>")).to_be_visible()
+    data.get_by_role("button", name="'visits'").click()
+    expect(data).to_contain_text("pick a table of vertices")
+    upload(lab, panel.locator(".imnb-vertices"), homes)
+    expect(data).to_contain_text("has no row for 1 vertex")
+    panel.get_by_label("Find", exact=True).select_option("the best from each group")
+    panel.get_by_label("Seeds from each group").fill("2")
+    panel.locator(".imnb-groups select").select_option("hamlet")
+    panel.get_by_role("button", name="Run").click()
+    with lab.page.expect_download() as download:
+        panel.get_by_text("Download the list as CSV").click()
+    listed = pd.read_csv(download.value.path())
+    assert listed["hamlet"].tolist() == ["east", "east", "north", "north", "west", "west"]
+    assert listed["substitute_hamlet"].equals(listed["hamlet"])
+    panel.evaluate("panel => panel.scrollIntoView()")
+    expect(panel.get_by_text("1 vertex, which could not be chosen")).to_be_in_viewport(ratio=0.99)
+
+    panel.get_by_role("tab", name="Report").click()
+    panel.get_by_label("Title").fill("<b>Plan")
+    panel.get_by_label("Word for the vertices").fill("households")
+    panel.get_by_role("checkbox", name="$a$ <b>head").uncheck()
+    panel.get_by_role("checkbox", name="fee").uncheck()
+    expect(panel.get_by_text("The seeds are the households")).to_be_visible()
+    expect(panel.locator(".imnb-report h2", has_text="Who is reached")).to_have_count(1)
+    with lab.page.expect_download() as download:
+        panel.get_by_text("Download the whole report").click()
+    report = download.value.path().read_text("utf-8")
+    assert "&lt;b&gt;Plan" in report and "of 30 households" in report
+    assert re.findall("Who is reached, by ([^<]*)", report) == ["hamlet"]
+
+    kept = output.locator(".imnb-kept")
+    expect(kept).to_contain_text("These 6 seeds reach")
+    expect(kept).to_be_hidden()
+    lab.command("docmanager:save")
+    lab.page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
+    lab.open("field.ipynb")
+    expect(kept.get_by_text("These 6 seeds reach")).to_be_visible()
+    expect(output.get_by_text("model not found")).to_be_hidden()
+
+    lab.write("again.ipynb", "%load_ext imnb", kept.locator("pre").inner_text())
+    lab.open("again.ipynb")
+    lab.run(0)
+    expect(lab.run(1).locator(SEEDS)).to_have_text(listed.sort_values("pick")["seed"].tolist())
 
 
 @pytest.mark.parametrize("lab", [[WIDGETS]], ids=["no widget extension"], indirect=True)

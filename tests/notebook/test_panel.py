@@ -171,7 +171,7 @@ def test_bad_keywords_are_refused_at_once(options, message):
 def test_a_file_is_picked_and_its_labels_stay_text(tmp_path):
     (tmp_path / "odd.csv").write_text("source,target,p\n=1+1,a,1.0\n=1+1,b,1.0\n<b>x</b>,c,1.0\n")
     panel = imnb.explore(k=2)
-    panel._form.graph.menu.label = "a file…"
+    panel._form.graph.menu.label = "a path or URL…"
     assert pressed_run(panel) is None and "Type the path" in status(panel)
     panel._form.graph.path.value = str(tmp_path / "odd.csv")
     assert pressed_run(panel).seeds == ["=1+1", "<b>x</b>"]
