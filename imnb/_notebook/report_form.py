@@ -1,6 +1,7 @@
 """The Report tab's own controls: the title, the word for the vertices, and the breakdowns."""
 
 from collections.abc import Callable
+from html import escape
 from typing import Any, NamedTuple
 
 import ipywidgets as widgets
@@ -25,7 +26,6 @@ class ReportForm:
         self.boxes: dict[str, widgets.Checkbox] = {}
         self._label = widgets.Label("Who is reached, by")
         self._breakdowns = widgets.HBox(layout={"display": "none"}).add_class("imnb-breakdowns")
-        self._breakdowns.add_class("tex2jax_ignore").add_class("mathjax_ignore")
         words = widgets.HBox([row_of("title", self.title), row_of("unit", self.unit)])
         self.view = widgets.VBox([words, self._breakdowns], layout={"display": "none"})
         self.view.add_class("imnb-report-form")
@@ -50,7 +50,9 @@ class ReportForm:
         show(self.view, True)
 
     def _box(self, name: str, ticked: bool) -> widgets.Checkbox:
-        box = widgets.Checkbox(ticked, description=name, indent=False)
+        # A plain description is typeset, and a name with dollar signs would become a formula.
+        label = f'<span class="tex2jax_ignore mathjax_ignore">{escape(name)}</span>'
+        box = widgets.Checkbox(ticked, description=label, description_allow_html=True, indent=False)
         box.observe(self._tick, "value")
         return box
 
