@@ -8,7 +8,7 @@ from imnb_adapters.readings.asking import Reading, UnclearTable
 from markupsafe import Markup
 
 from imnb._graph.graph import Graph
-from imnb._notebook.fields import for_the_panel
+from imnb._notebook.labels import for_the_panel
 from imnb._results import markup
 from imnb._results.attributes import attributes_of
 from imnb._results.card import attribute_columns

@@ -12,30 +12,13 @@ import ipywidgets as widgets
 
 from imnb._models.models import MODELS
 from imnb._notebook.attribute_choices import ATTRIBUTE_OPTIONS
+from imnb._notebook.labels import OTHER, WEIGHT_PRESETS, label_of
 from imnb._notebook.reading import Namespace, is_reference, referred_to
 from imnb._results.summary import brief
-from imnb._settings.advice import ANY_VALUE, as_typed, reworded, with_set_for_pass
+from imnb._settings.advice import as_typed
 from imnb._settings.flags import given_flags
-from imnb._settings.load_options import LOAD_OPTIONS
 from imnb._settings.option import Option
 
-# Any other control is labelled by its option's name.
-_LABELS = {
-    "k": "How many seeds (k)",
-    "vertices": "Table of vertices",
-    "weights": "Probabilities",
-    "model": "Model",
-    "budget": "Budget",
-    "costs": "Cost of each seed",
-    "target": "Spread to reach",
-    "groups": "Groups",
-    "per_group": "Seeds from each group",
-    "uptake": "Chance to take part",
-    "fair": "Fair to the groups",
-    "epsilon": "epsilon (ε)",
-    "alpha": "alpha (α)",
-    "delta": "delta (δ)",
-}
 # The useful range of each slider, and its step. The box beside it takes any value.
 _RANGES = {
     "k": (1, 50, 1),
@@ -70,42 +53,6 @@ _HINTS = {
     "engines": "MPI processes that share the work.",
     "algorithm": "Automatic is auto, or imm with epsilon.",
 }
-_OWN = "the graph's own"
-_OTHER = "other…"
-READING_FOLD = "Reading the data"
-_WEIGHT_PRESETS = {
-    _OWN: None,
-    "1 / in-degree (wc)": "wc",
-    "1% on every edge": 0.01,
-    "5% on every edge": 0.05,
-    "10% on every edge": 0.1,
-    "random, 0 to 10%": "uniform:0,0.1",
-    "random, 10%, 1% or 0.1%": "trivalency",
-}
-
-
-def label_of(option: Option) -> str:
-    return _LABELS.get(option.name, option.name)
-
-
-def for_the_panel(message: str) -> str:
-    """With controls in place of keywords."""
-    return reworded(message, _as_controls)
-
-
-def _as_controls(keywords: dict[str, Any], verb: str) -> str:
-    parts = []
-    for name, value in keywords.items():
-        control = f"“{_LABELS.get(name, name)}”"
-        if name == "weights" and verb and value not in (ANY_VALUE, *_WEIGHT_PRESETS.values()):
-            parts.append(f"{control} to “{_OTHER}” and type {value}")
-        else:
-            parts.append(
-                control if value is ANY_VALUE else f"{control} {'to' if verb else '='} {as_typed(value)}"
-            )
-    is_folded = keywords.keys() & (LOAD_OPTIONS.keys() - {"weights", "vertices"})
-    where = f" (under “{READING_FOLD}”)" if verb and is_folded else ""
-    return with_set_for_pass(verb) + " and ".join(parts) + where
 
 
 def replace_entries(menu: widgets.Dropdown, entries: Sequence[tuple[str, Any]]) -> None:
@@ -251,8 +198,8 @@ class _WeightsField(TextField):
     """A menu of presets, which writes into a box that shows only for other values."""
 
     def _controls(self, option: Option, box: widgets.Combobox) -> list[widgets.Widget]:
-        self._texts = {name: "" if value is None else str(value) for name, value in _WEIGHT_PRESETS.items()}
-        self.menu = widgets.Dropdown(options=[*self._texts, _OTHER])
+        self._texts = {name: "" if value is None else str(value) for name, value in WEIGHT_PRESETS.items()}
+        self.menu = widgets.Dropdown(options=[*self._texts, OTHER])
         self.menu.observe(self._pick, "value")
         box.description = "Weights"
         box.options = ("normal:0.05,0.025", "column:NAME", "share:NAME")
@@ -262,21 +209,23 @@ class _WeightsField(TextField):
         return widgets.VBox([self.menu, box])
 
     def fill(self, value: Any) -> None:
-        self.menu.value = next((name for name, preset in _WEIGHT_PRESETS.items() if preset == value), _OTHER)
+        self.menu.value = next((name for name, preset in WEIGHT_PRESETS.items() if preset == value), OTHER)
         super().fill(value)
         self.widget.placeholder = "such as 0.02"
-        show(self.widget, self.menu.value == _OTHER)
+        show(self.widget, self.menu.value == OTHER)
 
     def _pick(self, change: Any) -> None:
         self.widget.value = self._texts.get(change.new, self.widget.value)
-        show(self.widget, change.new == _OTHER)
+        show(self.widget, change.new == OTHER)
 
 
 class AttributeField(TextField):
     """A menu of vertex attributes, which writes into a box. Without any to offer, only the box shows."""
 
+    menu: widgets.Dropdown
+
     def offer(self, attributes: list[str]) -> None:
-        entries = [("none", ""), *((name, self._text_for(name)) for name in attributes), (_OTHER, _OTHER)]
+        entries = [("none", ""), *((name, self._text_for(name)) for name in attributes), (OTHER, OTHER)]
         if tuple(entries) != tuple(self.menu.options):
             self._is_following = True
             self.menu.options = entries
@@ -291,7 +240,7 @@ class AttributeField(TextField):
 
     def _controls(self, option: Option, box: widgets.Combobox) -> list[widgets.Widget]:
         self._is_following = False
-        self.menu = widgets.Dropdown(options=[("none", ""), (_OTHER, _OTHER)])
+        self.menu = widgets.Dropdown(options=[("none", ""), (OTHER, OTHER)])
         self.menu.observe(self._pick, "value")
         return [self.menu, box]
 
@@ -310,20 +259,20 @@ class AttributeField(TextField):
         texts = [text for _, text in self.menu.options]
         text = self.widget.value.strip()
         self._is_following = True
-        self.menu.value = text if text in texts and (text or self._held is None) else _OTHER
+        self.menu.value = text if text in texts and (text or self._held is None) else OTHER
         self._is_following = False
         self._show_controls()
 
     def _pick(self, change: Any) -> None:
         if not self._is_following:
             super().fill(None)
-            self.widget.value = "" if change.new == _OTHER else change.new
+            self.widget.value = "" if change.new == OTHER else change.new
             self._show_controls()
 
     def _show_controls(self) -> None:
         has_menu = len(self.menu.options) > 2
         show(self.menu, has_menu)
-        show(self.widget, not has_menu or self.menu.value == _OTHER)
+        show(self.widget, not has_menu or self.menu.value == OTHER)
         (self.row.add_class if has_menu else self.row.remove_class)("imnb-has-menu")
 
 

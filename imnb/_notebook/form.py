@@ -11,7 +11,8 @@ from imnb._engines.dispatch import check_engines
 from imnb._notebook.attribute_choices import ATTRIBUTE_OPTIONS, Choices
 from imnb._notebook.engines_field import EnginesField
 from imnb._notebook.engines_magic import chosen_engines
-from imnb._notebook.fields import READING_FOLD, AttributeField, Field, TextField, field_for, label_of, row_of
+from imnb._notebook.fields import AttributeField, Field, TextField, field_for, row_of
+from imnb._notebook.labels import READING_FOLD, label_of
 from imnb._notebook.pickers import GraphPicker, VerticesField
 from imnb._notebook.reading import Namespace
 from imnb._notebook.sources import Source

@@ -10,7 +10,7 @@ from imnb._api.compare import compare
 from imnb._notebook.attribute_choices import attribute_choices
 from imnb._notebook.card import figure_html
 from imnb._notebook.errors import sentence
-from imnb._notebook.fields import for_the_panel
+from imnb._notebook.labels import for_the_panel
 from imnb._notebook.report_form import ReportChoices
 from imnb._notebook.runs import Run
 from imnb._results import markup, spreadsheet, summary

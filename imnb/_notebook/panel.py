@@ -14,9 +14,9 @@ from IPython.display import display
 from imnb._api.answer import find_answer
 from imnb._api.request import takes
 from imnb._notebook.errors import STOPPED, STOPPED_EARLY, sentence
-from imnb._notebook.fields import for_the_panel
 from imnb._notebook.form import Form
 from imnb._notebook.kept import Kept
+from imnb._notebook.labels import for_the_panel
 from imnb._notebook.preview import Preview
 from imnb._notebook.reading import Namespace
 from imnb._notebook.repeat import repeating_cell

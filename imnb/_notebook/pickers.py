@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import ipywidgets as widgets
 
 from imnb import datasets
-from imnb._notebook.fields import Field, label_of, replace_entries, row_of, show
+from imnb._notebook.fields import Field, replace_entries, row_of, show
+from imnb._notebook.labels import label_of
 from imnb._notebook.reading import Namespace, unquoted
 from imnb._notebook.sources import (
     BuiltIn,

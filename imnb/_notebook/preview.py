@@ -11,8 +11,8 @@ from imnb._graph.graph import Graph
 from imnb._notebook.attribute_choices import attribute_choices
 from imnb._notebook.data_tab import DataTab
 from imnb._notebook.errors import sentence
-from imnb._notebook.fields import for_the_panel
 from imnb._notebook.form import Form
+from imnb._notebook.labels import for_the_panel
 from imnb._notebook.loader import Loader
 from imnb._notebook.sources import Source
 from imnb._runtime.progress import watching

@@ -6,7 +6,7 @@ import ipywidgets as widgets
 from markupsafe import Markup
 
 from imnb._notebook.errors import sentence
-from imnb._notebook.fields import for_the_panel
+from imnb._notebook.labels import for_the_panel
 from imnb._notebook.pages import PAGES, Subject, breakdown_choices, paragraph, wait_for
 from imnb._notebook.report_form import ReportForm
 from imnb._notebook.runs import Run, names_of
