@@ -39,7 +39,8 @@ def test_an_interrupt_at_any_point_leaves_nothing_or_a_true_certificate(options)
 
 
 def test_an_interrupted_run_accounts_for_the_time_before_the_interrupt():
-    result = interrupted(imnb.datasets.barabasi_albert(2000), 10, 30, epsilon=0.002)
+    answers = (interrupted(EDGES, 2, at, algorithm="opim", epsilon=0.01) for at in itertools.count())
+    *_, result = itertools.takewhile(lambda answer: answer is not False, answers)
     assert min(span["start"] for span in result.timeline) < result.history[0]["seconds"]
     assert result.timings["sampling"] > 0 and sum(result.timings.values()) <= result.seconds
 
