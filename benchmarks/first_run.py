@@ -34,6 +34,7 @@ _CARD = (
     "%%influence novel --out result\nk = 5",
 )
 _REPORT = "result.report('report.html')"
+_PANEL = "import imnb\nimnb.explore(imnb.datasets.les_miserables())"
 _COMMAND = ("run", "les_miserables", "-k", "5", "--engines", "2")
 _PATIENCE = 600  # seconds
 
@@ -67,6 +68,12 @@ def in_a_notebook(folder: Path, environment: dict[str, str]) -> Seconds:
         "then report()": report["whole"],
         "longest blank in those cells": max(cell["blank"] for cell in (loading, card, report)),
     }
+
+
+def opening_the_panel(folder: Path, environment: dict[str, str]) -> Seconds:
+    with _kernel(folder, environment) as client:
+        opening = _cell(client, _PANEL)
+    return {"explore()": opening["whole"], "longest blank before the panel": opening["blank"]}
 
 
 def in_a_terminal(folder: Path, environment: dict[str, str]) -> Seconds:
@@ -121,7 +128,7 @@ def _cell(client: Any, code: str) -> Seconds:
 
 
 def one_turn(checkout: Path, folder: Path, cache: Path | None) -> Seconds:
-    """Without a `cache`, the notebook and the command each get an empty one."""
+    """Without a `cache`, each notebook and the command get an empty one."""
     environment = os.environ | {
         "PYTHONPATH": os.pathsep.join([str(checkout), str(checkout / "adapters")]),
         "PYTHONPYCACHEPREFIX": str(folder / "bytecode"),
@@ -129,7 +136,7 @@ def one_turn(checkout: Path, folder: Path, cache: Path | None) -> Seconds:
         "IPYTHONDIR": str(folder / "ipython"),
     }
     seconds: Seconds = {}
-    for measure in (in_a_notebook, in_a_terminal):
+    for measure in (in_a_notebook, opening_the_panel, in_a_terminal):
         kernels = str(cache or tempfile.mkdtemp(dir=folder))
         seconds |= measure(folder, environment | {"NUMBA_CACHE_DIR": kernels})
     return seconds

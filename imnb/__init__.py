@@ -5,8 +5,8 @@ The names in ``__all__`` are the public interface. Modules with a leading unders
 
 import lazy_loader
 
-from imnb._runtime.interrupts import uninterrupted as _uninterrupted
+from imnb._runtime.importing import importing as _importing
 from imnb._version import __version__ as __version__
 
 _imported, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
-__getattr__ = _uninterrupted()(_imported)
+__getattr__ = _importing(_imported)

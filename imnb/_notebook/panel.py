@@ -27,7 +27,7 @@ from imnb._results.result import Result
 from imnb._results.wording import duration
 from imnb._runtime.ahead.start import compile_ahead
 from imnb._runtime.control import Control, Progress
-from imnb._runtime.progress import Status, repainting
+from imnb._runtime.progress import Status, repainting, waiting
 from imnb._settings.options import OPTIONS
 
 
@@ -49,7 +49,8 @@ def explore(graph: Any = None, **options: Any) -> "Panel":
     [0, 33]
     """
     namespace = getattr(get_ipython(), "user_ns", {})
-    return Panel(None if graph is None else source_of(graph, namespace), options, namespace)
+    with waiting("opening the panel"):
+        return Panel(None if graph is None else source_of(graph, namespace), options, namespace)
 
 
 class Panel(widgets.VBox):
