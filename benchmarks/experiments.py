@@ -189,6 +189,7 @@ def climbing(data: Path) -> Rows:
     imm_spread = None
     for name in (
         "imm",
+        "auto",
         "opim",
         "sketch",
         "ghc",

@@ -72,12 +72,20 @@ def _end(launchers: list[psutil.Process], ranks: list[psutil.Process]) -> None:
     for process in everyone:
         with contextlib.suppress(psutil.Error):
             process.terminate()
-    _wait(launchers)
+    _wait([*filter(_may_clean_up, launchers), *ranks])
     everyone = _with_descendants(everyone)
     for process in everyone:
         with contextlib.suppress(psutil.Error):
             process.kill()
     _wait(everyone)
+
+
+def _may_clean_up(launcher: psutil.Process) -> bool:
+    """MPICH's simplest launcher has nothing to remove, and yet sleeps for two seconds after its ranks end."""
+    try:
+        return launcher.name() != "mpiexec.gforker"
+    except psutil.Error:
+        return False
 
 
 def _with_descendants(processes: list[psutil.Process]) -> list[psutil.Process]:
