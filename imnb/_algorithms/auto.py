@@ -42,12 +42,15 @@ _SELECTION_PART = 0.2
 _FRESH_PART = 0.6  # of what the selection leaves
 _MOST_FRESH = 2  # times the selection pool
 _LEAST_FRESH = 1 / 3
+_LEAST_SEARCH = 1 / 4  # of the work on the fresh samples
 _HURRIED_FRESH = 1 / 12
+_FRESH_UNDER_A_BUDGET = 2 * ALLOWANCE  # at most; it can buy thousands of seeds, which need many samples
 _BEYOND_IMM = 4  # times its samples, where they are affordable: about there the seeds stop improving
 _NEARLY = 0.85  # of IMM's samples; a second selection for the rest would gain too little
 _LEAST_OF_IMM = 0.1
 _UNCUT_GIANT = 256  # work on a sample
-_FOR_UNCUT_GIANTS = 4 * ALLOWANCE
+_MOST_FOR_GIANTS = 4 * ALLOWANCE
+_GIANT_WORK_PER_EDGE = 40
 _SMALL_STAGE = 1 / 6  # of the work that is left. After a larger one, too little would be left for another.
 _MOST_GROWTH = 32
 _FIRST_GAP = 0.02  # `certify` aims no closer at first, so as to find soon a gap that cannot be closed
@@ -55,7 +58,9 @@ _SWAPS_PAY_FROM = 0.96  # a lower goal is first tried without them
 _SEARCH_GROWTH = 4  # from stage to stage, for each fresh sample
 _MOST_SEARCH_STAGES = 5
 _MOST_BRANCHING = 2**32  # some seconds
-_TIME_FACTOR = 1.5
+# A run's whole time, over its time up to the first selection.
+_TIME_FACTOR = 1.8
+_TIME_FACTOR_FOR_A_GOAL = 3.3
 _WORK_PER_SECOND = 4e7  # a guess, by which giant samples are cut before the pace is known
 
 
@@ -141,14 +146,14 @@ def _imm_size(run: Run, pool: Pool, guide: Guide) -> int:
     size = sizes.margin * sizes.final_hits / max(guide.share, sizes.least_share)
     if guide.pool.sample_work > _UNCUT_GIANT and turnout.may_help(campaign, guide):
         # So are seeds that differ only in their coins, though no sentinel cuts those samples short.
-        part = min(part, _FOR_UNCUT_GIANTS / guide.pool.sample_work / size)
+        part = min(part, _MOST_FOR_GIANTS / guide.pool.sample_work / size)
     return min(math.ceil(max(part, _LEAST_OF_IMM) * size), MOST_SAMPLES)
 
 
 def _first_for_goal(run: Run, pool: Pool) -> tuple[Selection, Halt | None]:
     """On what sufficed for most real graphs, given the share that greedy covers of a small pool."""
     gap = max(1 - run.settings.certify, _FIRST_GAP)
-    growth = _growth(run, ALLOWANCE * (_FIRST_GAP / gap) ** 2, 2.2 * _TIME_FACTOR)
+    growth = _growth(run, ALLOWANCE * (_FIRST_GAP / gap) ** 2, _TIME_FACTOR_FOR_A_GOAL)
     guide, halt = _pilot(growth, pool)
     hits = (0.22 * math.log(2 / run.settings.failure) / gap) ** 2 + 4 * len(guide.order) / gap
     halt = halt or growth.to(pool, min(guide.size_for(hits), MOST_SAMPLES))
@@ -164,7 +169,7 @@ def _tested(run: Run, pool: Pool, selection: Selection, earlier: list[_Stage]) -
             run, pool, selection, earlier[-1].certificate.rival if earlier else NOTHING.picks
         )
     guide = offered(run, pool, selection)
-    size, allowed = _proof_plan(run, pool, earlier)
+    size, allowed = _proof_plan(run, pool, guide, earlier)
     tester = beside(run.risking(1 / (number * (number + 1))), pool)
     fresh = draw_fresh(tester, guide, size, f"test {number}")
     certificate = prove(tester, fresh, guide.order, guide, allowed)
@@ -172,18 +177,22 @@ def _tested(run: Run, pool: Pool, selection: Selection, earlier: list[_Stage]) -
     return _Stage(guide, certificate, _cost_of(fresh.pool) + certificate.search_work / SLOTS_PER_VISIT)
 
 
-def _proof_plan(run: Run, pool: Pool, earlier: list[_Stage]) -> tuple[int, Allowance]:
+def _proof_plan(run: Run, pool: Pool, guide: Guide, earlier: list[_Stage]) -> tuple[int, Allowance]:
     """The fresh samples, and what the search may spend."""
     left, short_of = _work_left(run, pool, earlier)
     sample_cost = _sample_cost(pool)
     least = pool.size * (_HURRIED_FRESH if short_of is Halt.TIME_LIMIT else _LEAST_FRESH)
+    least_search = _LEAST_SEARCH
+    if run.campaign.budget is not None and short_of is not Halt.TIME_LIMIT:
+        least = max(least, budgeted.size_against_noise(guide, _FRESH_UNDER_A_BUDGET))
+        least_search = 1
     # With one place, the plain bound is exact and no search is needed.
     part = 1.0 if run.campaign.constraint.most == 1 else _FRESH_PART
     if short_of is End.ALLOWANCE and not earlier:
         left = max(left, ALLOWANCE / 2)
     size = int(max(min(part * left / sample_cost, _MOST_FRESH * pool.size), least, LEAST_SAMPLES))
     fresh_work = size * sample_cost
-    search_left = max(left - fresh_work, fresh_work / 4)
+    search_left = max(left - fresh_work, least_search * fresh_work)
     search = min(search_left, _SEARCH_GROWTH ** len(earlier) * max(fresh_work, ALLOWANCE / 16))
     if earlier and not run.settings.certify:
         search = search_left
@@ -237,10 +246,17 @@ def _spent(pool: Pool, stages: list[_Stage]) -> float:
     return _cost_of(pool) + sum(stage.proof_work for stage in stages)
 
 
+def _allowance(run: Run, pool: Pool) -> float:
+    """IMM cuts giant samples later, so on a large graph it would do several times the work."""
+    if not pool.stops.hide_samples:
+        return ALLOWANCE
+    return min(max(_GIANT_WORK_PER_EDGE * run.network.m, ALLOWANCE), _MOST_FOR_GIANTS)
+
+
 def _work_left(run: Run, pool: Pool, stages: list[_Stage]) -> tuple[float, End | Halt]:
     """And what limits it."""
     spent = _spent(pool, stages)
-    allowed = math.inf if run.settings.certify else max(ALLOWANCE - spent, 0)
+    allowed = math.inf if run.settings.certify else max(_allowance(run, pool) - spent, 0)
     if not run.settings.time_limit:
         return allowed, End.ALLOWANCE
     seconds = current_clock().working_seconds()

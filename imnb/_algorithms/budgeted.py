@@ -56,12 +56,15 @@ def plain_runs_size(run: Run, pool: Pool, pilot: Guide) -> int:
     return math.ceil(max(as_if_plain, least))
 
 
+def size_against_noise(guide: Guide, work: float = math.inf) -> int:
+    return min(guide.size_for(_FRESH_HITS_PER_SEED * len(guide.order), work), _MOST_FRESH * guide.pool.size)
+
+
 def tested(run: Run, pool: Pool, choice: Choice, purpose: str) -> Choice:
     """With its certificate, from fresh samples that are drawn beside the pool."""
     guide = choice.guide
     assert guide is not None
-    against_noise = min(guide.size_for(_FRESH_HITS_PER_SEED * len(guide.order)), _MOST_FRESH * pool.size)
-    size = max(size_after_selection(run, guide, choice.halt is Halt.TIME_LIMIT), against_noise)
+    size = max(size_after_selection(run, guide, choice.halt is Halt.TIME_LIMIT), size_against_noise(guide))
     certificate = prove(run, draw_fresh(beside(run, pool), guide, size, purpose), guide.order, guide)
     record_stage(run, pool.size, certificate.score.lower, certificate.upper, certificate.ratio)
     return replace(choice, certificate=certificate)

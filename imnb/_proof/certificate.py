@@ -172,9 +172,8 @@ def usual_effort(
 ) -> Effort:
     """For a pool in which the best seeds meet about so many samples. The sampling error is their root."""
     error = WEIGHT * math.sqrt(hits + 1)
-    pass_work = allowed.pass_work or max(
-        _SEARCH_PER_WORK * pool.work, _SEARCH_PER_SEED * seeds, _LEAST_SEARCH
-    )
+    pass_work = allowed.pass_work or max(_SEARCH_PER_WORK * pool.work, _LEAST_SEARCH)
+    pass_work = max(pass_work, _SEARCH_PER_SEED * seeds)
     slow_progress = 0 if allowed.thorough else _SLOW_PROGRESS * error
     return Effort(_TOLERANCE * error, slow_progress, enough, pass_work, allowed.branch_work)
 

@@ -78,8 +78,8 @@ def _is_early(work: float, pool: Pool) -> bool:
 
 
 def _may_weigh(work: float, run: Run, pool: Pool) -> bool:
-    """Under `uptake` some giant samples get past every sentinel, and only a larger pool shows how many."""
-    return _is_early(work, pool) or run.campaign.uptake is not None
+    """Giant samples get past sentinels that may decline, or are cheap. Only a larger pool shows how many."""
+    return _is_early(work, pool) or run.campaign.uptake is not None or run.campaign.budget is not None
 
 
 def _walks(pool: Pool) -> float:

@@ -1,6 +1,7 @@
 """Giant and flat cases on which a certificate has been far below the truth. It is about 1 in each."""
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import imnb
@@ -66,3 +67,9 @@ def test_with_one_seed_there_is_no_gap_that_samples_cannot_close(source, public_
 def test_many_seeds_on_few_samples_still_get_a_search_for_prices():
     """The plain bounds give 0.69 here."""
     assert imnb.maximize(imnb.datasets.barabasi_albert(60_000), 1000, algorithm="opim").certified > 0.8
+
+
+def test_a_budget_that_buys_a_thousand_seeds_gets_enough_fresh_samples(public_data):
+    graph = imnb.load(public_data("graphs/soc-Slashdot0902.txt.gz"))
+    costs = 1.0 + np.array(graph.to_igraph().outdegree())
+    assert imnb.maximize(graph, costs=costs / costs.mean(), budget=500).certified > 0.88
