@@ -48,7 +48,7 @@ def _dispatch(command: str, words: list[str]) -> int:
         return importlib.import_module("imnb._cli.learn").run(words)
     if command not in ("run", "rank", "info"):
         raise ValueError(f"There is no command {command!r}.\n\n{_USAGE}")
-    with waiting("loading imnb", False if "--no-progress" in words else None):
+    with waiting("loading imnb", sys.stderr.isatty() and "--no-progress" not in words):
         if command == "run":
             _compile_ahead_for(words)
         from imnb._cli import graph_commands, rank
