@@ -1,7 +1,7 @@
 """The waits of a first run, by turns with another release, each time with an empty kernel cache.
 
-    git archive 4ad3fe4 --prefix=release/ | tar -x -C /tmp
-    python benchmarks/first_run.py /tmp/release
+    mkdir RELEASE && git archive 4ad3fe4 | tar -x -C RELEASE
+    python benchmarks/first_run.py RELEASE
 
 The notebook's cells run back to back, as in a Run All. Python's bytecode and matplotlib's list of fonts are
 cached for both releases, by an untimed turn. Linux only.
