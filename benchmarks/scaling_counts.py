@@ -88,17 +88,10 @@ def without_timeline() -> Any:
     return mock.patch.object(outcome, "accounts_of", lambda run: {})
 
 
-def under_mpiexec(
-    ranks: int, script: Path, *arguments: object, env: dict[str, str] | None = None
-) -> list[Any]:
-    """The lines of JSON that a script prints."""
-    mpiexec = counted(find_mpiexec(find_library(), one_host=True), ranks)
-    output = subprocess.check_output([*mpiexec, sys.executable, script, *map(str, arguments)], env=env)
-    return list(map(json.loads, output.splitlines()))
-
-
 def on_real_ranks(folder: Path, sizes: Sequence[int], tasks: Sequence[str]) -> dict[int, Costs]:
-    rows = under_mpiexec(max(sizes), Path(__file__), folder, json.dumps(sizes), json.dumps(tasks))
+    mpiexec = counted(find_mpiexec(find_library(), one_host=True), max(sizes))
+    command = [*mpiexec, sys.executable, __file__, str(folder), json.dumps(sizes), json.dumps(tasks)]
+    rows = map(json.loads, subprocess.check_output(command).splitlines())
     return dict(zip(sizes, rows, strict=True))
 
 

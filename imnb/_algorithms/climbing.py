@@ -95,8 +95,8 @@ def lazily(worlds: Worlds, comm: Communicator, include: np.ndarray, exclude: np.
             batch = _best_stale(gains, fresh, 1 + min(measured, measured * (budget - spent) // max(spent, 1)))
             gains[batch], work = _summed(comm, worlds.gains_of(batch), worlds.work)
             fresh[batch] = True
-            spent = spent + work
-            measured = measured + len(batch)
+            spent += work
+            measured += len(batch)
         else:
             exact, budget = _summed(comm, worlds.all_gains(), worlds.work)
             gains = np.minimum(gains, exact)

@@ -160,6 +160,9 @@ class Campaign:
         enough = self.n if self.limits else min(self.n, self.k + len(self.exclude))
         return self.extended(chosen, self.in_every_round(np.arange(enough)))
 
+    def uptakes(self, elements: np.ndarray) -> np.ndarray:
+        return np.ones(len(elements)) if self.uptake is None else self.uptake[elements % self.n]
+
     def own_values(self, vertices: np.ndarray) -> np.ndarray:
         """What each of these adds as a seed, on average, by reaching itself."""
         values = np.ones(len(vertices)) if self.values is None else self.values[vertices]

@@ -24,7 +24,7 @@ def surely_reached(network: Network, campaign: Campaign, order: np.ndarray) -> n
 def possibly_reached(network: Network, campaign: Campaign, order: np.ndarray) -> np.ndarray:
     """A flag for each vertex."""
     edges = out_edges(network, campaign.model)
-    may_take_part = _uptakes(campaign, order) > 0
+    may_take_part = campaign.uptakes(order) > 0
     return _firsts(edges.offsets, edges.ends, campaign, order, may_take_part) < len(order)
 
 
@@ -37,11 +37,7 @@ def possible_seeds(network: Network, campaign: Campaign, targets: np.ndarray) ->
 
 def _first_sure_seeds(network: Network, campaign: Campaign, order: np.ndarray) -> np.ndarray:
     offsets, ends = network.table(_SureEdges(campaign.model))
-    return _firsts(offsets, ends, campaign, order, _uptakes(campaign, order) >= 1)
-
-
-def _uptakes(campaign: Campaign, order: np.ndarray) -> np.ndarray:
-    return np.ones(len(order)) if campaign.uptake is None else campaign.uptake[order % campaign.n]
+    return _firsts(offsets, ends, campaign, order, campaign.uptakes(order) >= 1)
 
 
 def _firsts(

@@ -102,9 +102,8 @@ def _by_prices(run: Run, fresh: Fresh, order: np.ndarray, guide: Guide, allowed:
     gains = guide_hits + lone(guide.order)
     weights = _weights(run, bet, measured.shares[-1] * pool.size, pool.cut + gains.sum(), len(order))
     enough = largest_cover_that_passes(record, bet, failure, weights, min(allowed.goal + _A_HAIR, 1))
-    bound = bound_on_fresh(
-        run, pool, order, guide.order, gains, weights, _effort(pool, gains, enough, allowed)
-    )
+    effort = usual_effort(pool, pool.cut + gains.sum(), len(gains), allowed, enough)
+    bound = bound_on_fresh(run, pool, order, guide.order, gains, weights, effort)
     ratio = certified_ratio(record, bet, failure, weights, bound.cover)
     # Nobody reaches more than everybody.
     ratio = max(ratio, min(campaign.own_gains(order).sum() / campaign.total_value, 1))
@@ -176,10 +175,6 @@ def usual_effort(
     pass_work = max(pass_work, _SEARCH_PER_SEED * seeds)
     slow_progress = 0 if allowed.thorough else _SLOW_PROGRESS * error
     return Effort(_TOLERANCE * error, slow_progress, enough, pass_work, allowed.branch_work)
-
-
-def _effort(pool: Pool, gains: np.ndarray, enough: float, allowed: Allowance) -> Effort:
-    return usual_effort(pool, pool.cut + gains.sum(), len(gains), allowed, enough)
 
 
 def _bet(run: Run, fresh: Fresh, order: np.ndarray, guide: Guide, allowed: Allowance) -> tuple[Bet, int]:

@@ -27,7 +27,7 @@ _LEAST_TURNOUT = 2**-1000  # parts of less would be rounded coarsely
 _SURE = 1 - 2**-53  # an uptake whose logarithm still exists
 _WHOLE_SAMPLES = 2**15  # the work of as many proves to within a few percent
 _WORK_RANGE = 2**23, 2**26  # up to about a second
-_WORK_PER_SECOND = 2**23  # of a time limit: about a fifth of it
+_WORK_PER_SECOND_OF_LIMIT = 2**23  # it takes about a fifth of that second
 _PILOT_PART = 1 / 16  # of the work, if every sample were whole
 _PILOT_SIZES = 16, 1024
 
@@ -50,7 +50,7 @@ def may_help(campaign: Campaign, guide: Guide) -> bool:
 
 def least_work(run: Run, guide: Guide) -> float:
     work = float(np.clip(_WHOLE_SAMPLES * guide.pool.whole_sample_work, *_WORK_RANGE))
-    return min(work, _WORK_PER_SECOND * (run.settings.time_limit or math.inf))
+    return min(work, _WORK_PER_SECOND_OF_LIMIT * (run.settings.time_limit or math.inf))
 
 
 def by_turnout(run: Run, order: np.ndarray, guide: Guide, work: float, purpose: str) -> ByTurnout:
@@ -65,7 +65,7 @@ def by_turnout(run: Run, order: np.ndarray, guide: Guide, work: float, purpose: 
 
 def highest_turnout(campaign: Campaign) -> float:
     """Of any allowed seeds, or more."""
-    hazards = -np.log1p(-np.minimum(_uptakes(campaign, np.arange(campaign.elements)), _SURE))
+    hazards = -np.log1p(-np.minimum(campaign.uptakes(np.arange(campaign.elements)), _SURE))
     return -math.expm1(-hazards[campaign.included].sum() - _largest_sum(campaign, hazards))
 
 
@@ -74,12 +74,12 @@ def _seeds_at_least(
 ) -> Share:
     """Together they reach at least what the first to take part does alone. The strongest go first."""
     order = order[np.argsort(-pulls(plain.network)[order % campaign.n], kind="stable")]
-    uptakes = _uptakes(campaign, order)
-    is_first = uptakes * np.cumprod(np.append(1, 1 - uptakes[:-1]))  # each one's chance
-    turnout = float(is_first.sum())
+    uptakes = campaign.uptakes(order)
+    chances_to_be_first = uptakes * np.cumprod(np.append(1, 1 - uptakes[:-1]))
+    turnout = float(chances_to_be_first.sum())
     if not turnout:
         return Share(0.0, 0.0)
-    parts = is_first / turnout
+    parts = chances_to_be_first / turnout
     sample_work = sum(
         part * _sample_work(plain, order[[place]], math.ceil(part * pilot), f"{purpose} {place}")
         for place, part in enumerate(parts.tolist())
@@ -101,7 +101,7 @@ def _best_at_most(
     Growth(plain, proof_bytes).within_memory(pool, _size(work, _sample_work(plain, stops, pilot, purpose)))
     counts = plain.comm.sum(pool.store.marginals().counts())
     turnout = highest_turnout(campaign)
-    scores = counts * _uptakes(campaign, np.arange(campaign.elements))
+    scores = counts * campaign.uptakes(np.arange(campaign.elements))
     cover = pool.cut + _largest_sum(campaign, scores) / turnout
     proved = share_at_most(cover, pool.size, confidence(plain.settings.failure, POSSIBLE_SIZES))
     return Share(turnout * min(cover / pool.size, 1), turnout * proved)
@@ -116,11 +116,6 @@ def _sample_work(plain: Run, stops: np.ndarray, samples: int, purpose: str) -> f
 
 def _size(work: float, sample_work: float) -> int:
     return min(math.ceil(work / max(sample_work, 1)), MOST_SAMPLES)
-
-
-def _uptakes(campaign: Campaign, elements: np.ndarray) -> np.ndarray:
-    assert campaign.uptake is not None
-    return campaign.uptake[elements % campaign.n]
 
 
 def _largest_sum(campaign: Campaign, scores: np.ndarray) -> float:
